@@ -1,0 +1,81 @@
+// Whole commands, timed as the CPU time and the peak memory of the process.
+
+#include <benchmark/benchmark.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <sstream>
+#include <string>
+#include <vector>
+
+namespace {
+
+struct Job {
+  const char* name;
+  const char* arguments;
+  double most_seconds;
+  double most_megabytes;
+};
+
+double seconds(const timeval& time) {
+  return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+}
+
+/// Runs the program in problems/ with its output discarded. False unless it exits with status 0.
+bool run_program(const std::string& arguments, rusage& usage) {
+  std::vector<std::string> words{HOPFLINE_PROGRAM};
+  std::istringstream stream(arguments);
+  for (std::string word; stream >> word;) words.push_back(word);
+  std::vector<char*> pointers(words.size() + 1, nullptr);
+  std::transform(words.begin(), words.end(), pointers.begin(),
+                 [](std::string& word) { return word.data(); });
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addchdir_np(&actions, HOPFLINE_PROBLEMS);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  pid_t child = 0;
+  const int error = posix_spawn(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  int status = 0;
+  return error == 0 && wait4(child, &status, 0, &usage) == child && status == 0;
+}
+
+void measure(benchmark::State& state, const Job& job) {
+  double megabytes = 0;
+  double slowest = 0;
+  while (state.KeepRunning()) {
+    rusage usage{};
+    if (!run_program(job.arguments, usage)) return state.SkipWithError("the command failed");
+    const double time = seconds(usage.ru_utime) + seconds(usage.ru_stime);
+    state.SetIterationTime(time);
+    slowest = std::max(slowest, time);
+    megabytes = std::max(megabytes, static_cast<double>(usage.ru_maxrss) / 1024);
+  }
+  state.counters["peak_MB"] = megabytes;
+  state.counters["target_ms"] = 1e3 * job.most_seconds;
+  state.SetLabel(slowest <= job.most_seconds && megabytes <= job.most_megabytes ? "met" : "MISSED");
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<Job> jobs{
+      {"refuge_cascade", "trace refuge.dde --vary tau2=0:0.7", 5, 300},
+      {"mackey_glass_cascade", "trace mackey_glass.dde --vary beta=1.2:2", 1.5, 300},
+      {"refuge_equilibria", "trace refuge.dde --vary tau2=0:0.7 --no-orbits", 0.05, 300},
+  };
+  for (const Job& job : jobs) {
+    benchmark::RegisterBenchmark(job.name, measure, job)
+        ->UseManualTime()
+        ->Iterations(5)
+        ->Unit(benchmark::kMillisecond);
+  }
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+}

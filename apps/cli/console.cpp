@@ -1,0 +1,58 @@
+#include "console.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <system_error>
+
+#include "hopfline/error.hpp"
+
+namespace hopfline::cli {
+namespace {
+
+constexpr std::chrono::milliseconds kRefresh(100);
+constexpr std::string_view kClearLine = "\r\033[K";
+
+volatile std::sig_atomic_t interrupted = 0;
+
+void on_interrupt(int signal) {
+  interrupted = 1;
+  std::signal(signal, SIG_DFL);
+}
+
+}  // namespace
+
+Console::Console() : next_(std::chrono::steady_clock::now() + kRefresh) {
+  std::signal(SIGINT, on_interrupt);
+}
+
+Console::~Console() {
+  std::signal(SIGINT, SIG_DFL);
+  if (shown_) std::fputs(kClearLine.data(), stderr);
+}
+
+Observer Console::observer() {
+  Observer result{.cancelled = [] { return interrupted != 0; }};
+  if (isatty(STDERR_FILENO) != 0)
+    result.progress = [this](std::string_view message) { show(message); };
+  return result;
+}
+
+void Console::show(std::string_view message) {
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_) return;
+  next_ = now + kRefresh;
+  shown_ = true;
+  fmt::print(stderr, "{}{:.79}", kClearLine, message);
+}
+
+void print_result(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw OutputError("cannot write to standard output: " + std::generic_category().message(errno));
+  }
+}
+
+}  // namespace hopfline::cli

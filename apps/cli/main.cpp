@@ -1,0 +1,157 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <optional>
+
+#include "arguments.hpp"
+#include "console.hpp"
+#include "hopfline/error.hpp"
+#include "hopfline/output.hpp"
+
+namespace hopfline::cli {
+namespace {
+
+constexpr int kDone = 0;
+constexpr int kBadInput = 2;
+constexpr int kGaveUp = 3;
+
+/// What all the commands take.
+class Command {
+ public:
+  Command(CLI::App& program, const std::string& name, const std::string& purpose,
+          const std::string& example)
+      : app(program.add_subcommand(name, purpose)) {
+    app->footer("Example:\n  " + example);
+    app->add_option("MODEL", model_, "The model file (.dde)")->required()->type_name("");
+    add_list("--set", set_, "Parameter values, in place of the model's");
+    add_list("--guess", guess_, "Where the search for the equilibrium starts");
+    add_list("--init", init_, "Without a guess, take the equilibrium nearest to this");
+    app->add_option("--tol", tolerance_, "Accuracy, relative to each quantity's own scale")
+        ->capture_default_str()
+        ->group(kGroup);
+    app->add_flag("--json", json_, "Print the result as JSON")->group(kGroup);
+    app->add_option("--out", out_, "Write result.json and CSV tables into this folder")
+        ->type_name("DIR")
+        ->group(kGroup);
+  }
+
+  /// Runs `analysis(model, options)` and delivers its result; returns the exit status.
+  template <typename Options, typename Analysis>
+  int run(Options options, Analysis analysis) const {
+    static_cast<CommonOptions&>(options) = {parse_values(set_, "--set"),
+                                            parse_values(guess_, "--guess"),
+                                            parse_values(init_, "--init"), tolerance_};
+    const Model model = Model::load(model_);
+    if (out_) prepare_folder(*out_);
+    const auto result = analysis(model, options);
+    for (const std::string& warning : result.warnings) fmt::print(stderr, "warning: {}\n", warning);
+    // Either destination may fail, and the other should still get the result.
+    std::exception_ptr unsaved;
+    try {
+      if (out_) save(result, *out_);
+    } catch (const OutputError&) {
+      unsaved = std::current_exception();
+    }
+    print_result(json_ ? to_json(result) : to_text(result));
+    if (unsaved) std::rethrow_exception(unsaved);
+    return result.complete ? kDone : kGaveUp;
+  }
+
+  CLI::App* app;
+
+ private:
+  static constexpr const char* kGroup = "Options of every command";
+
+  void add_list(const std::string& name, std::vector<std::string>& values,
+                const std::string& help) const {
+    app->add_option(name, values, help)
+        ->type_name("A=1,B=2")
+        ->allow_extra_args(false)
+        ->group(kGroup);
+  }
+
+  std::string model_;
+  std::vector<std::string> set_, guess_, init_;
+  double tolerance_ = CommonOptions().tolerance;
+  bool json_ = false;
+  std::optional<std::string> out_;
+};
+
+int run(int argc, char** argv) {
+  CLI::App program("Continuation and bifurcations for delay differential equations.", "hopfline");
+  program.set_version_flag("--version", fmt::format("hopfline {}", version()));
+  program.require_subcommand(0, 1);
+  program.footer(
+      "Examples:\n"
+      "  hopfline roots problems/refuge.dde --set tau1=0.7,tau2=0.8\n"
+      "  hopfline trace problems/refuge.dde --vary tau2=0:0.7\n\n"
+      "Exit status: 0 done; 2 bad input; 3 the numerics gave up, and the result is partial.");
+
+  Command roots_command(program, "roots", "The rightmost characteristic roots of the equilibrium",
+                        "hopfline roots problems/refuge.dde --set tau1=0.7,tau2=0.8 --count 5");
+  RootsOptions roots_options;
+  auto* count =
+      roots_command.app->add_option("--count", roots_options.count, "List this many roots")
+          ->type_name("N");
+  roots_command.app
+      ->add_option("--right-of", roots_options.right_of,
+                   "List all roots with at least this real part")
+      ->type_name("R")
+      ->excludes(count);
+
+  Command trace_command(program, "trace",
+                        "Equilibria, periodic orbits and their bifurcations in one parameter",
+                        "hopfline trace problems/refuge.dde --vary tau2=0:0.7");
+  TraceOptions trace_options;
+  std::string range;
+  trace_command.app->add_option("--vary", range, "The parameter and its range")
+      ->type_name("P=A:B")
+      ->required();
+  trace_command.app->add_flag_callback(
+      "--no-orbits", [&] { trace_options.orbits = false; }, "Trace equilibria only");
+  trace_command.app
+      ->add_option("--doublings", trace_options.doublings,
+                   "Locate doublings on period multiples up to 2^(N-1)")
+      ->type_name("N")
+      ->capture_default_str();
+  trace_command.app->add_flag(
+      "--all", trace_options.all,
+      "Also follow the orbits that are born where stability does not change");
+
+  try {
+    program.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return program.exit(error) == 0 ? kDone : kBadInput;
+  }
+  if (roots_command.app->parsed()) return roots_command.run(roots_options, roots);
+  if (trace_command.app->parsed()) {
+    trace_options.vary = parse_range(range);
+    return trace_command.run(trace_options, [](const Model& model, const TraceOptions& options) {
+      return trace(model, options, Console().observer());
+    });
+  }
+  fmt::print(stderr, "{}", program.help());
+  return kBadInput;
+}
+
+int report(const std::exception& error, const char* prefix, int status) {
+  std::fprintf(stderr, "%s%s\n", prefix, error.what());
+  return status;
+}
+
+}  // namespace
+}  // namespace hopfline::cli
+
+int main(int argc, char** argv) {
+  using namespace hopfline::cli;
+  try {
+    return run(argc, argv);
+  } catch (const hopfline::InputError& error) {
+    return report(error, "", kBadInput);
+  } catch (const hopfline::OutputError& error) {
+    return report(error, "", kBadInput);
+  } catch (const std::exception& error) {
+    return report(error, "hopfline could not go on: ", kGaveUp);
+  }
+}

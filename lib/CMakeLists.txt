@@ -1,0 +1,15 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(hopfline ${sources})
+add_library(hopfline::hopfline ALIAS hopfline)
+target_compile_features(hopfline PUBLIC cxx_std_20)
+target_include_directories(hopfline PUBLIC include PRIVATE src)
+target_link_libraries(hopfline PRIVATE Boost::headers Eigen3::Eigen fmt::fmt
+                      nlohmann_json::nlohmann_json Spectra::Spectra)
+set_source_files_properties(src/analysis/common.cpp PROPERTIES
+                            COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
+hopfline_warnings(hopfline)
+
+# For tests and benchmarks that reach behind the public headers.
+add_library(hopfline_internals INTERFACE)
+target_include_directories(hopfline_internals INTERFACE src)
+target_link_libraries(hopfline_internals INTERFACE hopfline Eigen3::Eigen fmt::fmt)

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <complex>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hopfline/model.hpp"
+
+namespace hopfline {
+
+std::string_view version();
+
+/// Numbers by the name of a parameter or a state.
+using Values = std::map<std::string, double>;
+
+/// The options that every analysis takes.
+struct CommonOptions {
+  Values set;    ///< Parameter values that replace the model's own.
+  Values guess;  ///< Where the search for the equilibrium starts.
+  Values init;   ///< A constant history; without a guess, the equilibrium nearest to it is chosen.
+  /// Relative to each quantity's own scale.
+  double tolerance = 1e-8;
+};
+
+/// A parameter and the interval it is varied in.
+struct Range {
+  std::string parameter;
+  double low = 0;
+  double high = 0;
+};
+
+/// Hears how a long computation is going, and can end it. Either function may be empty.
+struct Observer {
+  std::function<void(std::string_view)> progress;
+  /// Once this returns true, the analysis returns what it has as a partial result.
+  std::function<bool()> cancelled;
+};
+
+/// The equilibrium that an analysis worked from.
+struct StartingEquilibrium {
+  std::vector<double> state;  ///< Empty if none was found.
+  bool from_guess = false;    ///< Otherwise it was chosen from those that a search found,
+  std::vector<std::vector<double>> others;  ///< and these are the rest.
+};
+
+/// What every result holds.
+struct CommonResult {
+  Model model;
+  /// False if the numerics gave up on something that was asked for; `warnings` then says on what.
+  bool complete = true;
+  std::vector<std::string> warnings;
+  /// The values of all the parameters at which `equilibrium` was found.
+  std::vector<double> parameters;
+  StartingEquilibrium equilibrium;
+};
+
+}  // namespace hopfline

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// The parts of a bifurcation diagram. docs/results.md describes them under their JSON names.
+
+namespace hopfline {
+
+enum class PointType {
+  Hopf,
+  Fold,
+  BranchPoint,
+  PeriodDoubling,
+  CycleFold,
+  CycleBranchPoint,
+  Torus
+};
+enum class Criticality { Supercritical, Subcritical, Degenerate };
+enum class BranchKind { Equilibrium, Orbit };
+
+/// Why a branch stops at one end.
+enum class EndReason {
+  RangeEdge,
+  Closed,           ///< It is a loop.
+  Hopf,             ///< The orbit shrinks to a Hopf point.
+  PeriodDoubling,   ///< It meets the orbit of half its period.
+  BranchPoint,      ///< It meets another branch, beyond which it would repeat what is known.
+  Negative,         ///< A state declared positive reaches zero.
+  Unbounded,        ///< A state grows without bound.
+  UnboundedPeriod,  ///< As at a homoclinic orbit.
+  Vertical,         ///< A family of orbits at one parameter value, as around a centre.
+  FarUnstable,      ///< A branch off another orbit, once it is strongly unstable.
+  Failed,           ///< The numerics gave up; the result is partial.
+  Cancelled,
+};
+
+/// The names that the JSON uses.
+std::string_view name_of(PointType type);
+std::string_view name_of(Criticality criticality);
+std::string_view name_of(BranchKind kind);
+std::string_view name_of(EndReason reason);
+
+/// The normal form z' = λz + c₁z|z|², for |q| = 1 and pΔ'(iω)q = 1, in the model's own time. A
+/// quantity that does not exist at a degenerate point is NaN.
+struct HopfData {
+  double omega = 0;
+  std::complex<double> dlambda;  ///< The total derivative of the root by the varied parameter.
+  std::complex<double> c1;
+  double l1 = 0;     ///< Re c₁ / ω
+  double mu2 = 0;    ///< -Re c₁ / Re dλ
+  double beta2 = 0;  ///< 2 Re c₁
+  double t2 = 0;     ///< -(Im c₁ + μ₂ Im dλ) / ω
+  Criticality criticality = Criticality::Degenerate;
+};
+
+struct OrbitData {
+  double period = 0;
+  int multiple = 1;                          ///< Of the branch that it lies on: 1, 2, 4, ...
+  std::vector<double> time;                  ///< From 0 to the period.
+  std::vector<std::vector<double>> profile;  ///< By state, then by time.
+};
+
+struct SpecialPoint {
+  std::string label;
+  PointType type = PointType::Hopf;
+  std::string branch;              ///< The label of the branch on which it was found.
+  std::vector<double> parameters;  ///< All the model's parameters.
+  double error = 0;                ///< An estimate of the absolute error in the varied parameter.
+  int multiplicity = 1;            ///< Of the critical root or multiplier.
+  int unstable = 0;                ///< Apart from the critical ones; 0 where stability changes.
+  /// The leading roots, or for an orbit the leading multipliers without the trivial one.
+  std::vector<std::complex<double>> leading;
+  std::vector<double> state;  ///< Of an equilibrium.
+  std::optional<HopfData> hopf;
+  std::optional<OrbitData> orbit;
+};
+
+/// One point of a branch.
+struct Sample {
+  std::vector<double> parameters;  ///< The varied ones.
+  int unstable = 0;
+  bool resolved = true;  ///< False if the multipliers failed their check: `unstable` is a guess.
+  std::vector<std::complex<double>> leading;
+  std::vector<double> state;  ///< Of an equilibrium.
+  double period = 0;          ///< Of an orbit, as are the extrema.
+  std::vector<double> minimum;
+  std::vector<double> maximum;
+};
+
+struct BranchEnd {
+  EndReason reason = EndReason::Failed;
+  std::string point;  ///< The label of the special point there, if there is one.
+};
+
+struct Branch {
+  std::string label;
+  BranchKind kind = BranchKind::Equilibrium;
+  int multiple = 1;
+  std::array<BranchEnd, 2> ends;  ///< At the first sample and at the last.
+  std::vector<Sample> samples;
+};
+
+/// A chain of period doublings, each on the branch that the one before gives off.
+struct Cascade {
+  std::vector<std::string> points;
+  std::vector<double> ratios;  ///< Of each gap between doublings to the next.
+  /// Extrapolated; nothing if the chain is too short or does not converge.
+  std::optional<double> accumulation;
+  double accumulation_error = 0;
+};
+
+}  // namespace hopfline

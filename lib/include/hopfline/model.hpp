@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hopfline {
+
+namespace detail {
+struct Definition;
+}
+
+/// A system of delay differential equations. Immutable, cheap to copy, safe to share among threads.
+class Model {
+ public:
+  /// Reads the model language; `name` stands for the file in messages. Throws InputError.
+  static Model parse(std::string text, std::string name = "model");
+  static Model load(const std::filesystem::path& file);
+
+  const std::string& name() const;
+  const std::string& text() const;
+  /// In the order of the equations, which is the order of every state vector in a result.
+  const std::vector<std::string>& states() const;
+  /// In the order of declaration, which is the order of every parameter vector in a result.
+  const std::vector<std::string>& parameters() const;
+
+  /// For the library's own use.
+  const detail::Definition& definition() const { return *definition_; }
+
+ private:
+  explicit Model(std::shared_ptr<const detail::Definition> definition);
+
+  std::shared_ptr<const detail::Definition> definition_;
+};
+
+/// The value of a constant expression such as `15/29` or `pi/2`. Throws InputError, naming
+/// `origin`.
+double evaluate_constant(std::string_view expression, const std::string& origin = "expression");
+
+}  // namespace hopfline

@@ -1,0 +1,157 @@
+#include "analysis/common.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "hopfline/error.hpp"
+#include "numerics/random.hpp"
+
+namespace hopfline {
+
+std::string_view version() { return HOPFLINE_VERSION; }
+
+namespace detail {
+namespace {
+
+constexpr double kTightestTolerance = 1e-13;
+constexpr double kLoosestTolerance = 1e-2;
+
+int index_of(const std::string& name, const std::vector<std::string>& known,
+             std::string_view option, std::string_view kind) {
+  const auto found = std::find(known.begin(), known.end(), name);
+  if (found != known.end()) return static_cast<int>(found - known.begin());
+  throw InputError(fmt::format("{}: the model has no {} {}{}", option, kind, quote(name),
+                               suggestion(name, known)));
+}
+
+template <typename List>
+void overlay(List& list, const Values& values, const std::vector<std::string>& names,
+             std::string_view option, std::string_view kind) {
+  for (const auto& [name, value] : values) {
+    list[index_of(name, names, option, kind)] = value;
+    if (!std::isfinite(value))
+      throw InputError(fmt::format("{}: {} is not finite", option, quote(name)));
+  }
+}
+
+}  // namespace
+
+void warn(CommonResult& result, const std::string& message) {
+  if (std::find(result.warnings.begin(), result.warnings.end(), message) == result.warnings.end()) {
+    result.warnings.push_back(message);
+  }
+}
+
+void give_up(CommonResult& result, const std::string& message) {
+  warn(result, message);
+  result.complete = false;
+}
+
+std::vector<double> parameter_values(const Definition& model, const CommonOptions& options) {
+  if (!(options.tolerance >= kTightestTolerance && options.tolerance <= kLoosestTolerance)) {
+    throw InputError(fmt::format("tol: the tolerance is {}, but must be between {} and {}",
+                                 options.tolerance, kTightestTolerance, kLoosestTolerance));
+  }
+  std::vector<double> values = model.defaults;
+  overlay(values, options.set, model.parameters, "set", "parameter");
+  return values;
+}
+
+int varied_parameter(const Definition& model, const Range& range, std::vector<double> parameters) {
+  const int index = index_of(range.parameter, model.parameters, "vary", "parameter");
+  const double width = range.high - range.low;
+  const auto refuse = [&](std::string_view why) {
+    throw InputError(fmt::format("vary: the range {}:{} of {} {}", range.low, range.high,
+                                 quote(range.parameter), why));
+  };
+  if (!std::isfinite(width)) refuse("is not finite");
+  if (width < 0) refuse("is reversed; give the lower end first");
+  if (width == 0) refuse("is empty");
+  if (width < 1e-9 * std::abs(range.low)) refuse("is too narrow for double precision");
+  constexpr int kSamples = 64;
+  for (int k = 0; k <= kSamples; ++k) {
+    parameters[index] = std::lerp(range.low, range.high, static_cast<double>(k) / kSamples);
+    check_delays(model, parameters,
+                 fmt::format(" at {} = {:.6g}", range.parameter, parameters[index]));
+  }
+  return index;
+}
+
+void check_delays(const Definition& model, const std::vector<double>& parameters,
+                  const std::string& where) {
+  for (const Located& delay : model.delays) {
+    const double value = model.value_of(delay.expression, parameters);
+    if (value >= 0 && std::isfinite(value)) continue;
+    model.source.fail(
+        delay.offset,
+        fmt::format("this delay is {:.6g}{}, but a delay must be finite and zero or more", value,
+                    where));
+  }
+}
+
+Hints hints_at(const Definition& model, const std::vector<double>& parameters,
+               const CommonOptions& options) {
+  const auto values = [&](const std::vector<NodeId>& expressions) {
+    Vector result(std::ssize(expressions));
+    for (Index j = 0; j < result.size(); ++j) {
+      const double value =
+          expressions[j] == kNoNode ? kNaN : model.value_of(expressions[j], parameters);
+      result[j] = std::isfinite(value) ? value : kNaN;
+    }
+    return result;
+  };
+  Hints hints{values(model.guess), values(model.history), model.positive};
+  overlay(hints.guess, options.guess, model.states, "guess", "state");
+  overlay(hints.init, options.init, model.states, "init", "state");
+  return hints;
+}
+
+std::optional<Vector> find_equilibrium(const std::vector<double>& parameters,
+                                       const CommonOptions& options, CommonResult& result) {
+  const Definition& model = result.model.definition();
+  const Hints hints = hints_at(model, parameters, options);
+  const auto choice = choose_equilibrium(Field(model, parameters), hints);
+  if (!choice) return {};
+  result.parameters = parameters;
+  result.equilibrium = {as_list(choice->chosen), choice->from_guess, {}};
+  for (const Vector& other : choice->others) result.equilibrium.others.push_back(as_list(other));
+  if (hints.guess.allFinite() && !choice->from_guess) {
+    warn(result,
+         "the guess does not lead to an admissible equilibrium; the nearest one that a search "
+         "found is used");
+  }
+  return choice->chosen;
+}
+
+void report_no_equilibrium(const CommonOptions& options, CommonResult& result) {
+  const Definition& model = result.model.definition();
+  const Hints hints = hints_at(model, result.parameters, options);
+  std::string cause;
+  if (hints.guess.allFinite()) {
+    const Field field(model, result.parameters);
+    const Vector rates = field.rates().at(field.constant_input(hints.guess, {}));
+    const auto bad =
+        std::find_if(rates.begin(), rates.end(), [](double rate) { return !std::isfinite(rate); });
+    if (bad != rates.end()) {
+      cause = fmt::format(" (the equation for {} is not finite at the guess)",
+                          quote(model.states[bad - rates.begin()]));
+    }
+  }
+  give_up(
+      result,
+      fmt::format(
+          "no equilibrium was found{}; if there is one, give a value near it, as in --guess {}=1",
+          cause, model.states.front()));
+}
+
+bool has_kink_at(const Field& field, const Equilibrium& equilibrium) {
+  const Vector input = field.constant_input(equilibrium.x, equilibrium.p);
+  const Vector offset = field.constant_input(1e-9 * equilibrium.scale, 0 * equilibrium.p)
+                            .cwiseProduct(Random(0).vector(input.size()));
+  return field.has_kink_between(input - offset, input + offset);
+}
+
+}  // namespace detail
+}  // namespace hopfline

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <deque>
+#include <utility>
+
+#include "analysis/hopf_point.hpp"
+#include "equilibria/equilibrium_problem.hpp"
+
+namespace hopfline::detail {
+
+/// Traces branches of equilibria, and the branches that cross them.
+class EquilibriumTracer {
+ public:
+  EquilibriumTracer(Ledger& ledger, const Field& field, EquilibriumProblem::Scales scales)
+      : ledger_(ledger), field_(field), scales_(std::move(scales)) {}
+
+  /// Traces the branch through u = (x, p) both ways, then all that can be reached from it.
+  void trace_from(const Vector& u);
+  /// Whether a branch traced so far passes close to u.
+  bool covers(const Vector& u) const;
+
+  /// The Hopf points found, for the caller to take.
+  std::deque<HopfSeed> hopf_seeds;
+
+ private:
+  class EquilibriumWalk;
+
+  std::optional<Node> regular_start(const Vector& u) const;
+  void trace_both_ways(const Node& start, PointId origin);
+
+  Ledger& ledger_;
+  const Field& field_;
+  EquilibriumProblem::Scales scales_;
+  std::deque<std::pair<PointId, Node>> branch_points_;
+};
+
+/// Carries the equilibrium u along its branch, through folds if need be, to the nearer edge of the
+/// range.
+std::optional<Vector> carry_into(Interval range, const Field& field,
+                                 EquilibriumProblem::Scales scales, const Vector& u);
+
+}  // namespace hopfline::detail

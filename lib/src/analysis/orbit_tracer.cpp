@@ -1,0 +1,195 @@
+#include "analysis/orbit_tracer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "analysis/orbit_walk.hpp"
+#include "continuation/corrector.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr double kFirstStep = 0.02;
+
+class OrbitTracer {
+ public:
+  OrbitTracer(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria)
+      : ledger_(ledger), field_(field), equilibria_(equilibria) {}
+
+  void run() {
+    while (!ledger_.must_stop()) {
+      if (!equilibria_.hopf_seeds.empty()) {
+        from_hopf(take(equilibria_.hopf_seeds));
+      } else if (!seeds_.empty()) {
+        from_orbit(take(seeds_));
+      } else {
+        report_not_followed();
+        return;
+      }
+    }
+  }
+
+ private:
+  template <typename Seed>
+  static Seed take(std::deque<Seed>& queue) {
+    Seed seed = std::move(queue.front());
+    queue.pop_front();
+    return seed;
+  }
+
+  /// Whether a branch is still to be started here.
+  bool wanted(const PointRecord& record) const {
+    const SpecialPoint& point = record.point;
+    if (record.switched || (point.unstable > 0 && !ledger_.options().all)) return false;
+    if (point.type == PointType::PeriodDoubling)
+      return point.orbit->multiple < 1 << (ledger_.options().doublings - 1);
+    return point.type == PointType::Hopf || point.type == PointType::CycleBranchPoint;
+  }
+
+  void from_hopf(const HopfSeed& seed) {
+    if (!wanted(ledger_.points[seed.point])) return;
+    // Special points are refined on their own; the branch only has to find them.
+    const double mesh_tolerance = std::clamp(10 * ledger_.options().tolerance, 1e-10, 1e-6);
+    const auto start =
+        start_at_hopf(field_, seed.equilibrium, seed.form, ledger_.range().width(), mesh_tolerance);
+    if (start) trace(*start, seed.point, kFirstStep);
+  }
+
+  void from_orbit(const OrbitSeed& seed) {
+    const PointRecord& record = ledger_.points[seed.point];
+    if (!wanted(record) || record.point.multiplicity > 1) return;
+    // On the parent, the multiplier changes by 1 over 1/drift; the new branch is a few times
+    // smaller.
+    const double first_step = std::min(kFirstStep, 0.1 / std::abs(seed.drift));
+    if (record.point.type == PointType::PeriodDoubling) {
+      if (const auto start = start_at_doubling(seed.orbit)) trace(*start, seed.point, first_step);
+      return;
+    }
+    OrbitProblem problem(seed.orbit.setting, seed.orbit.node);
+    const auto start = crossing_start(problem, seed.orbit.node);
+    if (!start) return;
+    const double step = std::max(first_step, 1e-3);
+    // The two sides of a pitchfork are mirror images, and a loop has been traced whole.
+    if (trace({seed.orbit.setting, *start}, seed.point, step))
+      trace({seed.orbit.setting, start->reversed()}, seed.point, step);
+  }
+
+  /// Returns whether the branch may have a different other half beyond its origin.
+  bool trace(const Orbit& start, PointId origin, double first_step) {
+    ledger_.points[origin].switched = true;
+    OrbitWalk walk(ledger_, start, origin);
+    EndRecord end = walk.walk(first_step);
+    seeds_.insert(seeds_.end(), walk.seeds.begin(), walk.seeds.end());
+    if (walk.samples.size() == 1 && end.reason == EndReason::RangeEdge) return true;
+
+    const std::size_t index = ledger_.branches.size();
+    ledger_.branches.push_back({{.kind = BranchKind::Orbit,
+                                 .multiple = start.setting.multiple,
+                                 .samples = std::move(walk.samples)}});
+    if (walk.unknown_limit) end.point = explore(*walk.unknown_limit, start.setting.multiple);
+    BranchRecord& record = ledger_.branches[index];
+    record.ends = {EndRecord{reason_at(origin), origin}, end};
+    const bool shrank = end.reason == EndReason::Hopf || end.reason == EndReason::PeriodDoubling;
+    if (shrank && end.point != kNoPoint) {
+      ledger_.points[end.point].switched = true;
+      record.branch.samples.push_back(closing_sample(end.point, record.branch.samples.back()));
+    }
+    link_doublings(walk.found, origin, end);
+    return !walk.left_like_a_pitchfork && end.reason != EndReason::Closed;
+  }
+
+  EndReason reason_at(PointId origin) const {
+    const PointType type = ledger_.points[origin].point.type;
+    if (type == PointType::Hopf) return EndReason::Hopf;
+    return type == PointType::PeriodDoubling ? EndReason::PeriodDoubling : EndReason::BranchPoint;
+  }
+
+  /// The orbit has shrunk onto a branch that was not known. One of equilibria is traced now.
+  PointId explore(const OrbitWalk::Limit& limit, int multiple) {
+    Vector u(limit.centre.size() + 1);
+    u << limit.centre, limit.parameter;
+    if (multiple == 1 && !equilibria_.covers(u)) equilibria_.trace_from(u);
+    const PointId id = point_at(ledger_, limit, multiple);
+    if (id == kNoPoint) {
+      ledger_.give_up(fmt::format(
+          "a branch of orbits ends near {} at a {} that is not on any branch traced",
+          ledger_.where(limit.parameter), multiple == 1 ? "Hopf point" : "period doubling"));
+    }
+    return id;
+  }
+
+  /// The orbit at the Hopf point or the doubling that a branch shrinks to.
+  Sample closing_sample(PointId id, const Sample& neighbour) const {
+    const PointRecord& record = ledger_.points[id];
+    Sample sample{{ledger_.parameter_of(id)}, record.point.unstable, neighbour.resolved};
+    sample.period = record.point.hopf ? record.period : 2 * record.period;
+    sample.minimum = sample.maximum = record.point.state;
+    for (const Sample& parent : ledger_.branches[record.branch].branch.samples) {
+      if (record.point.orbit && parent.parameters == sample.parameters) {
+        sample.minimum = parent.minimum;
+        sample.maximum = parent.maximum;
+      }
+    }
+    // A root λ becomes the multiplier exp(λT), of which one at 1 is trivial; a multiplier is
+    // squared.
+    bool trivial_dropped = !record.point.hopf;
+    for (const Complex value : record.point.leading) {
+      const Complex multiplier =
+          record.point.hopf ? std::exp(value * sample.period) : value * value;
+      const bool critical = std::abs(multiplier - 1.0) < 1e-6;
+      if (critical && !std::exchange(trivial_dropped, true)) continue;
+      sample.leading.push_back(critical ? 1 : multiplier);
+    }
+    return sample;
+  }
+
+  /// Hangs the doublings found on a branch under the doubling that it came from, or for a bubble
+  /// under the nearer of its two ends.
+  void link_doublings(const std::vector<PointId>& found, PointId origin, const EndRecord& end) {
+    PointRecord& source = ledger_.points[origin];
+    const bool doubled = source.point.type == PointType::PeriodDoubling;
+    const PointId parent = doubled ? origin : source.parent;
+    const PointId other = end.reason == EndReason::PeriodDoubling ? end.point : kNoPoint;
+    for (const PointId id : found) {
+      const auto distance = [&](PointId to) {
+        return std::abs(ledger_.parameter_of(id) - ledger_.parameter_of(to));
+      };
+      const bool nearer_other =
+          other != kNoPoint && (parent == kNoPoint || distance(other) < distance(parent));
+      ledger_.points[id].parent = nearer_other ? other : parent;
+    }
+    // Only a chain's last point is asked; the range's edge or a failure leaves the question open.
+    const bool whole = end.reason != EndReason::RangeEdge && end.reason != EndReason::Failed &&
+                       end.reason != EndReason::Cancelled;
+    if (doubled) source.ends_chain = whole;
+    if (other != kNoPoint) ledger_.points[other].ends_chain = true;
+  }
+
+  void report_not_followed() {
+    for (PointId id = 0; id < std::ssize(ledger_.points); ++id) {
+      const SpecialPoint& point = ledger_.points[id].point;
+      if (!wanted(ledger_.points[id])) continue;
+      ledger_.give_up(fmt::format("no orbits were followed from the {} point at {}: {}",
+                                  name_of(point.type), ledger_.where(ledger_.parameter_of(id)),
+                                  point.multiplicity > 1
+                                      ? "it is multiple, and several branches may leave it"
+                                      : "no first orbit could be computed"));
+    }
+  }
+
+  Ledger& ledger_;
+  const Field& field_;
+  EquilibriumTracer& equilibria_;
+  std::deque<OrbitSeed> seeds_;
+};
+
+}  // namespace
+
+void trace_orbits(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria) {
+  OrbitTracer(ledger, field, equilibria).run();
+}
+
+}  // namespace hopfline::detail

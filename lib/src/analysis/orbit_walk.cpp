@@ -1,0 +1,273 @@
+#include "analysis/orbit_walk.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "orbits/refine.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// A branch that left another orbit stops when a multiplier exceeds this; with --all, its square.
+constexpr double kFarUnstable = 1e3;
+constexpr double kUnbounded = 1e6;  // times the amplitude at which the nonlinear terms set in
+
+PointType type_of(Event::Kind kind) {
+  switch (kind) {
+    case Event::Kind::Fold: return PointType::CycleFold;
+    case Event::Kind::BranchPoint: return PointType::CycleBranchPoint;
+    case Event::Kind::Oscillation: return PointType::Torus;
+    default: return PointType::PeriodDoubling;
+  }
+}
+
+std::string name_for(int multiple) {
+  return multiple == 1 ? "orbits" : fmt::format("period-{} orbits", multiple);
+}
+
+OrbitData data_of(const Orbit& orbit) {
+  const Collocation& scheme = orbit.setting.collocation;
+  OrbitData data{scheme.period(orbit.node.u), orbit.setting.multiple};
+  data.time = as_list(data.period * scheme.mesh().node_times());
+  data.time.push_back(data.period);
+  const Profile profile = scheme.profile(orbit.node.u);
+  for (Index j = 0; j < scheme.states(); ++j)
+    data.profile.push_back(as_list(scheme.scale()[j] * profile.values().col(j)));
+  return data;
+}
+
+/// The listed point of this type and multiple within the limit's slack whose centre is nearest.
+PointId find_point(const Ledger& ledger, PointType type, int multiple,
+                   const OrbitWalk::Limit& limit, double centre_slack) {
+  PointId best = kNoPoint;
+  for (PointId id = 0; id < std::ssize(ledger.points); ++id) {
+    const PointRecord& known = ledger.points[id];
+    if (known.point.type != type || (known.point.orbit && known.point.orbit->multiple != multiple))
+      continue;
+    const double distance =
+        (known.centre - limit.centre).cwiseQuotient(limit.scale).lpNorm<Eigen::Infinity>();
+    if (std::abs(ledger.parameter_of(id) - limit.parameter) <=
+            limit.parameter_slack + 2 * known.point.error &&
+        std::abs(known.period - limit.period) <= limit.period_slack && distance < centre_slack) {
+      centre_slack = distance;
+      best = id;
+    }
+  }
+  return best;
+}
+
+/// Over the first step, a parameter that moves as s² has gone half as far as its final slope says.
+double first_step_ratio(const Segment& segment) {
+  const double slope =
+      segment.to.parameter_slope() / segment.problem.dot(segment.from.tangent, segment.to.tangent);
+  return (segment.to.parameter() - segment.from.parameter()) / (segment.length * slope);
+}
+
+}  // namespace
+
+PointId point_at(const Ledger& ledger, const OrbitWalk::Limit& limit, int multiple) {
+  const PointId id = find_point(ledger, multiple == 1 ? PointType::Hopf : PointType::PeriodDoubling,
+                                multiple / 2, limit, 0.1);
+  if (id == kNoPoint) return id;
+  // Otherwise a bifurcation still lies between the orbit and the point.
+  const SpecialPoint& point = ledger.points[id].point;
+  const int extra = limit.unstable - point.unstable;
+  const bool definite = point.hopf && point.hopf->criticality != Criticality::Degenerate;
+  const bool fits = definite
+                        ? extra == (point.hopf->criticality == Criticality::Subcritical ? 1 : 0)
+                        : extra == 0 || extra == 1;
+  return fits || limit.unstable < 0 ? id : kNoPoint;
+}
+
+OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin)
+    : Walk(book, name_for(start.setting.multiple),
+           {.stencil_spacing = 6e-3, .roughest = 1e-5, .at_start = false}),
+      problem_(start.setting, start.node),
+      start_(start.node),
+      origin_(origin) {
+  samples.push_back(OrbitWalk::sample(start.node));
+  samples.front().parameters = {ledger.parameter_of(origin)};
+}
+
+EndRecord OrbitWalk::walk(double first_step) {
+  return run(problem_, start_,
+             {.box = {ledger.range()},
+              .first_step = first_step,
+              .shortest_step = 1e-4 * first_step,
+              .most_steps = 5000,
+              .singular_start = ledger.points[origin_].point.type == PointType::CycleBranchPoint});
+}
+
+Sample OrbitWalk::sample(const Node& node) const {
+  const Collocation& scheme = problem_.collocation();
+  const auto [least, greatest] = scheme.profile(node.u).extrema();
+  Sample result = sample_of(node);
+  result.period = scheme.period(node.u);
+  result.minimum = as_list(least.cwiseProduct(scheme.scale()));
+  result.maximum = as_list(greatest.cwiseProduct(scheme.scale()));
+  return result;
+}
+
+double OrbitWalk::positivity(const Node& node) const {
+  // A population that only comes close to zero may dip below it by the mesh's error.
+  constexpr double kAllowance = 1e-5;
+  const Profile profile = problem_.collocation().profile(node.u);
+  double least = 1;
+  for (Index j = 0; j < profile.states(); ++j) {
+    const auto values = profile.values().col(j);
+    if (ledger.model().positive[j])
+      least =
+          std::min(least, values.minCoeff() / std::max(1.0, values.maxCoeff()) + 2 * kAllowance);
+  }
+  return least;
+}
+
+bool OrbitWalk::wants_shorter(const Segment& segment) {
+  if (!segment.first) return false;
+  // If the first step is not yet quadratic, it may have passed a fold close to the origin.
+  const double ratio = first_step_ratio(segment);
+  left_like_a_pitchfork = ratio < 0.75;
+  const bool moved =
+      std::abs(segment.to.parameter() - segment.from.parameter()) > 1e-9 * ledger.range().width();
+  const bool from_branch_point = ledger.points[origin_].point.type == PointType::CycleBranchPoint;
+  const bool regular =
+      std::abs(ratio - 0.5) < 0.1 || (from_branch_point && std::abs(ratio - 1) < 0.2);
+  return moved && !regular && ++first_step_retries_ <= 3;
+}
+
+std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& event) {
+  const Collocation& scheme = problem_.collocation();
+  const PointType type = type_of(event.kind);
+  // Deep in a cascade, the gaps set the scale that matters.
+  const double gap = std::abs(event.node.parameter() - ledger.parameter_of(origin_));
+  const double tolerance = std::min(ledger.tolerance_at(event.node.parameter()),
+                                    std::max(1e-5 * gap, 1e-12 * ledger.range().width()));
+  const RefinedOrbit refined = refine(segment, problem_.setting(), event, tolerance);
+  const Node& node = refined.orbit.node;
+  const OrbitData data = data_of(refined.orbit);
+  const Vector centre = scheme.profile(event.node.u).mean().cwiseProduct(scheme.scale());
+  Sample here = sample(event.node);
+  here.parameters = {node.parameter()};
+  samples.push_back(std::move(here));
+
+  const Limit place{node.parameter(),
+                    data.period,
+                    centre,
+                    scheme.scale(),
+                    10 * std::min(refined.error, 1e-6 * ledger.range().width()) + tolerance,
+                    1e-5 * data.period};
+  last_point = find_point(ledger, type, data.multiple, place, 1e-2);
+  if (last_point != kNoPoint && type == PointType::Torus &&
+      std::find(found.begin(), found.end(), last_point) != found.end()) {
+    return {};
+  }
+  const bool known = last_point != kNoPoint;
+  if (!known) {
+    last_point = ledger.add_point(type, node, event.multiplicity, refined.error);
+    PointRecord& listed = ledger.points[last_point];
+    listed.point.orbit = data;
+    listed.centre = centre;
+    listed.period = data.period;
+    found.push_back(last_point);
+    if (type == PointType::PeriodDoubling || type == PointType::CycleBranchPoint) {
+      seeds.push_back({last_point, {problem_.setting(), event.node}, event.drift});
+    }
+  }
+  if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
+  // Beyond the vertex of a pitchfork lies the mirror image of this branch.
+  const bool crossed_before = known && (type != PointType::CycleBranchPoint ||
+                                        std::exchange(ledger.points[last_point].switched, true));
+  if (event.vertex || crossed_before) return EndRecord{EndReason::BranchPoint, last_point};
+  return {};
+}
+
+std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {
+  const auto [amplitude, slope] = problem_.amplitude(node);
+  largest_amplitude_ = std::max(largest_amplitude_, amplitude);
+  if (slope >= 0 || amplitude > std::min(0.1 * largest_amplitude_, 0.04)) return {};
+
+  // All but the vanishing part is quadratic in the distance to the end, so it has half as far to
+  // go.
+  const Collocation& scheme = problem_.collocation();
+  const int multiple = problem_.setting().multiple;
+  const Vector rest = amplitude / -slope / 2 * node.tangent;
+  const double share = multiple == 1 ? 1 : 0.5;
+  const double period = share * scheme.period(node.u + rest);
+  const bool last_chance = amplitude < 1e-3 * largest_amplitude_;
+  const Limit limit{
+      node.parameter() + rest[rest.size() - 1],
+      period,
+      scheme.profile(node.u + rest).mean().cwiseProduct(scheme.scale()),
+      scheme.scale(),
+      (last_chance ? 2 : 0.1) * std::abs(rest[rest.size() - 1]) + 1e-9 * ledger.range().width(),
+      0.1 * share * std::abs(scheme.period(rest)) + 1e-4 * period,
+      last_chance ? -1 : node.spectrum.unstable()};
+  const PointId id = point_at(ledger, limit, multiple);
+  if (id == kNoPoint && !last_chance) return {};
+  if (id == kNoPoint) unknown_limit = limit;
+  return EndRecord{multiple == 1 ? EndReason::Hopf : EndReason::PeriodDoubling, id};
+}
+
+bool OrbitWalk::period_diverges(const Node& node) {
+  const double period = samples.back().period;
+  double low = node.parameter();
+  double high = low;
+  auto earlier = samples.rbegin();
+  for (; earlier != samples.rend() && earlier->period > period / 1.2; ++earlier) {
+    low = std::min(low, earlier->parameters.front());
+    high = std::max(high, earlier->parameters.front());
+  }
+  if (earlier == samples.rend()) return false;
+  const double moved = (high - low) / ledger.range().width();
+  // Towards a homoclinic orbit the parameter settles exponentially; towards a saddle-node on the
+  // orbit, only as 1/T². Either way the orbit all but stops somewhere, which a canard does not.
+  const Vector speeds = problem_.collocation().profile(node.u).node_slopes().rowwise().norm();
+  const double slowest = speeds.minCoeff() / speeds.maxCoeff();
+  const double growth = period / samples.front().period;
+  return (moved < 1e-5 && slowest < 3e-3 && growth > 2) || (moved < 1e-3 && growth > 100);
+}
+
+void OrbitWalk::report_unresolved(const Node& node) {
+  if (node.spectrum.resolved || std::exchange(reported_unresolved_, true)) return;
+  ledger.give_up(
+      fmt::format("the multipliers of the {} fail their accuracy check from {} (period {:.6g}): "
+                  "stability is uncertain on "
+                  "the samples marked unresolved, and bifurcations may be missing there",
+                  name_for(problem_.setting().multiple), ledger.where(node.parameter()),
+                  samples.back().period));
+}
+
+std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
+  const Node& node = segment.to;
+  const PointType birth = ledger.points[origin_].point.type;
+  if (!segment.last) {
+    if (const auto end = shrinks(node)) return end;
+  }
+  const double far = ledger.options().all ? kFarUnstable * kFarUnstable : kFarUnstable;
+  if (birth != PointType::Hopf && !node.spectrum.values.empty() &&
+      std::abs(node.spectrum.values.front().value) > far) {
+    return EndRecord{EndReason::FarUnstable};
+  }
+  if (period_diverges(node)) return EndRecord{EndReason::UnboundedPeriod};
+  report_unresolved(node);
+  if (problem_.mesh_exhausted())
+    return fail(node.parameter(), "the orbit is too sharp for the largest mesh");
+
+  const Matrix values = problem_.collocation().profile(node.u).values();
+  const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
+  if (swing > kUnbounded) return EndRecord{EndReason::Unbounded};
+  const auto unmoved = [&](const Sample& sample) {
+    return std::abs(sample.parameters.front() - start_.parameter()) < 1e-9 * ledger.range().width();
+  };
+  const auto& hopf = ledger.points[origin_].point.hopf;
+  if (hopf && hopf->criticality == Criticality::Degenerate && swing > 1 &&
+      std::all_of(samples.begin(), samples.end(), unmoved)) {
+    return EndRecord{EndReason::Vertical};
+  }
+  return {};
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "analysis/walk.hpp"
+#include "orbits/switching.hpp"
+
+namespace hopfline::detail {
+
+/// A doubling or a branch point of orbits, on the working mesh.
+struct OrbitSeed {
+  PointId point;
+  Orbit orbit;
+  double drift;  ///< Of the critical multiplier by arclength; it tells the scale of the new branch.
+};
+
+/// Follows one branch of orbits from the point where it is born.
+class OrbitWalk final : public Walk {
+ public:
+  OrbitWalk(Ledger& book, const Orbit& start, PointId origin);
+
+  EndRecord walk(double first_step);
+  Sample sample(const Node& node) const override;
+
+  /// The special points first found on this branch, and those of them that give off a branch.
+  std::vector<PointId> found;
+  std::vector<OrbitSeed> seeds;
+  /// Whether the parameter left the origin quadratically, as on the side branch of a pitchfork.
+  bool left_like_a_pitchfork = false;
+
+  /// Where the amplitude extrapolates to zero.
+  struct Limit {
+    double parameter = 0;
+    double period = 0;
+    Vector centre;
+    Vector scale;
+    double parameter_slack = 0;
+    double period_slack = 0;
+    int unstable = 0;
+  };
+  /// Set if the branch shrank to a point that is not listed.
+  std::optional<Limit> unknown_limit;
+
+ private:
+  double positivity(const Node& node) const override;
+  bool wants_shorter(const Segment& segment) override;
+  std::optional<EndRecord> record(const Segment& segment, const Event& event) override;
+  std::optional<EndRecord> after(const Segment& segment) override;
+
+  std::optional<EndRecord> shrinks(const Node& node);
+  bool period_diverges(const Node& node);
+  void report_unresolved(const Node& node);
+
+  OrbitProblem problem_;
+  Node start_;
+  PointId origin_;
+  int first_step_retries_ = 0;
+  double largest_amplitude_ = 0;
+  bool reported_unresolved_ = false;
+};
+
+/// The listed Hopf point, or doubling of half this multiple, at which a branch with this limit
+/// ends.
+PointId point_at(const Ledger& ledger, const OrbitWalk::Limit& limit, int multiple);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,92 @@
+#include "hopfline/roots.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "equilibria/root_finder.hpp"
+#include "equilibria/units.hpp"
+#include "hopfline/error.hpp"
+
+namespace hopfline {
+namespace {
+
+using namespace detail;
+
+constexpr int kDefaultCount = 10;
+constexpr int kLargestCount = 5000;
+
+RootRequest request_for(const RootsOptions& options) {
+  if (options.count && options.right_of)
+    throw InputError("give either count or right-of, not both");
+  if (options.count && (*options.count < 1 || *options.count > kLargestCount)) {
+    throw InputError(fmt::format("count: it is {}, but must be between 1 and {}", *options.count,
+                                 kLargestCount));
+  }
+  if (!options.right_of) return {0, options.count.value_or(kDefaultCount)};
+  if (!std::isfinite(*options.right_of)) throw InputError("right-of: it must be finite");
+  return {std::min(*options.right_of, 0.0), 0};
+}
+
+void list_roots(const RightmostRoots& found, RootsResult& result) {
+  const RootsOptions& options = result.options;
+  const int count =
+      options.count.value_or(std::max(kDefaultCount, result.unstable + result.on_axis));
+  for (const Root& root : found.roots) {
+    if (root.value.real() < options.right_of.value_or(found.line)) break;
+    for (int copy = 0; copy < root.multiplicity; ++copy) {
+      if (!options.right_of && std::ssize(result.roots) >= count) return;
+      result.roots.push_back(root.value);
+      if (root.value.imag() != 0) result.roots.push_back(std::conj(root.value));
+      result.errors.resize(result.roots.size(), root.error);
+    }
+  }
+}
+
+}  // namespace
+
+RootsResult roots(const Model& model, const RootsOptions& options) {
+  const Definition& definition = model.definition();
+  RootsResult result{{.model = model, .parameters = parameter_values(definition, options)},
+                     options};
+  const RootRequest request = request_for(options);
+  check_delays(definition, result.parameters);
+  const auto x = find_equilibrium(result.parameters, options, result);
+  if (!x) {
+    report_no_equilibrium(options, result);
+    return result;
+  }
+
+  const Field field(definition, result.parameters);
+  const Units units = natural_units(field, *x);
+  const Equilibrium equilibrium{*x, {}, state_scale(*x, scale_floor(units, *x)), units.rate};
+  if (has_kink_at(field, equilibrium)) {
+    warn(result,
+         "abs, sign, heav, min or max switches at the equilibrium: the roots hold only if the "
+         "equations are differentiable there");
+  }
+  const Characteristic matrix = characteristic_at(field, equilibrium).reduced();
+  const RightmostRoots found = find_roots(matrix, request);
+  const Spectrum spectrum = found.spectrum();
+  result.unstable = spectrum.unstable();
+  result.on_axis = spectrum.count_on_side(0);
+  list_roots(found, result);
+
+  if (!found.problem.empty()) {
+    give_up(result, found.problem);
+    return result;
+  }
+  result.confirmed_right_of = found.line;
+  if (options.count && std::ssize(result.roots) < *options.count && matrix.memory() > 0) {
+    give_up(
+        result,
+        fmt::format(
+            "there are only {} roots right of {:.6g}, and those further left cannot be resolved",
+            result.roots.size(), found.line));
+  }
+  return result;
+}
+
+}  // namespace hopfline

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "continuation/segment.hpp"
+
+namespace hopfline::detail {
+
+/// A bifurcation within a step, classed by its critical eigenvalue.
+struct Event {
+  enum class Kind : std::uint8_t {
+    Fold,         ///< A real one crosses at the neutral point, and the parameter turns.
+    BranchPoint,  ///< One of those two without the other.
+    Oscillation,  ///< A complex pair crosses: a Hopf or a torus point.
+    Flip,         ///< A multiplier crosses at -1.
+  };
+
+  Kind kind;
+  Node node;
+  double position = 0;
+  Complex eigenvalue;
+  int multiplicity = 1;
+  double error = 0;     ///< In the last parameter.
+  double drift = 0;     ///< Of the eigenvalue's margin by arclength.
+  bool vertex = false;  ///< This branch is the side branch of a pitchfork.
+};
+
+struct EventSettings {
+  double stencil_spacing;  ///< See locate_singular.
+  double roughest;         ///< The most roughness that a true branch point shows.
+  /// Whether an eigenvalue that is on the boundary where the branch starts makes an event.
+  bool at_start;
+};
+
+struct Events {
+  std::vector<Event> found;  ///< In the order of the branch.
+  /// False if something happened in the step that could not be located; a shorter one may help.
+  bool complete = true;
+};
+
+Events locate_events(const Segment& segment, const EventSettings& settings);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,142 @@
+#include "continuation/watch.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace hopfline::detail {
+namespace {
+
+// Empirical constants.
+constexpr double kBendSafety = 2;
+/// The share of the watched depth that an eigenvalue may cover in the step in which it appears.
+constexpr double kDeepestEntry = 0.6;
+/// How far a multiplier may move in a step, relative to its size or to 1.
+constexpr double kLongestMove = 0.6;
+
+double square(double x) { return x * x; }
+bool known(Complex slope) { return std::isfinite(slope.real()) && std::isfinite(slope.imag()); }
+
+/// For each eigenvalue of `to`, its predecessor or null. The closest predictions pair first.
+std::vector<const Eigenvalue*> predecessors(const Spectrum& from, const Spectrum& to, double step) {
+  std::vector<std::tuple<double, std::size_t, std::size_t>> pairs;
+  for (std::size_t i = 0; i < from.values.size(); ++i) {
+    const Eigenvalue& old = from.values[i];
+    const Complex predicted = known(old.slope) ? old.value + step * old.slope : old.value;
+    for (std::size_t j = 0; j < to.values.size(); ++j) {
+      const Complex value = to.values[j].value;
+      if (old.value.imag() * value.imag() >= 0)
+        pairs.emplace_back(std::norm(value - predicted), i, j);
+    }
+  }
+  std::sort(pairs.begin(), pairs.end());
+  std::vector<const Eigenvalue*> result(to.values.size(), nullptr);
+  std::vector<bool> taken(from.values.size(), false);
+  for (const auto& [distance, i, j] : pairs) {
+    if (taken[i] || result[j] != nullptr) continue;
+    taken[i] = true;
+    result[j] = &from.values[i];
+  }
+  return result;
+}
+
+class Watch {
+ public:
+  Watch(const Spectrum& from, Spectrum& to, double step)
+      : from_(from), to_(to), step_(step), depth_(std::min(from.depth, to.depth)) {}
+
+  StepReport run(bool turned) {
+    const auto before = predecessors(from_, to_, step_);
+    for (const Eigenvalue& old : from_.values) {
+      if (std::find(before.begin(), before.end(), &old) == before.end()) strain(entry(old.value));
+    }
+    for (std::size_t j = 0; j < before.size(); ++j) settle_side(before[j], to_.values[j]);
+    const Eigenvalue* vertex =
+        turned && !crosses_at_neutral() ? to_.nearest(to_.neutral()) : nullptr;
+    for (std::size_t j = 0; j < before.size(); ++j) {
+      Eigenvalue& now = to_.values[j];
+      if (before[j] == nullptr) {
+        strain(entry(now.value));
+        continue;
+      }
+      if (&now != vertex || !now.is_real()) strain(motion(*before[j], now));
+      if (to_.boundary == Spectrum::Boundary::UnitCircle && &now != vertex) {
+        now.slope = (now.value - before[j]->value) / step_;
+        now.drift = (to_.margin(now.value) - to_.margin(before[j]->value)) / step_;
+      }
+    }
+    return report_;
+  }
+
+ private:
+  void strain(double amount) { report_.strain = std::max(report_.strain, amount); }
+
+  bool crosses_at_neutral() const {
+    return std::any_of(report_.crossings.begin(), report_.crossings.end(), [&](const Crossing& c) {
+      return c.to.imag() == 0 && (to_.neutral() == 0 || c.to.real() > 0);
+    });
+  }
+
+  void settle_side(const Eigenvalue* old, Eigenvalue& now) {
+    const int side = to_.side_of(now);
+    now.side = side == 0 && old != nullptr ? old->side : side;
+    if (old == nullptr || side == 0) return;
+    if (side == old->side) {
+      report_.grazed = report_.grazed || from_.side_of(*old) == 0;
+      return;
+    }
+    // A crossing is located by following one eigenvalue, so it must not meet another on the way.
+    const bool same_kind = old->is_real() == now.is_real() &&
+                           (to_.neutral() == 0 || (old->value * std::conj(now.value)).real() > 0);
+    if (!same_kind && old->side != 0) strain(4);
+    if (now.value.imag() < 0) return;
+    for (Crossing& twin : report_.crossings) {
+      if (std::abs(twin.to - now.value) + std::abs(twin.from - old->value) <= 4 * now.noise) {
+        ++twin.multiplicity;
+        return;
+      }
+    }
+    report_.crossings.push_back({old->value, now.value, 1, old->side == 0});
+  }
+
+  /// For an eigenvalue that is watched at one end only.
+  double entry(Complex value) const {
+    return square(std::max(0.0, 1 + to_.margin(value) / depth_) / kDeepestEntry);
+  }
+
+  /// A margin that leaves the chord by b·t(1 - t), for t in [0, 1], misses the other end by b when
+  /// it is extrapolated. It keeps its sign if b < (√|m₀| + √|m₁|)², and is monotone if b < |m₁ -
+  /// m₀|.
+  double motion(const Eigenvalue& old, const Eigenvalue& now) const {
+    const double m0 = from_.margin(old.value);
+    const double m1 = to_.margin(now.value);
+    double bend = std::isfinite(old.drift) ? std::abs(m1 - m0 - step_ * old.drift)
+                                           : std::abs(m1 - m0) / (2 * kBendSafety);
+    if (std::isfinite(now.drift)) bend = std::max(bend, std::abs(m1 - m0 - step_ * now.drift));
+    const double room =
+        m0 * m1 > 0 ? square(std::sqrt(std::abs(m0)) + std::sqrt(std::abs(m1))) : std::abs(m1 - m0);
+    double result = kBendSafety * bend / (room + 8 * (old.noise + now.noise));
+    if (to_.boundary == Spectrum::Boundary::UnitCircle) {
+      const double size = std::max({1.0, std::abs(old.value), std::abs(now.value)});
+      result = std::max(result, square(std::abs(now.value - old.value) / size / kLongestMove));
+    }
+    if (std::min(m0, m1) > -depth_) return result;
+    return std::min(result, entry(m0 > m1 ? old.value : now.value));
+  }
+
+  const Spectrum& from_;
+  Spectrum& to_;
+  double step_;
+  double depth_;
+  StepReport report_;
+};
+
+}  // namespace
+
+StepReport watch_step(const Spectrum& from, Spectrum& to, double step, bool turned) {
+  if (from.resolved && to.resolved) return Watch(from, to, step).run(turned);
+  for (Eigenvalue& eigenvalue : to.values) eigenvalue.side = to.side_of(eigenvalue);
+  return {};
+}
+
+}  // namespace hopfline::detail

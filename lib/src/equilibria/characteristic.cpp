@@ -1,0 +1,146 @@
+#include "equilibria/characteristic.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/components.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// Osborne's iteration: scales d such that a_ij d_j / d_i has equal row and column sums.
+Vector balancing_scales(Index size, const std::vector<Coupling>& couplings) {
+  Vector scales = Vector::Ones(size);
+  for (int sweep = 0; sweep < 40; ++sweep) {
+    Vector rows = Vector::Zero(size);
+    Vector columns = Vector::Zero(size);
+    for (const Coupling& c : couplings) {
+      if (c.row == c.column) continue;
+      const double entry = std::abs(c.value) * scales[c.column] / scales[c.row];
+      rows[c.row] += entry;
+      columns[c.column] += entry;
+    }
+    bool balanced = true;
+    for (Index i = 0; i < size; ++i) {
+      if (rows[i] == 0 || columns[i] == 0) continue;
+      const double ratio = rows[i] / columns[i];
+      scales[i] *= std::sqrt(std::sqrt(ratio));  // Half a step, as all rows move at once.
+      balanced = balanced && std::abs(ratio - 1) < 0.2;
+    }
+    if (balanced) break;
+  }
+  return scales;
+}
+
+}  // namespace
+
+double Characteristic::memory() const {
+  double longest = 0;
+  for (const Coupling& c : couplings) {
+    if (c.value != 0) longest = std::max(longest, delays[c.delay]);
+  }
+  return longest;
+}
+
+double Characteristic::rate() const { return std::min(natural_rate, 1 / memory()); }
+
+ComplexVector Characteristic::lags(Complex lambda) const {
+  // The cap keeps a vanishing coupling times its lag at zero.
+  return delays.unaryExpr([lambda](double delay) {
+    if (delay == 0) return Complex(1);
+    return std::polar(std::exp(std::min(-lambda.real() * delay, 650.0)), -lambda.imag() * delay);
+  });
+}
+
+bool Characteristic::factor(Complex lambda, Lu<Complex>& lu) const {
+  const ComplexVector lag = lags(lambda);
+  std::vector<Triplet<Complex>> entries;
+  entries.reserve(couplings.size() + size);
+  for (Index i = 0; i < size; ++i) entries.push_back({i, i, lambda});
+  for (const Coupling& c : couplings) entries.push_back({c.row, c.column, -c.value * lag[c.delay]});
+  return lu.factor(size, entries);
+}
+
+ComplexVector Characteristic::times(Complex lambda, const ComplexVector& q) const {
+  const ComplexVector lag = lags(lambda);
+  ComplexVector product = lambda * q;
+  for (const Coupling& c : couplings) product[c.row] -= c.value * lag[c.delay] * q[c.column];
+  return product;
+}
+
+ComplexVector Characteristic::derivative_times(Complex lambda, const ComplexVector& q,
+                                               bool transposed) const {
+  const ComplexVector lag = lags(lambda).cwiseProduct(delays);
+  ComplexVector product = q;
+  for (const Coupling& c : couplings) {
+    product[transposed ? c.column : c.row] +=
+        c.value * lag[c.delay] * q[transposed ? c.row : c.column];
+  }
+  return product;
+}
+
+ComplexVector Characteristic::slope_times(Complex lambda, const ComplexVector& q) const {
+  const ComplexVector lag = lags(lambda);
+  ComplexVector product = ComplexVector::Zero(size);
+  for (const Coupling& c : couplings) {
+    product[c.row] -=
+        (c.slope - lambda * c.value * delay_slopes[c.delay]) * lag[c.delay] * q[c.column];
+  }
+  return product;
+}
+
+Vector Characteristic::magnitude_times(Complex lambda, const ComplexVector& q) const {
+  // Rounding λτ moves the exponential by |λ|τ units in the last place.
+  const Vector lag = lags(lambda).cwiseAbs().array() * (1 + std::abs(lambda) * delays.array());
+  const Vector moduli = q.cwiseAbs2().cwiseSqrt();
+  Vector product = (std::abs(lambda) + rate()) * moduli;
+  for (const Coupling& c : couplings)
+    product[c.row] += std::abs(c.value) * lag[c.delay] * moduli[c.column];
+  return product;
+}
+
+Characteristic Characteristic::reduced() const {
+  Characteristic result = *this;
+  std::erase_if(result.couplings, [](const Coupling& c) { return c.value == 0 && c.slope == 0; });
+  std::vector<std::pair<Index, Index>> edges;
+  for (const Coupling& c : result.couplings) edges.emplace_back(c.row, c.column);
+  const std::vector<Index> loop = strong_components(size, edges);
+  std::erase_if(result.couplings, [&](const Coupling& c) { return loop[c.row] != loop[c.column]; });
+
+  const Vector scales = balancing_scales(size, result.couplings);
+  for (Coupling& c : result.couplings) {
+    c.value *= scales[c.column] / scales[c.row];
+    c.slope *= scales[c.column] / scales[c.row];
+  }
+  return result;
+}
+
+Characteristic characteristic_at(const Field& field, const Equilibrium& equilibrium,
+                                 const Vector& direction) {
+  const Index n = field.states();
+  const Vector input = field.constant_input(equilibrium.x, equilibrium.p);
+  const Vector values = field.jacobian().at(input).tail(std::ssize(field.entries()));
+  const Matrix delays = field.delays(equilibrium.p);
+
+  Characteristic result;
+  result.size = n;
+  result.natural_rate = equilibrium.rate;
+  result.delays = delays.col(0).cwiseMax(0);  // Rounding may leave a zero delay just below zero.
+  result.delay_slopes = Vector::Zero(delays.rows());
+  Vector slopes = Vector::Zero(values.size());
+  if (direction.size() != 0) {
+    const Vector dp = direction.tail(equilibrium.p.size());
+    slopes = field.second_derivative(input, field.constant_input(direction.head(n), dp));
+    result.delay_slopes = delays.rightCols(dp.size()) * dp;
+  }
+  for (Index k = 0; k < values.size(); ++k) {
+    const auto [row, input_index] = field.entries()[k];
+    if (input_index >= field.slot_count()) continue;
+    const auto [state, delay] = field.slots()[input_index];
+    const double ratio = equilibrium.scale[state] / equilibrium.scale[row];
+    result.couplings.push_back({row, state, delay, values[k] * ratio, slopes[k] * ratio});
+  }
+  return result;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "model/field.hpp"
+#include "numerics/lu.hpp"
+
+namespace hopfline::detail {
+
+/// An entry of one of the matrices A_k, and its rate of change along a branch.
+struct Coupling {
+  Index row;
+  Index column;
+  int delay;
+  double value;
+  double slope = 0;
+};
+
+/// The characteristic matrix Δ(λ) = λI - Σ A_k exp(-λτ_k) of an equilibrium.
+struct Characteristic {
+  Index size = 0;
+  std::vector<Coupling> couplings;
+  Vector delays;
+  Vector delay_slopes;
+  double natural_rate = 1;
+
+  /// The longest delay that has an effect; zero for an ordinary differential equation.
+  double memory() const;
+  /// A size for roots near the origin: the natural rate, or their spacing if that is less.
+  double rate() const;
+
+  /// Factors Δ(λ). False if it is not finite.
+  bool factor(Complex lambda, Lu<Complex>& lu) const;
+  /// Δ(λ) q.
+  ComplexVector times(Complex lambda, const ComplexVector& q) const;
+  /// Δ'(λ) q, or with the transpose.
+  ComplexVector derivative_times(Complex lambda, const ComplexVector& q,
+                                 bool transposed = false) const;
+  /// The derivative of Δ along the branch, at fixed λ, times q.
+  ComplexVector slope_times(Complex lambda, const ComplexVector& q) const;
+  /// Δ(λ) q with every term in absolute value: the yardstick for its rounding errors.
+  Vector magnitude_times(Complex lambda, const ComplexVector& q) const;
+
+  /// A matrix with the same determinant that suits root finding better. Couplings that lie on no
+  /// feedback loop are dropped, and a diagonal similarity balances the rest.
+  Characteristic reduced() const;
+
+ private:
+  ComplexVector lags(Complex lambda) const;
+};
+
+/// An equilibrium with its parameters, and the sizes its states are measured by.
+struct Equilibrium {
+  Vector x;
+  Vector p;  ///< The field's free parameters.
+  Vector scale;
+  double rate = 1;
+};
+
+/// Δ for the states x_j / scale_j. `direction`, if given, is (dx, dp) along a branch: the slopes
+/// are then total derivatives, in which the equilibrium, the coefficients and the delays all move.
+Characteristic characteristic_at(const Field& field, const Equilibrium& equilibrium,
+                                 const Vector& direction = {});
+
+}  // namespace hopfline::detail

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "continuation/problem.hpp"
+#include "equilibria/characteristic.hpp"
+
+namespace hopfline::detail {
+
+/// Equilibria in one free parameter: u = (x, p) and F = f(x, ..., x, p).
+class EquilibriumProblem final : public Problem {
+ public:
+  struct Scales {
+    Vector floor;      ///< The least size that each state is measured by.
+    double rate;       ///< The model's natural rate.
+    double parameter;  ///< The width of the parameter's range.
+  };
+
+  /// The states are measured by their size at `u` until the next `rebase`.
+  EquilibriumProblem(const Field& field, Scales scales, const Vector& u);
+
+  std::optional<Vector> residual(const Vector& u) override;
+  std::optional<Vector> linearize(const Vector& u) override;
+  std::optional<Vector> solve(const Vector& right, const Vector& row, double corner,
+                              double accuracy) override;
+  const Vector& weights() const override { return weights_; }
+  double accuracy() const override { return 1e-15; }
+  Spectrum spectrum(const Node& node, const Spectrum& behind, double distance) override;
+  Outline outline(const Vector& u) const override;
+  void rebase(Node& node) override;
+  double longest_step(const Node& node) const override;
+
+  Equilibrium equilibrium(const Vector& u) const;
+
+ private:
+  void measure_at(const Vector& u);
+
+  const Field& field_;
+  Scales scales_;
+  Vector size_;  ///< Of each unknown.
+  Vector weights_;
+  std::vector<Triplet<double>> jacobian_;  ///< For the scaled unknowns.
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,138 @@
+#include "equilibria/generator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/eigenvalues.hpp"
+#include "numerics/polynomial.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// The history of the delayed states, at the points θ = -τξ for Chebyshev points ξ in (0, 1].
+struct History {
+  History(const Characteristic& matrix, Index degree)
+      : memory(matrix.memory()), place(matrix.size, -1) {
+    for (const Coupling& c : matrix.couplings) {
+      if (degree == 0 || c.value == 0 || matrix.delays[c.delay] == 0) continue;
+      couplings.push_back(c);
+      if (place[c.column] < 0) {
+        place[c.column] = std::ssize(states);
+        states.push_back(c.column);
+      }
+    }
+  }
+
+  double memory;
+  std::vector<Coupling> couplings;  ///< Those that reach into it.
+  std::vector<Index> states;
+  std::vector<Index> place;  ///< Of each state among `states`, or -1.
+};
+
+/// Row k: the values of the basis polynomials at θ = -τ_k.
+Matrix values_at_delays(const Characteristic& matrix, const LagrangeBasis& basis, double memory) {
+  Matrix values(matrix.delays.size(), basis.points().size());
+  for (Index k = 0; k < values.rows(); ++k) {
+    values.row(k) = basis.at(std::min(1.0, matrix.delays[k] / memory));
+  }
+  return values;
+}
+
+}  // namespace
+
+Index generator_size(const Characteristic& matrix, Index degree) {
+  return matrix.size + degree * std::ssize(History(matrix, degree).states);
+}
+
+std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index degree,
+                                           double shift) {
+  const History history(matrix, degree);
+  const Index n = matrix.size;
+  const Index size = generator_size(matrix, degree);
+  const auto first_of = [&](Index state) { return n + degree * history.place[state]; };
+
+  Matrix generator = Matrix::Zero(size, size);
+  generator.diagonal().head(n).setConstant(-shift);
+  for (const Coupling& c : matrix.couplings) {
+    if (degree == 0 || matrix.delays[c.delay] == 0) generator(c.row, c.column) += c.value;
+  }
+  if (!history.states.empty()) {
+    const LagrangeBasis basis(chebyshev_points(degree));
+    const Matrix derivative = -basis.differentiation().bottomRows(degree) / history.memory;
+    for (const Index state : history.states) {
+      generator.block(first_of(state), state, degree, 1) = derivative.col(0);
+      generator.block(first_of(state), first_of(state), degree, degree) =
+          derivative.rightCols(degree);
+    }
+    const Matrix values = values_at_delays(matrix, basis, history.memory);
+    for (const Coupling& c : history.couplings) {
+      const double factor = c.value * std::exp(-shift * matrix.delays[c.delay]);
+      generator(c.row, c.column) += factor * values(c.delay, 0);
+      generator.block(c.row, first_of(c.column), 1, degree) +=
+          factor * values.row(c.delay).tail(degree);
+    }
+  }
+
+  std::vector<Complex> eigenvalues;
+  for (const Complex value : dense_eigenvalues(generator).values) {
+    const bool resolved = std::abs(value.imag()) * history.memory < 2 * static_cast<double>(degree);
+    if (resolved || degree == 0) eigenvalues.push_back(value + shift);
+  }
+  return eigenvalues;
+}
+
+NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Complex shift,
+                                             Index count) {
+  constexpr Index kDegree = 16;
+  Lu<Complex> characteristic;
+  if (!matrix.factor(shift, characteristic)) return {};
+  const History history(matrix, kDegree);
+  const Index n = matrix.size;
+  const Index delayed = std::ssize(history.states);
+  const Index size = n + kDegree * delayed;
+
+  // The inverse takes (b, ψ) to φ(θ) = x + ∫₀^θ ψ, where -Δ(σ) x = b - Σ A_k exp(-στ_k) ∫₀^{-τ_k}
+  // ψ.
+  const LagrangeBasis basis(chebyshev_points(kDegree));
+  const Matrix integral = -history.memory * basis.integration();
+  const Matrix to_delays =
+      delayed == 0
+          ? Matrix(0, kDegree)
+          : Matrix(values_at_delays(matrix, basis, history.memory).rightCols(kDegree) * integral);
+  const ComplexVector lags = (-shift * matrix.delays.cast<Complex>()).array().exp();
+
+  // Spectra takes real operators, so real and imaginary parts are stacked. That adds the conjugate
+  // of each eigenvalue.
+  const auto inverse = [&](const Vector& input) {
+    const auto past = [&](Index part) {
+      return input.segment(part * size + n, size - n).reshaped(kDegree, delayed);
+    };
+    const Matrix real = to_delays * past(0);
+    const Matrix imaginary = to_delays * past(1);
+    ComplexVector right = -input.head(n) - Complex(0, 1) * input.segment(size, n);
+    for (const Coupling& c : history.couplings) {
+      const Index j = history.place[c.column];
+      right[c.row] += c.value * lags[c.delay] * Complex(real(c.delay, j), imaginary(c.delay, j));
+    }
+    const ComplexVector x = characteristic.solve(right);
+    Vector output(2 * size);
+    for (Index part = 0; part < 2; ++part) {
+      const Vector present = part == 0 ? Vector(x.real()) : Vector(x.imag());
+      Matrix values = integral * past(part);
+      values.rowwise() += present(history.states).transpose();
+      output.segment(part * size, size) << present, values.reshaped();
+    }
+    return Vector(matrix.rate() * output);  // Spectra's thresholds are absolute.
+  };
+
+  NearbyEigenvalues result;
+  const double resolved = static_cast<double>(kDegree) / history.memory;
+  for (const Complex value : dominant_eigenvalues(inverse, 2 * size, 2 * count)) {
+    const Complex offset = matrix.rate() / value;
+    result.radius = std::min(std::max(result.radius, std::abs(offset)), resolved);
+    if (std::abs(offset) < resolved) result.values.push_back(shift + offset);
+  }
+  return result;
+}
+
+}  // namespace hopfline::detail

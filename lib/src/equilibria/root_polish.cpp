@@ -1,0 +1,63 @@
+#include "equilibria/root_polish.hpp"
+
+#include <cmath>
+
+#include "numerics/random.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int kMostIterations = 50;  // Convergence to a defective root is only linear.
+
+Complex bilinear(const ComplexVector& p, const ComplexVector& q) { return p.cwiseProduct(q).sum(); }
+
+void normalize(ComplexVector& v) {
+  v /= std::max(v.real().cwiseAbs().maxCoeff(), v.imag().cwiseAbs().maxCoeff());
+  v.normalize();
+}
+
+}  // namespace
+
+std::optional<RootWithVectors> polish_root(const Characteristic& matrix, Complex guess) {
+  const double memory = matrix.memory();
+  const double rate = matrix.rate();
+  ComplexVector q = Random(0).vector(matrix.size).cast<Complex>();
+  ComplexVector p = q;
+  Complex lambda = guess;
+  Lu<Complex> lu;
+  double previous = kInfinity;
+  int setbacks = 0;
+  for (int iteration = 0; iteration < kMostIterations && setbacks < 4; ++iteration) {
+    if (-lambda.real() * memory > 600 || !matrix.factor(lambda, lu)) return {};
+    for (int pass = iteration == 0 ? 0 : 1; pass < 2; ++pass) {
+      q = lu.solve(pass == 0 ? q : matrix.derivative_times(lambda, q));
+      p = lu.solve_transposed(pass == 0 ? p : matrix.derivative_times(lambda, p, true));
+      normalize(q);
+      normalize(p);
+    }
+    const ComplexVector residual = matrix.times(lambda, q);
+    const Complex derivative = bilinear(p, matrix.derivative_times(lambda, q));
+    const Complex step = bilinear(p, residual) / derivative;
+    const double size = std::abs(step);
+    if (!std::isfinite(size)) return {};
+
+    const Vector magnitude = matrix.magnitude_times(lambda, q);
+    const double rounding =
+        kEpsilon * p.cwiseAbs2().cwiseSqrt().dot(magnitude) / std::abs(derivative);
+    const bool stalled = size > 0.9 * previous;
+    if ((size <= 4 * rounding || stalled) && residual.norm() <= 1e-11 * magnitude.norm()) {
+      const double scale = std::abs(lambda) + rate;
+      Root root{size < 1e-10 * scale ? lambda - step : lambda,
+                std::min(size + rounding, 1e-5 * scale)};
+      if (root.error < 1e-9 * scale)
+        root.slope = -bilinear(p, matrix.slope_times(lambda, q)) / derivative;
+      return RootWithVectors{root, p / derivative, q};
+    }
+    lambda -= step * std::min(1.0, 2 / (memory * size));
+    setbacks += stalled ? 1 : 0;
+    previous = size;
+  }
+  return {};
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,71 @@
+#include "model/builtins.hpp"
+
+#include <numbers>
+#include <numeric>
+
+namespace hopfline::detail {
+namespace {
+
+using Arguments = std::span<const Expr>;
+
+Builtin unary(Op op, double factor = 1) {
+  return {1, false, [=](Arguments x) { return factor * call(op, x[0]); }};
+}
+
+Builtin reciprocal(Op op) {
+  return {1, false, [=](Arguments x) { return 1 / call(op, x[0]); }};
+}
+
+Builtin binary(Op op, bool takes_more = false) {
+  return {2, takes_more, [=](Arguments x) {
+            return std::accumulate(x.begin() + 1, x.end(), x[0],
+                                   [op](Expr a, Expr b) { return call(op, a, b); });
+          }};
+}
+
+std::map<std::string, Builtin, std::less<>> make_table() {
+  std::map<std::string, Builtin, std::less<>> table{
+      {"exp", unary(Op::Exp)},
+      {"log", unary(Op::Log)},
+      {"ln", unary(Op::Log)},
+      {"log10", unary(Op::Log, std::numbers::log10e)},
+      {"log2", unary(Op::Log, std::numbers::log2e)},
+      {"sqrt", unary(Op::Sqrt)},
+      {"pow", binary(Op::Power)},
+      {"sec", reciprocal(Op::Cos)},
+      {"csc", reciprocal(Op::Sin)},
+      {"cot", reciprocal(Op::Tan)},
+      {"sech", reciprocal(Op::Cosh)},
+      {"csch", reciprocal(Op::Sinh)},
+      {"coth", reciprocal(Op::Tanh)},
+      {"atan2", binary(Op::Atan2)},
+      {"abs", unary(Op::Abs)},
+      {"sign", unary(Op::Sign)},
+      {"heav", unary(Op::Heaviside)},
+      {"min", binary(Op::Min, true)},
+      {"max", binary(Op::Max, true)},
+      {"erf", unary(Op::Erf)},
+      {"besselj", binary(Op::BesselJ)},
+  };
+  const auto with_inverse = [&](const std::string& name, Op op, Op inverse) {
+    table.emplace(name, unary(op));
+    table.emplace("a" + name, unary(inverse));
+    table.emplace("arc" + name, unary(inverse));
+  };
+  with_inverse("sin", Op::Sin, Op::Asin);
+  with_inverse("cos", Op::Cos, Op::Acos);
+  with_inverse("tan", Op::Tan, Op::Atan);
+  with_inverse("sinh", Op::Sinh, Op::Asinh);
+  with_inverse("cosh", Op::Cosh, Op::Acosh);
+  with_inverse("tanh", Op::Tanh, Op::Atanh);
+  return table;
+}
+
+}  // namespace
+
+const std::map<std::string, Builtin, std::less<>>& builtins() {
+  static const auto table = make_table();
+  return table;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/graph.hpp"
+#include "model/source.hpp"
+
+namespace hopfline::detail {
+
+/// An expression, and where the user wrote it.
+struct Located {
+  NodeId expression;
+  std::size_t offset;
+};
+
+/// A model as it was read: expressions of parameters, delayed states and time.
+struct Definition {
+  Source source;
+  Graph graph;
+
+  std::vector<std::string> parameters;
+  std::vector<double> defaults;
+
+  // One entry a state. A guess or a history that was not given is kNoNode.
+  std::vector<std::string> states;
+  std::vector<Located> rates;
+  std::vector<bool> positive;
+  std::vector<NodeId> guess;
+  std::vector<NodeId> history;
+
+  /// The delays that the equations use.
+  std::vector<Located> delays;
+
+  /// The value at t = 0 of an expression without states.
+  double value_of(NodeId expression, std::span<const double> parameter_values) const;
+};
+
+Definition read_definition(Source source);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,122 @@
+#include "model/graph.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <boost/container_hash/hash.hpp>
+#include <cmath>
+#include <cstdint>
+#include <unordered_set>
+
+namespace hopfline::detail {
+
+std::size_t Graph::Identity::operator()(const GraphNode& node) const {
+  std::size_t seed = static_cast<std::size_t>(node.op);
+  boost::hash_combine(seed, node.left);
+  boost::hash_combine(seed, node.right);
+  boost::hash_combine(seed, node.index);
+  boost::hash_combine(seed, std::bit_cast<std::uint64_t>(node.value));
+  return seed;
+}
+
+bool Graph::Identity::operator()(const GraphNode& a, const GraphNode& b) const {
+  return a.op == b.op && a.left == b.left && a.right == b.right && a.index == b.index &&
+         std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value);
+}
+
+Expr Graph::intern(const GraphNode& node) {
+  const auto [entry, added] = known_.try_emplace(node, static_cast<NodeId>(nodes_.size()));
+  if (added) {
+    unsigned leaves = is_leaf(node.op) ? bit(node.op) : 0;
+    if (node.left != kNoNode) leaves |= leaves_[node.left];
+    if (node.right != kNoNode) leaves |= leaves_[node.right];
+    nodes_.push_back(node);
+    leaves_.push_back(leaves);
+  }
+  return at(entry->second);
+}
+
+Expr Graph::constant(double value) { return intern({.value = value == 0 ? 0.0 : value}); }
+
+Expr Graph::leaf(Op op, int index) { return intern({.op = op, .index = index}); }
+
+Expr Graph::state(int index, Expr delay) {
+  return intern({.op = Op::State, .left = delay.id, .index = index});
+}
+
+Expr Graph::make(Op op, Expr left, Expr right) {
+  if (is_constant(left.id) && (is_unary(op) || is_constant(right.id))) {
+    return constant(apply(op, nodes_[left.id].value, is_unary(op) ? 0 : nodes_[right.id].value));
+  }
+  if (const Expr simple = simplified(op, left, right); simple.id != kNoNode) return simple;
+  const bool commutes = op == Op::Add || op == Op::Multiply || op == Op::Scale;
+  if (commutes && right.id < left.id) std::swap(left, right);
+  return intern({.op = op, .left = left.id, .right = right.id});
+}
+
+Expr Graph::simplified(Op op, Expr left, Expr right) {
+  constexpr double kLargestExpandedPower = 64;
+  switch (op) {
+    case Op::Negate: return nodes_[left.id].op == Op::Negate ? at(nodes_[left.id].left) : Expr{};
+    case Op::Add:
+      if (equals(left.id, 0)) return right;
+      return equals(right.id, 0) ? left : Expr{};
+    case Op::Subtract:
+      if (left.id == right.id) return constant(0);
+      if (equals(left.id, 0)) return -right;
+      return equals(right.id, 0) ? left : Expr{};
+    case Op::Multiply:
+    case Op::Scale:
+      if (equals(left.id, 0) || equals(right.id, 1)) return left;
+      return equals(right.id, 0) || equals(left.id, 1) ? right : Expr{};
+    case Op::Divide: return equals(left.id, 0) || equals(right.id, 1) ? left : Expr{};
+    case Op::Power: {
+      const double exponent = nodes_[right.id].value;
+      const bool expand = is_constant(right.id) && exponent == std::round(exponent) &&
+                          std::abs(exponent) <= kLargestExpandedPower;
+      return expand ? integer_power(left, static_cast<int>(exponent)) : Expr{};
+    }
+    default: return {};
+  }
+}
+
+Expr Graph::integer_power(Expr base, int exponent) {
+  Expr product = constant(1);
+  for (int rest = std::abs(exponent); rest > 0; rest /= 2) {
+    if (rest % 2 == 1) product = product * base;
+    if (rest > 1) base = base * base;
+  }
+  return exponent < 0 ? 1 / product : product;
+}
+
+std::vector<NodeId> Graph::reachable(std::span<const NodeId> roots) const {
+  std::unordered_set<NodeId> seen(roots.begin(), roots.end());
+  std::vector<NodeId> found(seen.begin(), seen.end());
+  for (std::size_t next = 0; next < found.size(); ++next) {
+    const GraphNode& node = nodes_[found[next]];
+    for (const NodeId operand : {node.left, node.right}) {
+      if (operand != kNoNode && seen.insert(operand).second) found.push_back(operand);
+    }
+  }
+  std::sort(found.begin(), found.end());
+  return found;
+}
+
+std::vector<NodeId> Graph::rewrite(const Graph& source, std::span<const NodeId> roots,
+                                   const LeafRule& rule) {
+  std::unordered_map<NodeId, Expr> image{{kNoNode, Expr{}}};
+  for (const NodeId id : source.reachable(roots)) {
+    const GraphNode node = source[id];  // A copy: the source may grow.
+    if (node.op == Op::Constant) {
+      image[id] = constant(node.value);
+    } else if (is_leaf(node.op)) {
+      image[id] = rule(node, image.at(node.left));
+    } else {
+      image[id] = make(node.op, image.at(node.left), image.at(node.right));
+    }
+  }
+  std::vector<NodeId> result;
+  for (const NodeId root : roots) result.push_back(image.at(root).id);
+  return result;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,52 @@
+#include "hopfline/model.hpp"
+
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cmath>
+#include <fstream>
+#include <iterator>
+
+#include "hopfline/error.hpp"
+#include "model/definition.hpp"
+#include "model/scope.hpp"
+
+namespace hopfline {
+
+Model::Model(std::shared_ptr<const detail::Definition> definition)
+    : definition_(std::move(definition)) {}
+
+Model Model::parse(std::string text, std::string name) {
+  return Model(std::make_shared<const detail::Definition>(
+      detail::read_definition({std::move(name), std::move(text)})));
+}
+
+Model Model::load(const std::filesystem::path& file) {
+  const auto unreadable = [&](int code) {
+    return InputError(fmt::format("{}: cannot read the model: {}", file.string(),
+                                  std::generic_category().message(code)));
+  };
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored)) throw unreadable(EISDIR);
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) throw unreadable(errno);
+  return parse({std::istreambuf_iterator<char>(stream), {}}, file.string());
+}
+
+const std::string& Model::name() const { return definition_->source.name; }
+const std::string& Model::text() const { return definition_->source.text; }
+const std::vector<std::string>& Model::states() const { return definition_->states; }
+const std::vector<std::string>& Model::parameters() const { return definition_->parameters; }
+
+double evaluate_constant(std::string_view expression, const std::string& origin) {
+  const detail::Source source{origin, std::string(expression)};
+  detail::Graph graph;
+  const detail::NodeId result =
+      detail::Scope(source, graph).build(detail::parse_formula(source)).id;
+  if (!graph.is_constant(result) || !std::isfinite(graph[result].value)) {
+    source.fail(0, "expected a finite number");
+  }
+  return graph[result].value;
+}
+
+}  // namespace hopfline

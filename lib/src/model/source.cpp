@@ -1,0 +1,93 @@
+#include "model/source.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <vector>
+
+#include "hopfline/error.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t kLongestShown = 60;
+
+bool continues_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
+
+std::size_t character_start(std::string_view text, std::size_t offset) {
+  while (offset > 0 && offset < text.size() && continues_character(text[offset])) --offset;
+  return offset;
+}
+
+std::string_view head(std::string_view text) {
+  return text.substr(0, character_start(text, kLongestShown));
+}
+
+/// Twice the Damerau-Levenshtein distance, with a change of case at half the price.
+std::size_t edit_cost(std::string_view a, std::string_view b) {
+  const auto lower = [](char c) { return std::tolower(static_cast<unsigned char>(c)); };
+  std::vector cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      if (i == 0 || j == 0) {
+        cost[i][j] = 2 * (i + j);
+        continue;
+      }
+      std::size_t change = lower(a[i - 1]) == lower(b[j - 1]) ? 1 : 2;
+      if (a[i - 1] == b[j - 1]) change = 0;
+      cost[i][j] = std::min({cost[i - 1][j] + 2, cost[i][j - 1] + 2, cost[i - 1][j - 1] + change});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+      }
+    }
+  }
+  return cost.back().back();
+}
+
+}  // namespace
+
+std::size_t character_count(std::string_view text) {
+  return text.size() - std::count_if(text.begin(), text.end(), continues_character);
+}
+
+void Source::fail(std::size_t offset, std::string_view message) const {
+  const std::string_view all = text;
+  const std::string_view before = all.substr(0, offset);
+  std::size_t line = 1;
+  for (std::size_t k = 0; k < before.size(); ++k) {
+    if (all[k] == '\n' || (all[k] == '\r' && all.substr(k, 2) != "\r\n")) ++line;
+  }
+  std::string_view left = before.substr(before.find_last_of("\r\n") + 1);
+  const std::size_t column = character_count(left) + 1;
+  if (left.size() > kLongestShown)
+    left = left.substr(character_start(left, left.size() - kLongestShown));
+  const std::string_view rest = all.substr(before.size());
+
+  std::string shown =
+      std::string(left) + std::string(head(rest.substr(0, rest.find_first_of("\r\n"))));
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  throw InputError(fmt::format("{}:{}:{}: {}\n  {}\n  {}^", name, line, column, message, shown,
+                               std::string(character_count(left), ' ')));
+}
+
+std::string suggestion(std::string_view name, std::span<const std::string> known) {
+  if (name.size() > kLongestShown) return "";
+  std::size_t best_cost = std::max<std::size_t>(2, name.size()) + 1;
+  const std::string* best = nullptr;
+  for (const std::string& candidate : known) {
+    if (candidate.size() > 2 * kLongestShown) continue;
+    if (const std::size_t cost = edit_cost(name, candidate); cost < best_cost) {
+      best_cost = cost;
+      best = &candidate;
+    }
+  }
+  return best != nullptr ? fmt::format("; did you mean {}?", quote(*best)) : "";
+}
+
+std::string quote(std::string_view name) {
+  return fmt::format("'{}{}'", head(name), name.size() > kLongestShown ? "..." : "");
+}
+
+}  // namespace hopfline::detail

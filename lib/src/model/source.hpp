@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace hopfline::detail {
+
+/// A user's text, and errors that point into it.
+struct Source {
+  std::string name;
+  std::string text;
+
+  /// Throws InputError as `name:line:column: message`, then the line with a caret under `offset`.
+  [[noreturn]] void fail(std::size_t offset, std::string_view message) const;
+};
+
+/// "; did you mean 'x'?" for the known name nearest to `name`, or nothing if none is near.
+std::string suggestion(std::string_view name, std::span<const std::string> known);
+
+/// The name in quotes, cut short if it is very long.
+std::string quote(std::string_view name);
+
+/// The number of UTF-8 characters.
+std::size_t character_count(std::string_view text);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,159 @@
+#include "numerics/krylov.hpp"
+
+#include <Eigen/Jacobi>
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "numerics/random.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr Index kLargestSubspace = 600;
+
+/// Orthonormal columns that grow one at a time.
+class Basis {
+ public:
+  explicit Basis(Index dimension) : columns_(dimension, std::min<Index>(dimension, 24)) {}
+
+  Index size() const { return size_; }
+  auto first(Index count) const { return columns_.leftCols(count); }
+  Vector operator[](Index k) const { return columns_.col(k); }
+
+  /// Adds what is new in v, if anything. Returns v's coordinates, with one for the new direction.
+  Vector absorb(Vector v) {
+    Vector coordinates = Vector::Zero(size_ + 1);
+    double before = 0;
+    for (int pass = 0; pass < 2; ++pass) {  // Gram-Schmidt twice is enough.
+      before = v.norm();
+      const Vector along = first(size_).transpose() * v;
+      v -= first(size_) * along;
+      coordinates.head(size_) += along;
+    }
+    const double rest = v.norm();
+    if (size_ < columns_.rows() && rest > 0.5 * before) {
+      if (size_ == columns_.cols()) columns_.conservativeResize(Eigen::NoChange, 2 * size_);
+      coordinates[size_] = rest;
+      columns_.col(size_++) = v / rest;
+    }
+    return coordinates;
+  }
+
+ private:
+  Matrix columns_;
+  Index size_ = 0;
+};
+
+Matrix as_matrix(const std::vector<Vector>& columns, Index rows) {
+  Matrix matrix = Matrix::Zero(rows, std::ssize(columns));
+  for (Index k = 0; k < matrix.cols(); ++k) {
+    const Index length = std::min(rows, columns[k].size());
+    matrix.col(k).head(length) = columns[k].head(length);
+  }
+  return matrix;
+}
+
+/// The Ritz pairs above the floor, if they have converged and no other could still rise above it.
+std::optional<OuterSpectrum> converged_ritz_pairs(const Matrix& projection, double floor) {
+  const Index size = projection.cols();
+  const EigenPairs ritz = dense_eigenvalues(projection.topRows(size), true);
+  if (ritz.values.size() == 0) return {};
+  const Matrix spill = projection.bottomRows(projection.rows() - size);
+  const double accuracy = 1e-12 + 10 * kEpsilon * ritz.values.cwiseAbs().maxCoeff();
+  std::vector<Index> outer;
+  for (Index k = 0; k < size; ++k) {
+    const double modulus = std::abs(ritz.values[k]);
+    const double residual = std::hypot((spill * ritz.vectors.col(k).real()).norm(),
+                                       (spill * ritz.vectors.col(k).imag()).norm());
+    if (modulus > floor) {
+      if (residual > accuracy) return {};
+      outer.push_back(k);
+    } else if (modulus + residual > (1 + floor) / 2) {
+      return {};
+    }
+  }
+  if (outer.empty() && spill.norm() > accuracy) return {};
+  std::stable_sort(outer.begin(), outer.end(), [&](Index a, Index b) {
+    return std::abs(ritz.values[a]) > std::abs(ritz.values[b]);
+  });
+  return OuterSpectrum{ritz.values(outer), ritz.vectors(Eigen::all, outer)};
+}
+
+Index highest_multiplicity(const ComplexVector& values) {
+  Index highest = 0;
+  for (const Complex value : values) {
+    highest = std::max(highest, ((values.array() - value).abs() < 1e-8 * std::abs(value)).count());
+  }
+  return highest;
+}
+
+}  // namespace
+
+std::optional<Vector> gmres(const Operator& apply, const Vector& right, double tolerance) {
+  const double length = right.norm();
+  if (!std::isfinite(length)) return {};
+  if (length == 0) return right;
+  Basis basis(right.size());
+  basis.absorb(right);
+  std::vector<Vector> triangle;
+  std::vector<Eigen::JacobiRotation<double>> rotations;
+  Vector residual = Vector::Zero(std::min(right.size(), kLargestSubspace) + 1);
+  residual[0] = length;
+  for (Index k = 0; k + 1 < residual.size() && k < basis.size(); ++k) {
+    Vector column = basis.absorb(apply(basis[k]));
+    if (!column.allFinite()) return {};
+    for (Index j = 0; j < k; ++j) column.applyOnTheLeft(j, j + 1, rotations[j].adjoint());
+    rotations.emplace_back().makeGivens(column[k], column[k + 1]);
+    column.applyOnTheLeft(k, k + 1, rotations[k].adjoint());
+    residual.applyOnTheLeft(k, k + 1, rotations[k].adjoint());
+    triangle.push_back(std::move(column));
+    if (std::abs(residual[k + 1]) <= tolerance * length) {
+      const Matrix upper = as_matrix(triangle, k + 1);
+      const Vector coordinates = upper.triangularView<Eigen::Upper>().solve(residual.head(k + 1));
+      if (!coordinates.allFinite()) return {};
+      return basis.first(k + 1) * coordinates;
+    }
+  }
+  return {};
+}
+
+std::optional<OuterSpectrum> eigenvalues_above(const Operator& apply, Index size, double floor) {
+  // A space grown from b vectors holds an eigenvalue at most b times, so b must end up above the
+  // highest multiplicity seen.
+  Random random(0);
+  Basis basis(size);
+  Index starts = 0;
+  const auto add_start = [&] {
+    basis.absorb(random.vector(size));
+    ++starts;
+  };
+  add_start();
+  add_start();
+
+  std::vector<Vector> images;  // The operator applied to the basis, in the basis.
+  for (Index wanted = 8; wanted < kLargestSubspace; wanted += std::max<Index>(4, wanted / 3)) {
+    while (std::ssize(images) < std::min(wanted, size)) {
+      if (std::ssize(images) == basis.size()) add_start();
+      images.push_back(basis.absorb(apply(basis[std::ssize(images)])));
+      if (!images.back().allFinite()) return {};
+    }
+    const bool exhausted = std::ssize(images) == size;
+    auto spectrum = converged_ritz_pairs(as_matrix(images, basis.size()), floor);
+    if (spectrum && (exhausted || highest_multiplicity(spectrum->values) < starts)) {
+      const auto span = basis.first(std::ssize(images));
+      const Matrix real = span * spectrum->vectors.real();
+      const Matrix imaginary = span * spectrum->vectors.imag();
+      spectrum->vectors = real + Complex(0, 1) * imaginary;
+      return spectrum;
+    }
+    if (exhausted) break;
+    if (spectrum) {
+      add_start();
+      wanted += wanted / starts + starts;
+    }
+  }
+  return {};
+}
+
+}  // namespace hopfline::detail

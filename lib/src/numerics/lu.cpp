@@ -1,0 +1,145 @@
+#include "numerics/lu.hpp"
+
+#include <Eigen/LU>
+#include <Eigen/SparseLU>
+#include <cmath>
+#include <vector>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr Index kLargestDense = 48;
+
+/// A product of many pivots, kept within the range of a double.
+class LogProduct {
+ public:
+  void multiply(Complex factor) {
+    product_ *= factor;
+    const double size = std::abs(product_.real()) + std::abs(product_.imag());
+    if (size < 1e-100 || size > 1e100) {
+      logarithm_ += std::log(size);
+      product_ /= size;
+    }
+  }
+  Complex value() const {
+    return {logarithm_ + std::log(std::norm(product_)) / 2, std::arg(product_)};
+  }
+
+ private:
+  Complex product_ = 1;
+  double logarithm_ = 0;
+};
+
+/// Eigen gives the determinant, which overflows, or its modulus; the phase needs the pivots.
+template <typename Scalar>
+class SparseFactors : public Eigen::SparseLU<Eigen::SparseMatrix<Scalar>> {
+ public:
+  void multiply_pivots(LogProduct& product) const {
+    using Supernodes = typename Eigen::SparseLU<Eigen::SparseMatrix<Scalar>>::SCMatrix;
+    product.multiply(static_cast<double>(this->m_detPermR * this->m_detPermC));
+    for (Index j = 0; j < this->cols(); ++j) {
+      for (typename Supernodes::InnerIterator entry(this->m_Lstore, j); entry; ++entry) {
+        if (entry.index() != j) continue;
+        product.multiply(entry.value());
+        break;
+      }
+    }
+  }
+};
+
+}  // namespace
+
+template <typename Scalar>
+struct Lu<Scalar>::Factors {
+  using Dense = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+
+  Vector row_scale;
+  Dense matrix;
+  Eigen::PartialPivLU<Dense> dense;
+  std::unique_ptr<SparseFactors<Scalar>> sparse;
+
+  bool factor(std::span<const Triplet<Scalar>> entries, double nudge) {
+    const Index size = row_scale.size();
+    if (size <= kLargestDense) {
+      sparse.reset();
+      matrix.setZero(size, size);
+      for (const auto& entry : entries) {
+        matrix(entry.row, entry.column) += entry.value * row_scale[entry.row];
+      }
+      matrix.diagonal().array() += nudge;
+      dense.compute(matrix);
+      return (dense.matrixLU().diagonal().array() != Scalar(0)).all();
+    }
+    std::vector<Eigen::Triplet<Scalar, Index>> scaled;
+    scaled.reserve(entries.size() + size);
+    for (const auto& entry : entries) {
+      scaled.emplace_back(entry.row, entry.column, entry.value * row_scale[entry.row]);
+    }
+    for (Index k = 0; k < size; ++k) scaled.emplace_back(k, k, nudge);
+    Eigen::SparseMatrix<Scalar> assembled(size, size);
+    assembled.setFromTriplets(scaled.begin(), scaled.end());
+    sparse = std::make_unique<SparseFactors<Scalar>>();
+    // Staying on the diagonal where it is safe keeps a dense border from filling the factors.
+    sparse->setPivotThreshold(0.1);
+    sparse->compute(assembled);
+    return sparse->info() == Eigen::Success;
+  }
+};
+
+template <typename Scalar>
+Lu<Scalar>::Lu() : factors_(std::make_unique<Factors>()) {}
+template <typename Scalar>
+Lu<Scalar>::Lu(Lu&& other) noexcept = default;
+template <typename Scalar>
+Lu<Scalar>& Lu<Scalar>::operator=(Lu&& other) noexcept = default;
+template <typename Scalar>
+Lu<Scalar>::~Lu() = default;
+
+template <typename Scalar>
+bool Lu<Scalar>::factor(Index size, std::span<const Triplet<Scalar>> entries) {
+  Vector& scale = factors_->row_scale;
+  scale.setZero(size);
+  for (const auto& entry : entries) {
+    scale[entry.row] += std::abs(std::real(entry.value)) + std::abs(std::imag(entry.value));
+  }
+  if (!scale.allFinite()) return false;
+  for (double& sum : scale) sum = sum > 1e-300 ? 1 / sum : 1;
+  return factors_->factor(entries, 0) || factors_->factor(entries, 2 * kEpsilon) ||
+         factors_->factor(entries, -64 * kEpsilon);
+}
+
+template <typename Scalar>
+typename Lu<Scalar>::Column Lu<Scalar>::solve(const Column& right) const {
+  const Column scaled = right.cwiseProduct(factors_->row_scale);
+  if (factors_->sparse) return factors_->sparse->solve(scaled);
+  return factors_->dense.solve(scaled);
+}
+
+template <typename Scalar>
+typename Lu<Scalar>::Column Lu<Scalar>::solve_transposed(const Column& right) const {
+  Column solution;
+  if (factors_->sparse) {
+    solution = factors_->sparse->transpose().solve(right);
+  } else {
+    solution = factors_->dense.transpose().solve(right);
+  }
+  return solution.cwiseProduct(factors_->row_scale);
+}
+
+template <typename Scalar>
+Complex Lu<Scalar>::log_determinant() const {
+  LogProduct product;
+  if (factors_->sparse) {
+    factors_->sparse->multiply_pivots(product);
+  } else {
+    product.multiply(static_cast<double>(factors_->dense.permutationP().determinant()));
+    for (const Scalar& pivot : factors_->dense.matrixLU().diagonal()) product.multiply(pivot);
+  }
+  for (const double scale : factors_->row_scale) product.multiply(1 / scale);
+  return product.value();
+}
+
+template class Lu<double>;
+template class Lu<Complex>;
+
+}  // namespace hopfline::detail

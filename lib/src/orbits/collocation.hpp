@@ -1,0 +1,71 @@
+#pragma once
+
+#include <vector>
+
+#include "model/field.hpp"
+#include "orbits/profile.hpp"
+
+namespace hopfline::detail {
+
+/// Where a Gauss point reads the solution one delay ago.
+struct Lookup {
+  Index interval;  ///< Of the repeated mesh; never later than the point's own.
+  Nodal weights;
+};
+
+/// The linear equation v' = Σ a(t) v(t - τ) about an orbit, at the Gauss points.
+struct Variational {
+  struct Term {
+    Index row;
+    Index slot;
+  };
+
+  Index states = 0;
+  Index intervals = 0;
+  std::vector<Field::Slot> slots;
+  std::vector<Term> terms;
+  Matrix coefficients;                       ///< h·T·a: one row a Gauss point, one column a term.
+  std::vector<std::vector<Lookup>> lookups;  ///< By delay, then by Gauss point; none for delay 0.
+  /// The derivatives of the residual by the period and by each free parameter.
+  Matrix borders;
+};
+
+/// Gauss collocation for periodic orbits. With time scaled by the period T and the states by
+/// `scale`, the unknowns are (u at the nodes, T, p), and the equations, state by state, are
+///
+///     h [ u'(t) - T f(u(t), u(t - τ₁/T), ..., p) ] = 0
+///
+/// at the kDegree Gauss points t of each interval, whose width is h.
+class Collocation {
+ public:
+  Collocation(const Field& field, Vector scale, Mesh mesh)
+      : field_(&field), scale_(std::move(scale)), mesh_(std::move(mesh)) {}
+
+  const Field& field() const { return *field_; }
+  const Mesh& mesh() const { return mesh_; }
+  const Vector& scale() const { return scale_; }
+  Index states() const { return scale_.size(); }
+  Index equations() const { return states() * mesh_.nodes(); }
+  double period(const Vector& u) const { return u[equations()]; }
+  Vector parameters(const Vector& u) const { return u.tail(u.size() - equations() - 1); }
+  Profile profile(const Vector& u) const { return {mesh_, u, states()}; }
+
+  /// The residual, and the linearisation if `linear` is not null. Empty if it is not finite.
+  Vector evaluate(const Vector& u, Variational* linear = nullptr) const;
+
+  /// T f at the given times, one row each. Off the Gauss points, u' differs from it by the defect.
+  Matrix rates_at(const Vector& u, const Vector& times) const;
+
+ private:
+  std::vector<Lookup> look_back(double lag) const;
+  Matrix read(const Profile& profile, const std::vector<std::vector<Lookup>>& lookups,
+              bool slopes) const;
+  void differentiate(const Vector& u, const Profile& profile, const Matrix& outputs,
+                     Variational& linear) const;
+
+  const Field* field_;
+  Vector scale_;
+  Mesh mesh_;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "model/algebra.hpp"
+
+namespace hopfline::detail {
+
+/// The degree of the polynomial on each interval, and the number of Gauss points in it.
+constexpr int kDegree = 8;
+
+/// Values at the kDegree + 1 Chebyshev points of an interval, or weights for them.
+using Nodal = Eigen::Matrix<double, kDegree + 1, 1>;
+
+/// The polynomials on the unit interval, in the Lagrange basis of its Chebyshev points.
+struct Element {
+  Nodal points;
+  Eigen::Matrix<double, kDegree, 1> gauss;
+  Eigen::Matrix<double, kDegree, kDegree + 1> value_at_gauss;
+  Eigen::Matrix<double, kDegree, kDegree + 1> slope_at_gauss;
+  Eigen::Matrix<double, kDegree + 1, kDegree + 1> slope_at_points;
+  Nodal leading;  ///< Of each basis polynomial.
+
+  /// The values of the basis polynomials at x.
+  Nodal basis(double x) const;
+};
+
+const Element& element();
+
+/// A partition of one period, scaled to [0, 1]. Node i·kDegree + j is point j of interval i.
+class Mesh {
+ public:
+  static Mesh uniform(Index intervals);
+
+  Index intervals() const { return std::ssize(breaks_) - 1; }
+  Index nodes() const { return intervals() * kDegree; }
+  double start(Index interval) const { return breaks_[interval]; }
+  double width(Index interval) const { return breaks_[interval + 1] - breaks_[interval]; }
+  Vector node_times() const;
+  /// Quadrature weights for the nodes (trapezoidal).
+  Vector node_weights() const;
+
+  /// A time, as an interval of the mesh repeated over the whole line and a place within it.
+  struct Place {
+    Index interval;  ///< Negative for earlier periods.
+    double offset;   ///< In [0, 1].
+  };
+  /// The search starts from the interval `near`.
+  Place find(double time, Index near = 0) const;
+  /// The interval of [0, 1] of which this one is a repeat.
+  Index wrap(Index interval) const {
+    if (interval >= 0 && interval < intervals()) return interval;
+    return (interval % intervals() + intervals()) % intervals();
+  }
+
+  /// Two periods in one.
+  Mesh doubled() const;
+  /// A mesh that puts `demand[i]` intervals, which need not be a whole number, where interval i is.
+  Mesh redistributed(const Vector& demand) const;
+
+ private:
+  std::vector<double> breaks_;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,80 @@
+#include "orbits/mesh_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "equilibria/root_bounds.hpp"
+
+namespace hopfline::detail {
+
+Vector interval_errors(const Collocation& collocation, const Vector& u, const Vector& size) {
+  constexpr double kLegendreIntegral = 0.025;  // The largest |∫₀ˣ P₈| on the unit interval.
+  const Mesh& mesh = collocation.mesh();
+  const Index count = mesh.intervals();
+  Vector breaks(count + 1);
+  for (Index i = 0; i <= count; ++i) breaks[i] = mesh.start(i);
+  const Matrix rates = collocation.rates_at(u, breaks);
+  const Profile orbit = collocation.profile(u);
+  const Vector lowest = orbit.values().colwise().minCoeff();
+  const Vector highest = orbit.values().colwise().maxCoeff();
+  const double amplitude = std::max(1e-3, (highest - lowest).cwiseQuotient(size).maxCoeff());
+
+  Vector errors = Vector::Zero(count);
+  for (Index j = 0; j < orbit.states(); ++j) {
+    const double swing =
+        std::min(amplitude * size[j], std::max(highest[j] - lowest[j], 0.05 * amplitude * size[j]));
+    const bool one_sign = lowest[j] * highest[j] > 0;
+    for (Index i = 0; i < count; ++i) {
+      const Nodal slopes = orbit.slopes(i, j);
+      const double defect =
+          std::max(std::abs(slopes[0] - rates(i, j)), std::abs(slopes[kDegree] - rates(i + 1, j)));
+      const double level =
+          one_sign ? 30 * orbit.piece(i, j).cwiseAbs().maxCoeff() + 1e-6 * swing : swing;
+      errors[i] =
+          std::max(errors[i], kLegendreIntegral * mesh.width(i) * defect / std::min(swing, level));
+    }
+  }
+  return errors;
+}
+
+double intervals_for_perturbations(const Variational& equation) {
+  // In units of the period. Every delay counts as one period: only the bounds are of interest.
+  Characteristic average{.size = equation.states, .delays = Vector::LinSpaced(2, 0, 1)};
+  for (Index k = 0; k < std::ssize(equation.terms); ++k) {
+    const auto [state, delay] = equation.slots[equation.terms[k].slot];
+    const auto coefficient = equation.coefficients.col(k);
+    const double mean = delay == 0 && state == equation.terms[k].row
+                            ? coefficient.sum()
+                            : std::copysign(coefficient.cwiseAbs().sum(), coefficient.sum());
+    average.couplings.push_back({equation.terms[k].row, state, std::min(delay, 1), mean / kDegree});
+  }
+  const Characteristic reduced = average.reduced();
+  const RootBounds bounds(reduced);
+  // An interval may span five radians of an oscillation. Gauss rules damp a stiff mode of rate a by
+  // only exp(-2m(m + 1)/(ah)) an interval, and over the period that must still be a large factor.
+  return std::max(bounds.height(0) / 5, std::sqrt(bounds.radius() / 20));
+}
+
+std::optional<Mesh> better_mesh(const Mesh& mesh, const Vector& errors, double tolerance,
+                                double fewest, double most) {
+  constexpr double kAim = 0.15;  // of the tolerance, so that the mesh lasts a few steps
+  const Index count = mesh.intervals();
+  Vector widths(count);
+  for (Index i = 0; i < count; ++i) widths[i] = mesh.width(i);
+  // The error is of order kDegree + 1 in the width. It also passes through zeros, which the
+  // neighbours fill in.
+  const Vector density =
+      (errors / (kAim * tolerance)).array().pow(1.0 / (kDegree + 1)).max(0.6).min(4) /
+      widths.array();
+  Vector demand(count);
+  for (Index i = 0; i < count; ++i) {
+    const double around = std::sqrt(density[mesh.wrap(i - 1)] * density[mesh.wrap(i + 1)]);
+    demand[i] = widths[i] * std::max({density[i], 0.9 * around, fewest});
+  }
+  const auto now = static_cast<double>(count);
+  const bool too_coarse = errors.maxCoeff() > tolerance || widths.maxCoeff() * fewest > 1.3;
+  if (!demand.allFinite() || (!too_coarse && demand.sum() > 0.8 * now - 1)) return {};
+  return mesh.redistributed(demand * std::min(1.0, most / demand.sum()));
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,166 @@
+#include "orbits/orbit_problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "continuation/corrector.hpp"
+#include "orbits/floquet.hpp"
+#include "orbits/mesh_control.hpp"
+#include "orbits/periodic_solve.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// For each multiple of the base period.
+constexpr double kFewestIntervals = 5;
+constexpr double kMostIntervals = 600;
+
+}  // namespace
+
+OrbitProblem::OrbitProblem(OrbitSetting setting, const Node& reference)
+    : setting_(std::move(setting)) {
+  measure_at(reference);
+}
+
+void OrbitProblem::measure_at(const Node& node) {
+  const Collocation& scheme = collocation();
+  const Profile orbit = scheme.profile(node.u);
+  const Vector swing = orbit.values().colwise().maxCoeff() - orbit.values().colwise().minCoeff();
+  size_ = (swing / 2).cwiseMax(1);
+  const Vector state_weights =
+      size_.cwiseAbs2().cwiseInverse() / static_cast<double>(scheme.states());
+  weights_.resize(node.u.size());
+  weights_ << (scheme.mesh().node_weights() * state_weights.transpose()).reshaped(),
+      std::pow(scheme.period(node.u), -2), std::pow(setting_.parameter_size, -2);
+
+  Vector shift = Vector::Zero(node.u.size());
+  shift.head(scheme.equations()) =
+      (swing.isZero(0) ? scheme.profile(node.tangent) : orbit).node_slopes().reshaped();
+  phase_row_ = shift.cwiseProduct(weights_) / norm(shift);
+  reference_ = node.u;
+}
+
+std::optional<Vector> OrbitProblem::with_phase(const Vector& u, const Vector& collocated) const {
+  if (collocated.size() == 0) return {};
+  Vector all(collocated.size() + 1);
+  all << collocated, phase_row_.dot(u - reference_);
+  return all;
+}
+
+std::optional<Vector> OrbitProblem::residual(const Vector& u) {
+  return with_phase(u, collocation().evaluate(u));
+}
+
+std::optional<Vector> OrbitProblem::linearize(const Vector& u) {
+  auto result = with_phase(u, collocation().evaluate(u, &equation_));
+  if (result) propagator_.prepare(equation_);
+  return result;
+}
+
+std::optional<Vector> OrbitProblem::solve(const Vector& right, const Vector& row, double corner,
+                                          double accuracy) {
+  const Index equations = collocation().equations();
+  PeriodicSystem system{equation_, Matrix(row.size(), 2), right.head(equations), Vector(2)};
+  system.rows << phase_row_, row;
+  system.corner << right[equations], corner;
+  if (!sweeps_fail_) {
+    const Vector sizes = weights_.tail(2).cwiseSqrt().cwiseInverse();
+    if (auto solution = solve_by_sweeps(system, propagator_, sizes, accuracy)) return solution;
+    sweeps_fail_ = true;
+  }
+  return solve_directly(system);
+}
+
+Spectrum OrbitProblem::spectrum(const Node& node, const Spectrum& /*behind*/, double /*distance*/) {
+  const Collocation& scheme = collocation();
+  const double memory = scheme.field().delays(scheme.parameters(node.u)).col(0).maxCoeff();
+  Multipliers multipliers = floquet_multipliers(propagator_, memory / scheme.period(node.u));
+  defect_ = multipliers.defect;
+  return std::move(multipliers.spectrum);
+}
+
+Outline OrbitProblem::outline(const Vector& u) const {
+  const auto [least, greatest] = collocation().profile(u).extrema();
+  const double period = collocation().period(u);
+  Outline result{Vector(2 * size_.size() + 1), Vector(2 * size_.size() + 1)};
+  result.values << least, greatest, period;
+  // The minima and the maxima share an axis.
+  const Vector axis = (greatest - least).cwiseMax(1e-4 * size_);
+  result.least_range << axis, axis, 1e-3 * period;
+  return result;
+}
+
+void OrbitProblem::adapt_mesh(Node& node) {
+  // A sensitive orbit needs a finer mesh than its own error suggests; the trivial multiplier tells.
+  constexpr double kWantedDefect = 1e-6;
+  if (defect_ > kWantedDefect) tightening_ /= 4;
+  if (defect_ < kWantedDefect / 300) tightening_ *= 2;
+  tightening_ = std::clamp(tightening_, 1e-12 / setting_.mesh_tolerance, 1.0);
+  const double tolerance = setting_.mesh_tolerance * tightening_;
+  const double most = kMostIntervals * setting_.multiple;
+  double fewest = kFewestIntervals * setting_.multiple;
+  if (equation_.states != 0)
+    fewest = std::clamp(intervals_for_perturbations(equation_), fewest, most / 2);
+
+  for (int pass = 0; pass < 4; ++pass) {
+    const Collocation& scheme = collocation();
+    const Vector errors = interval_errors(scheme, node.u, size_);
+    const bool far_off = errors.maxCoeff() > 100 * tolerance;
+    mesh_exhausted_ =
+        errors.maxCoeff() > 1e-4 && static_cast<double>(scheme.mesh().intervals()) >= most;
+    auto mesh = better_mesh(scheme.mesh(), errors, tolerance, fewest, most);
+    if (!mesh) return;
+    for (Vector* vector : {&node.u, &node.tangent, &node.curvature}) {
+      if (vector->size() != 0) *vector = transfer(*vector, scheme.states(), scheme.mesh(), *mesh);
+    }
+    setting_.collocation = Collocation(scheme.field(), scheme.scale(), std::move(*mesh));
+    measure_at(node);
+    if (!far_off) return;
+    // What was carried over is no better than the old mesh was.
+    const auto corrected = correct(*this, node.u, node.tangent.cwiseProduct(weights_));
+    if (!corrected) return;
+    node.u = corrected->u;
+  }
+}
+
+void OrbitProblem::rebase(Node& node) {
+  sweeps_fail_ = false;
+  // A branch's first node is singular, and comes with a mesh that fits.
+  if (node.curvature.size() != 0) adapt_mesh(node);
+  measure_at(node);
+  if (node.curvature.size() == 0) return;
+  // The tangent satisfies the old phase condition; a shift in time makes it satisfy the new one.
+  const Vector shift = phase_row_.cwiseQuotient(weights_);
+  node.tangent -= phase_row_.dot(node.tangent) * shift;
+}
+
+OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
+  const Collocation& scheme = collocation();
+  const Vector later = scheme.mesh().node_times().array() + 0.5;
+  const auto vanishing_part = [&](const Vector& v) {
+    const Profile profile = scheme.profile(v);
+    const auto values = profile.values().topRows(later.size());
+    Vector part = Vector::Zero(v.size());
+    const Matrix kept = setting_.multiple == 1
+                            ? Matrix(values.rowwise() - profile.mean().transpose())
+                            : Matrix((values - profile.at(later)) / 2);
+    part.head(scheme.equations()) = kept.reshaped();
+    return part;
+  };
+  const Vector part = vanishing_part(node.u);
+  const double value = norm(part);
+  return {value, value > 1e-12 ? dot(part, vanishing_part(node.tangent)) / value : 1};
+}
+
+double OrbitProblem::longest_step(const Node& node) const {
+  double longest =
+      std::min(0.15, 0.04 * setting_.parameter_size / std::abs(node.parameter_slope()));
+  // Beyond zero amplitude the branch only retraces itself.
+  if (node.curvature.size() != 0) {
+    const auto [value, slope] = amplitude(node);
+    if (slope < 0) longest = std::min(longest, 0.6 * value / -slope);
+  }
+  return longest;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "continuation/problem.hpp"
+#include "orbits/propagator.hpp"
+
+namespace hopfline::detail {
+
+/// What an orbit branch is computed with. With a node's vectors it describes an orbit completely.
+struct OrbitSetting {
+  Collocation collocation;
+  int multiple = 1;           ///< Of the period of the orbit that the cascade began with.
+  double parameter_size = 1;  ///< The width of the range.
+  double mesh_tolerance = 1e-7;
+};
+
+/// Periodic orbits in one free parameter: u = (profile, T, p). F is the collocation equations and
+/// the phase condition ∫ (u - r)·r' dt = 0, where r is the orbit that the step starts from.
+class OrbitProblem final : public Problem {
+ public:
+  /// `reference` is r at first. If it is constant, its tangent gives the phase.
+  OrbitProblem(OrbitSetting setting, const Node& reference);
+  OrbitProblem(const OrbitProblem&) = delete;
+  OrbitProblem& operator=(const OrbitProblem&) = delete;
+
+  std::optional<Vector> residual(const Vector& u) override;
+  std::optional<Vector> linearize(const Vector& u) override;
+  std::optional<Vector> solve(const Vector& right, const Vector& row, double corner,
+                              double accuracy) override;
+  const Vector& weights() const override { return weights_; }
+  double accuracy() const override { return 1e-11; }
+  Spectrum spectrum(const Node& node, const Spectrum& behind, double distance) override;
+  Outline outline(const Vector& u) const override;
+  void rebase(Node& node) override;
+  double longest_step(const Node& node) const override;
+
+  const OrbitSetting& setting() const { return setting_; }
+  const Collocation& collocation() const { return setting_.collocation; }
+  /// Of the orbit last linearised.
+  Propagator& propagator() { return propagator_; }
+  /// Whether the mesh has reached its limit without meeting the tolerance.
+  bool mesh_exhausted() const { return mesh_exhausted_; }
+
+  /// The norm of the part of the orbit that vanishes where the branch ends on a simpler one, and
+  /// its derivative along the tangent. That part is u less its mean, or for a doubled orbit the
+  /// part that changes sign over half a period.
+  struct Amplitude {
+    double value;
+    double slope;
+  };
+  Amplitude amplitude(const Node& node) const;
+
+ private:
+  std::optional<Vector> with_phase(const Vector& u, const Vector& collocated) const;
+  void measure_at(const Node& node);
+  void adapt_mesh(Node& node);
+
+  OrbitSetting setting_;
+  Vector size_;  ///< Of each scaled state.
+  Vector weights_;
+  Vector phase_row_;
+  Vector reference_;
+  Variational equation_;
+  Propagator propagator_;
+  double defect_ = 0;      ///< Of the trivial multiplier last computed.
+  double tightening_ = 1;  ///< Of the mesh tolerance, when that multiplier asks for it.
+  bool sweeps_fail_ = false;
+  bool mesh_exhausted_ = false;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,83 @@
+#include "orbits/periodic_solve.hpp"
+
+#include <algorithm>
+
+#include "numerics/krylov.hpp"
+#include "numerics/lu.hpp"
+
+namespace hopfline::detail {
+
+std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& propagator,
+                                      const Vector& scalar_sizes, double accuracy) {
+  const Matrix& borders = system.equation.borders;
+  const Index scalars = borders.cols();
+  const Index history = propagator.history_size();
+  Vector solution(borders.rows() + scalars);
+  Vector forcing(borders.rows());
+
+  // For z = (history, scaled scalars): how far the sweep is from periodic, then the conditions.
+  const auto mismatch = [&](const Vector& z, bool forced) {
+    solution.tail(scalars) = z.tail(scalars).cwiseProduct(scalar_sizes);
+    forcing.noalias() = -borders * solution.tail(scalars);
+    if (forced) forcing += system.forcing;
+    Vector result(z.size());
+    result.head(history) = z.head(history) - propagator.sweep(z.head(history), forcing);
+    const auto values = propagator.solution();
+    Eigen::Map<Matrix>(solution.data(), values.rows(), values.cols()) = values;
+    result.tail(scalars) = system.rows.transpose() * solution;
+    if (forced) result.tail(scalars) -= system.corner;
+    return result;
+  };
+
+  Vector z = Vector::Zero(history + scalars);
+  Vector left = mismatch(z, true);
+  for (int refinement = 0; refinement < 3; ++refinement) {
+    const auto change = gmres([&](const Vector& v) { return mismatch(v, false); }, left,
+                              std::max(1e-2 * accuracy, 1e-12));
+    if (!change) return {};
+    z -= *change;
+    left = mismatch(z, true);
+    const double size = std::max(solution.head(borders.rows()).lpNorm<Eigen::Infinity>(),
+                                 z.lpNorm<Eigen::Infinity>());
+    if (left.lpNorm<Eigen::Infinity>() <= std::max(accuracy, 1e-9) * size) return solution;
+  }
+  return {};
+}
+
+std::optional<Vector> solve_directly(const PeriodicSystem& system) {
+  const Variational& equation = system.equation;
+  const Index points = equation.intervals * kDegree;
+  const Index size = system.rows.rows();
+  std::vector<Triplet<double>> entries;
+  const auto add = [&](Index row, Index state, Index interval, const Nodal& weights) {
+    for (int j = 0; j <= kDegree; ++j) {
+      const Index node = ((interval * kDegree + j) % points + points) % points;
+      entries.push_back({row, state * points + node, weights[j]});
+    }
+  };
+  for (Index c = 0; c < points; ++c) {
+    for (Index j = 0; j < equation.states; ++j) {
+      add(j * points + c, j, c / kDegree, element().slope_at_gauss.row(c % kDegree));
+    }
+    const Lookup present{c / kDegree, element().value_at_gauss.row(c % kDegree)};
+    for (Index k = 0; k < std::ssize(equation.terms); ++k) {
+      const auto [state, delay] = equation.slots[equation.terms[k].slot];
+      const Lookup& lookup = delay == 0 ? present : equation.lookups[delay][c];
+      add(equation.terms[k].row * points + c, state, lookup.interval,
+          -equation.coefficients(c, k) * lookup.weights);
+    }
+  }
+  const Index equations = equation.borders.rows();
+  for (Index k = 0; k < equation.borders.cols(); ++k) {
+    for (Index i = 0; i < equations; ++i)
+      entries.push_back({i, equations + k, equation.borders(i, k)});
+    for (Index j = 0; j < size; ++j) entries.push_back({equations + k, j, system.rows(j, k)});
+  }
+  Lu<double> lu;
+  if (!lu.factor(size, entries)) return {};
+  Vector right(size);
+  right << system.forcing, system.corner;
+  return lu.solve(right);
+}
+
+}  // namespace hopfline::detail

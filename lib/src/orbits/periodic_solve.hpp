@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "orbits/propagator.hpp"
+
+namespace hopfline::detail {
+
+/// Newton's linear system for a periodic orbit, in the nodal values v and the scalars a = (T, p):
+///
+///     [ collocation   borders ] [ v ]   [ forcing ]
+///     [        rowsᵀ          ] [ a ] = [ corner  ]
+struct PeriodicSystem {
+  const Variational& equation;
+  Matrix rows;  ///< One column a condition, as many as there are scalars.
+  Vector forcing;
+  Vector corner;
+};
+
+/// Reduces the system to the history and the scalars, which have the sizes given, and solves that
+/// by GMRES with one sweep an iteration. Nothing if the solution is not periodic to `accuracy`, as
+/// happens when perturbations grow by many orders of magnitude along the orbit.
+std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& propagator,
+                                      const Vector& scalar_sizes, double accuracy);
+
+/// A sparse LU factorisation of the whole system: slower, but stable on any orbit.
+std::optional<Vector> solve_directly(const PeriodicSystem& system);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <Eigen/LU>
+#include <vector>
+
+#include "orbits/collocation.hpp"
+
+namespace hopfline::detail {
+
+/// Solves the collocated variational equation forward in time, from a history.
+///
+/// An interval depends only on itself and on earlier ones, so one sweep of small block solves does
+/// it, at a cost linear in the number of intervals. A history holds the last few intervals before
+/// time 0 of the states that are delayed, and the value at 0 of the others.
+class Propagator {
+ public:
+  /// Factors the blocks. The equation must outlive the sweeps.
+  void prepare(const Variational& equation);
+
+  Index history_size() const { return history_size_; }
+  /// Integrates over one period with the collocation residuals set to `forcing` (none if it is
+  /// empty), and returns the history at its end. Unforced, this is the monodromy operator.
+  Vector sweep(const Vector& history, const Vector& forcing = {});
+  /// The last sweep's solution at the nodes of [0, 1), one column a state.
+  auto solution() const {
+    return values_.middleRows(past_nodes_, values_.rows() - past_nodes_ - 1);
+  }
+
+ private:
+  void factor_interval(Index interval, Matrix& block);
+  void add_delayed_terms(Index interval, Matrix& slot_values, Vector& right) const;
+
+  const Variational* equation_ = nullptr;
+  Index past_nodes_ = 0;
+  Index history_size_ = 0;
+  std::vector<Index> history_length_;  ///< Of each state.
+  std::vector<Index> delayed_slots_;
+  std::vector<Index> delayed_terms_;
+  std::vector<Eigen::PartialPivLU<Matrix>> blocks_;
+  Matrix entrances_;  ///< For each interval, the columns of the states at its first node.
+  Matrix values_;     ///< The past, then the period.
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "continuation/events.hpp"
+#include "orbits/switching.hpp"
+
+namespace hopfline::detail {
+
+struct RefinedOrbit {
+  Orbit orbit;
+  double error;  ///< In the parameter; infinite if no finer mesh could be used.
+};
+
+/// Locates a bifurcation of orbits again on ever finer meshes, until the parameter moves by less
+/// than `tolerance` or stops settling. The error given is that last move, so it is the error of the
+/// last mesh but one; the orbit returned is the better one.
+RefinedOrbit refine(const Segment& segment, const OrbitSetting& setting, const Event& event,
+                    double tolerance);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,79 @@
+#include "orbits/switching.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "orbits/floquet.hpp"
+#include "orbits/mesh_control.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// Adds the multipliers, of which one besides the trivial one is known to be 1.
+std::optional<Orbit> completed(Orbit start) {
+  OrbitProblem problem(start.setting, start.node);
+  if (!problem.linearize(start.node.u)) return {};
+  start.node.tangent /= problem.norm(start.node.tangent);
+  start.node.spectrum = problem.spectrum(start.node, {}, 0);
+  start.node.spectrum.pin(1, 1);
+  return start;
+}
+
+Node constant_orbit(const Collocation& scheme, const Equilibrium& equilibrium,
+                    const HopfNormalForm& form) {
+  const Vector times = scheme.mesh().node_times();
+  const ComplexVector rotation = (Complex(0, 2 * kPi) * times.array()).exp();
+  const ComplexVector mode = form.q.array() / scheme.scale().array();
+  Node node{Vector(scheme.equations() + 2), Vector(scheme.equations() + 2)};
+  node.u << equilibrium.x.cwiseQuotient(scheme.scale())
+                .transpose()
+                .replicate(times.size(), 1)
+                .reshaped(),
+      2 * kPi / form.omega, equilibrium.p;
+  node.tangent << Matrix((rotation * mode.transpose()).real()).reshaped(), 0, 0;
+  return node;
+}
+
+}  // namespace
+
+std::optional<Orbit> start_at_hopf(const Field& field, const Equilibrium& equilibrium,
+                                   const HopfNormalForm& form, double parameter_size,
+                                   double mesh_tolerance) {
+  const double relative_reach =
+      form.reach * form.q.cwiseAbs().cwiseQuotient(equilibrium.scale).maxCoeff();
+  const Vector scale =
+      equilibrium.scale * (relative_reach < 1e4 ? std::max(relative_reach, 1e-6) : 5);
+  Collocation scheme(field, scale, Mesh::uniform(6));
+  Variational equation;
+  if (scheme.evaluate(constant_orbit(scheme, equilibrium, form).u, &equation).size() == 0)
+    return {};
+  // Six intervals hold a sine wave to 1e-9.
+  const double intervals =
+      std::max(intervals_for_perturbations(equation),
+               6 * std::pow(std::max(1.0, 1e-9 / mesh_tolerance), 1.0 / kDegree));
+  scheme = Collocation(field, scale,
+                       Mesh::uniform(static_cast<Index>(std::ceil(std::min(intervals, 300.0)))));
+  return completed(
+      {{scheme, 1, parameter_size, mesh_tolerance}, constant_orbit(scheme, equilibrium, form)});
+}
+
+std::optional<Orbit> start_at_doubling(const Orbit& parent) {
+  OrbitProblem problem(parent.setting, parent.node);
+  const auto mode =
+      problem.linearize(parent.node.u) ? doubling_mode(problem.propagator()) : std::nullopt;
+  if (!mode) return {};
+
+  const Collocation& scheme = parent.setting.collocation;
+  const Matrix values = scheme.profile(parent.node.u).values().topRows(scheme.mesh().nodes());
+  Matrix twice(2 * values.rows(), values.cols());
+  Orbit start{parent.setting, {Vector(twice.size() + 2), Vector(twice.size() + 2)}};
+  start.setting.collocation = Collocation(scheme.field(), scheme.scale(), scheme.mesh().doubled());
+  start.setting.multiple *= 2;
+  twice << values, values;
+  start.node.u << twice.reshaped(), 2 * scheme.period(parent.node.u), parent.node.parameter();
+  twice << *mode, -*mode;
+  start.node.tangent << twice.reshaped(), 0, 0;
+  return completed(std::move(start));
+}
+
+}  // namespace hopfline::detail

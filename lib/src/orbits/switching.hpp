@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+
+#include "equilibria/normal_form.hpp"
+#include "orbits/orbit_problem.hpp"
+
+namespace hopfline::detail {
+
+/// An orbit, with all that is needed to go on from it.
+struct Orbit {
+  OrbitSetting setting;
+  Node node;
+};
+
+/// The orbit of zero amplitude at a Hopf point, heading along Re(q exp(iωt)). The states are scaled
+/// by the amplitude at which the normal form stops being a good guide.
+std::optional<Orbit> start_at_hopf(const Field& field, const Equilibrium& equilibrium,
+                                   const HopfNormalForm& form, double parameter_size,
+                                   double mesh_tolerance);
+
+/// The orbit at a period doubling, taken twice, heading along the mode that changes sign.
+std::optional<Orbit> start_at_doubling(const Orbit& parent);
+
+}  // namespace hopfline::detail

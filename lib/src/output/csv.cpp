@@ -1,0 +1,149 @@
+#include "output/csv.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <limits>
+#include <set>
+
+#include "output/lookup.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+using Names = std::vector<std::string>;
+
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+
+/// Cells are numbers, labels and the model's names. None of those can hold a comma or a quote, or
+/// start like a spreadsheet's formula, so nothing needs escaping.
+class Csv {
+ public:
+  /// A column of the model's that has the name of one of ours gets an underscore.
+  Csv(Names ours, const Names& theirs) {
+    std::set<std::string> taken(ours.begin(), ours.end());
+    for (std::string name : theirs) {
+      while (!taken.insert(name).second) name += '_';
+      ours.push_back(name);
+    }
+    row(ours);
+  }
+
+  template <typename... Cells>
+  void row(const Cells&... cells) {
+    (add(cells), ...);
+    text_.back() = '\n';
+  }
+  std::string text() && { return std::move(text_); }
+
+ private:
+  void add(std::string_view cell) { text_.append(cell).push_back(','); }
+  void add(double cell) { add(std::isfinite(cell) ? fmt::to_string(cell) : ""); }
+  template <typename Cell>
+  void add(const std::vector<Cell>& cells) {
+    for (const Cell& cell : cells) add(cell);
+  }
+
+  std::string text_;
+};
+
+Names with_varied(const TraceResult& result, const Names& suffixes) {
+  Names names{result.options.vary.parameter};
+  for (const std::string& suffix : suffixes) {
+    for (const std::string& state : result.model.states()) names.push_back(state + suffix);
+  }
+  return names;
+}
+
+std::string points_table(const TraceResult& result) {
+  Csv table(
+      {"label", "type", "branch", "error", "unstable", "period", "multiple", "omega", "dlambda_re",
+       "dlambda_im", "c1_re", "c1_im", "l1", "mu2", "beta2", "T2", "criticality"},
+      with_varied(result, {""}));
+  for (const SpecialPoint& point : result.points) {
+    std::vector<double> orbit(2, kMissing);
+    std::vector<double> hopf(9, kMissing);
+    if (point.orbit) orbit = {point.orbit->period, static_cast<double>(point.orbit->multiple)};
+    if (const auto& h = point.hopf) {
+      hopf = {h->omega,     h->dlambda.real(), h->dlambda.imag(),
+              h->c1.real(), h->c1.imag(),      h->l1,
+              h->mu2,       h->beta2,          h->t2};
+    }
+    std::vector<double> state = point.state;
+    state.resize(result.model.states().size(), kMissing);
+    table.row(point.label, name_of(point.type), point.branch, point.error, point.unstable, orbit,
+              hopf, point.hopf ? name_of(point.hopf->criticality) : "", varied_value(result, point),
+              state);
+  }
+  return std::move(table).text();
+}
+
+std::string branches_table(const TraceResult& result, BranchKind kind) {
+  const bool orbits = kind == BranchKind::Orbit;
+  Names ours{"branch", "unstable", "resolved", "leading_re", "leading_im"};
+  if (orbits) ours.insert(ours.end(), {"multiple", "period"});
+  Csv table(ours, with_varied(result, orbits ? Names{"_min", "_max"} : Names{""}));
+  for (const Branch& branch : result.branches) {
+    if (branch.kind != kind) continue;
+    for (const Sample& sample : branch.samples) {
+      const std::complex<double> leading =
+          sample.leading.empty() ? std::complex(kMissing, kMissing) : sample.leading.front();
+      std::vector<double> orbit;
+      if (orbits) orbit = {static_cast<double>(branch.multiple), sample.period};
+      table.row(branch.label, sample.unstable, sample.resolved ? 1 : 0, leading.real(),
+                leading.imag(), orbit, sample.parameters, sample.state, sample.minimum,
+                sample.maximum);
+    }
+  }
+  return std::move(table).text();
+}
+
+std::string profiles_table(const TraceResult& result) {
+  Csv table({"label", "t"}, result.model.states());
+  for (const SpecialPoint& point : result.points) {
+    for (std::size_t k = 0; point.orbit && k < point.orbit->time.size(); ++k) {
+      std::vector<double> state;
+      for (const auto& values : point.orbit->profile) state.push_back(values[k]);
+      table.row(point.label, point.orbit->time[k], state);
+    }
+  }
+  return std::move(table).text();
+}
+
+std::string cascades_table(const TraceResult& result) {
+  Csv table({"cascade", "label", "multiple", "ratio", "accumulation", "accumulation_error"},
+            with_varied(result, {}));
+  int number = 0;
+  for (const Cascade& cascade : result.cascades) {
+    ++number;
+    for (std::size_t k = 0; k < cascade.points.size(); ++k) {
+      const SpecialPoint& point = point_labelled(result, cascade.points[k]);
+      const double ratio =
+          k >= 2 && k - 2 < cascade.ratios.size() ? cascade.ratios[k - 2] : kMissing;
+      table.row(number, point.label, point.orbit->multiple, ratio,
+                cascade.accumulation.value_or(kMissing),
+                cascade.accumulation ? cascade.accumulation_error : kMissing,
+                varied_value(result, point));
+    }
+  }
+  return std::move(table).text();
+}
+
+}  // namespace
+
+Tables csv_tables(const RootsResult& result) {
+  Csv table({"re", "im", "error"}, {});
+  for (std::size_t k = 0; k < result.roots.size(); ++k)
+    table.row(result.roots[k].real(), result.roots[k].imag(), result.errors[k]);
+  return {{"roots.csv", std::move(table).text()}};
+}
+
+Tables csv_tables(const TraceResult& result) {
+  return {{"points.csv", points_table(result)},
+          {"equilibria.csv", branches_table(result, BranchKind::Equilibrium)},
+          {"orbits.csv", branches_table(result, BranchKind::Orbit)},
+          {"profiles.csv", profiles_table(result)},
+          {"cascades.csv", cascades_table(result)}};
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "hopfline/roots.hpp"
+#include "hopfline/trace.hpp"
+
+namespace hopfline::detail {
+
+/// File names and their contents. A command always gives the same files, so none goes stale.
+using Tables = std::map<std::string, std::string>;
+
+Tables csv_tables(const RootsResult& result);
+Tables csv_tables(const TraceResult& result);
+
+}  // namespace hopfline::detail

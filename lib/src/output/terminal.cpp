@@ -1,0 +1,76 @@
+#include "output/terminal.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/source.hpp"
+
+namespace hopfline::detail {
+
+std::string aligned(const std::vector<std::vector<std::string>>& rows) {
+  std::vector<std::size_t> widths(rows.front().size(), 0);
+  for (std::size_t i = 1; i < rows.size(); ++i) {
+    for (std::size_t k = 0; k < widths.size(); ++k) {
+      if (rows[i][k].empty()) continue;
+      widths[k] = std::max({widths[k], character_count(rows[i][k]), character_count(rows[0][k])});
+    }
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    std::string line;
+    for (std::size_t k = 0; k < widths.size(); ++k) {
+      if (widths[k] > 0)
+        line += "  " + row[k] + std::string(widths[k] - character_count(row[k]), ' ');
+    }
+    text += line.erase(line.find_last_not_of(' ') + 1) + '\n';
+  }
+  return text;
+}
+
+std::string to_accuracy(double value, double error, double tolerance) {
+  if (std::abs(value) <= error && std::isfinite(error)) return "0";
+  const double supported = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(error));
+  const double digits =
+      std::clamp(supported, 2.0, std::max(6.0, 1 - std::round(std::log10(tolerance))));
+  return fmt::format("{:#.{}g}", value, static_cast<int>(digits));
+}
+
+std::string complex_text(std::complex<double> value) {
+  if (!std::isfinite(std::abs(value))) return "undefined";
+  return fmt::format("{:.6g} {} {:.6g}i", value.real() + 0.0, value.imag() < 0 ? '-' : '+',
+                     std::abs(value.imag()));
+}
+
+std::string assignments(const std::vector<std::string>& names, const std::vector<double>& values) {
+  constexpr std::size_t kMostShown = 6;
+  std::string text;
+  for (std::size_t k = 0; k < std::min(values.size(), kMostShown); ++k) {
+    text += fmt::format("{}{} = {:.7g}", k == 0 ? "" : ", ", names[k], values[k] + 0.0);
+  }
+  return values.size() > kMostShown
+             ? text + fmt::format(", and {} more", values.size() - kMostShown)
+             : text;
+}
+
+std::string equilibrium_text(const CommonResult& result, const std::string& where) {
+  constexpr std::size_t kMostShown = 4;
+  const StartingEquilibrium& start = result.equilibrium;
+  if (start.state.empty()) return "No equilibrium was found.\n";
+  std::string text = fmt::format("Equilibrium{}: {} ({})\n", where,
+                                 assignments(result.model.states(), start.state),
+                                 start.from_guess ? "from the guess" : "found by a search");
+  for (std::size_t k = 0; k < std::min(start.others.size(), kMostShown); ++k) {
+    text += fmt::format("  also found: {}\n", assignments(result.model.states(), start.others[k]));
+  }
+  if (start.others.size() > kMostShown)
+    text += fmt::format("  and {} more\n", start.others.size() - kMostShown);
+  return text;
+}
+
+std::string status_text(const CommonResult& result) {
+  return result.complete ? "" : "\nThis result is PARTIAL: see the warnings.\n";
+}
+
+}  // namespace hopfline::detail

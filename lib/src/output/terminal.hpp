@@ -1,0 +1,31 @@
+#pragma once
+
+#include <complex>
+#include <string>
+#include <vector>
+
+#include "hopfline/common.hpp"
+
+// The pieces of the tables that are printed for people.
+
+namespace hopfline::detail {
+
+/// Columns aligned on the left, two spaces apart. A column with a header and no cells is left out.
+std::string aligned(const std::vector<std::vector<std::string>>& rows);
+
+/// With as many digits as the error supports, and at most one more than the tolerance asks for.
+std::string to_accuracy(double value, double error, double tolerance);
+
+/// Such as "1.5 - 2i".
+std::string complex_text(std::complex<double> value);
+
+/// Such as "x = 1, y = 2"; a long list is cut short.
+std::string assignments(const std::vector<std::string>& names, const std::vector<double>& values);
+
+/// The equilibrium, how it was chosen, and the others found. `where` follows the first word.
+std::string equilibrium_text(const CommonResult& result, const std::string& where = "");
+
+/// A closing line for a partial result; otherwise nothing.
+std::string status_text(const CommonResult& result);
+
+}  // namespace hopfline::detail

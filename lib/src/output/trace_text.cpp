@@ -1,0 +1,183 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "hopfline/output.hpp"
+#include "output/lookup.hpp"
+#include "output/terminal.hpp"
+
+namespace hopfline {
+namespace {
+
+using namespace detail;
+using Rows = std::vector<std::vector<std::string>>;
+
+std::string_view words_for(PointType type) {
+  switch (type) {
+    case PointType::Hopf: return "Hopf";
+    case PointType::Fold: return "fold";
+    case PointType::BranchPoint: return "branch point";
+    case PointType::PeriodDoubling: return "period doubling";
+    case PointType::CycleFold: return "fold of cycles";
+    case PointType::CycleBranchPoint: return "branch point of cycles";
+    case PointType::Torus: return "torus";
+  }
+  return {};
+}
+
+std::string words_for(const BranchEnd& end) {
+  const auto with_point = [&](std::string_view words) {
+    return end.point.empty() ? std::string(words) : fmt::format("{}, {}", end.point, words);
+  };
+  switch (end.reason) {
+    case EndReason::RangeEdge: return with_point("range's edge");
+    case EndReason::Closed: return with_point("closed loop");
+    case EndReason::Hopf:
+    case EndReason::PeriodDoubling:
+    case EndReason::BranchPoint: return end.point.empty() ? "meets an untraced branch" : end.point;
+    case EndReason::Negative: return with_point("turns negative");
+    case EndReason::Unbounded: return "unbounded";
+    case EndReason::UnboundedPeriod: return "period unbounded";
+    case EndReason::Vertical: return "vertical family";
+    case EndReason::FarUnstable: return "far unstable";
+    case EndReason::Failed: return "GIVEN UP";
+    case EndReason::Cancelled: return "CANCELLED";
+  }
+  return {};
+}
+
+std::string number(double value) {
+  return std::isfinite(value) ? fmt::format("{:.6g}", value + 0.0) : "undefined";
+}
+
+std::string points_text(const TraceResult& result) {
+  if (result.points.empty()) return "\nNo special point was found.\n";
+  Rows rows{{"point", "type", result.options.vary.parameter, "error", "branch", "stability",
+             "period", "state"}};
+  for (const SpecialPoint& point : result.points) {
+    const std::string times = point.multiplicity > 1 ? fmt::format(" x{}", point.multiplicity) : "";
+    rows.push_back({point.label, fmt::format("{}{}", words_for(point.type), times),
+                    to_accuracy(varied_value(result, point), point.error, result.options.tolerance),
+                    fmt::format("{:.0e}", point.error), point.branch,
+                    point.unstable == 0 ? "changes" : "unstable",
+                    point.orbit ? fmt::format("{:.7g}", point.orbit->period) : "",
+                    point.hopf ? "" : assignments(result.model.states(), point.state)});
+  }
+  return "\n" + aligned(rows);
+}
+
+std::string hopf_text(const TraceResult& result) {
+  Rows rows{
+      {"Hopf", "omega", "dλ/d" + result.options.vary.parameter, "l1", "mu2", "T2", "criticality"}};
+  for (const SpecialPoint& point : result.points) {
+    if (const auto& hopf = point.hopf) {
+      rows.push_back({point.label, fmt::format("{:.9g}", hopf->omega), complex_text(hopf->dlambda),
+                      number(hopf->l1), number(hopf->mu2), number(hopf->t2),
+                      std::string(name_of(hopf->criticality))});
+    }
+  }
+  return rows.size() > 1 ? "\n" + aligned(rows) : "";
+}
+
+/// The stretches of a branch on which all the eigenvalues are on the stable side.
+std::string stable_stretches(const Branch& branch) {
+  const auto on_boundary = [&](const Sample& sample) {
+    if (sample.leading.empty()) return false;
+    const auto leading = sample.leading.front();
+    return branch.kind == BranchKind::Orbit ? std::abs(leading) > 1 - 1e-9
+                                            : leading.real() >= -1e-12 * std::abs(leading);
+  };
+  std::vector<std::string> stretches;
+  const auto stable = [](const Sample& sample) { return sample.unstable == 0 && sample.resolved; };
+  const auto end = branch.samples.end();
+  for (auto first = std::find_if(branch.samples.begin(), end, stable); first != end;) {
+    const auto last = std::find_if_not(first, end, stable);
+    const auto [low, high] = std::minmax_element(
+        first, last, [](const Sample& a, const Sample& b) { return a.parameters < b.parameters; });
+    if (last - first > 1 && !std::all_of(first, last, on_boundary)) {
+      stretches.push_back(
+          fmt::format("{} to {}", number(low->parameters[0]), number(high->parameters[0])));
+    }
+    first = std::find_if(last, end, stable);
+  }
+  return stretches.empty() ? "nowhere" : fmt::format("{}", fmt::join(stretches, ", "));
+}
+
+std::string branches_text(const TraceResult& result) {
+  if (result.branches.empty()) return "";
+  Rows rows{{"branch", "of", "from", "to", "stable"}};
+  for (const Branch& branch : result.branches) {
+    const auto end = [&](const BranchEnd& which, const Sample& sample) {
+      return which.point.empty()
+                 ? fmt::format("{} ({})", number(sample.parameters[0]), words_for(which))
+                 : words_for(which);
+    };
+    rows.push_back({branch.label,
+                    branch.kind == BranchKind::Equilibrium
+                        ? "equilibria"
+                        : fmt::format("period {}", branch.multiple),
+                    end(branch.ends[0], branch.samples.front()),
+                    end(branch.ends[1], branch.samples.back()), stable_stretches(branch)});
+  }
+  return "\n" + aligned(rows);
+}
+
+std::string cascades_text(const TraceResult& result) {
+  std::string text;
+  for (const Branch& branch : result.branches) {
+    const auto& [first, last] = branch.ends;
+    if (first.reason != EndReason::PeriodDoubling || last.reason != EndReason::PeriodDoubling ||
+        last.point.empty())
+      continue;
+    text += fmt::format("Period-{} bubble between {} and {}\n", branch.multiple, first.point,
+                        last.point);
+  }
+  for (const Cascade& cascade : result.cascades) {
+    if (cascade.ratios.empty()) continue;
+    text += fmt::format("Cascade {}\n  ratios of gaps: {:.4g}\n", fmt::join(cascade.points, ", "),
+                        fmt::join(cascade.ratios, ", "));
+    text += cascade.accumulation ? fmt::format("  accumulates at {} = {} ± {:.0e} (extrapolated)\n",
+                                               result.options.vary.parameter,
+                                               to_accuracy(*cascade.accumulation,
+                                                           cascade.accumulation_error / 10, 1e-12),
+                                               cascade.accumulation_error)
+                                 : "  too short or too irregular to extrapolate\n";
+  }
+  return text.empty() ? "" : "\n" + text;
+}
+
+/// Names the points that give off a branch which the options left out.
+std::string left_out_text(const TraceResult& result) {
+  if (!result.options.orbits || result.options.all) return "";
+  std::vector<std::string> labels;
+  for (const SpecialPoint& point : result.points) {
+    const bool gives_off = point.hopf || point.type == PointType::PeriodDoubling ||
+                           point.type == PointType::CycleBranchPoint;
+    const auto ends_here = [&](const Branch& b) {
+      return b.ends[0].point == point.label || b.ends[1].point == point.label;
+    };
+    if (gives_off && point.unstable > 0 &&
+        std::none_of(result.branches.begin(), result.branches.end(), ends_here)) {
+      labels.push_back(point.label);
+    }
+  }
+  return labels.empty()
+             ? ""
+             : fmt::format(
+                   "\nThe orbits born unstable at {} were not followed; --all follows them.\n",
+                   fmt::join(labels, ", "));
+}
+
+}  // namespace
+
+std::string to_text(const TraceResult& result) {
+  const double start = varied_value(result, {.parameters = result.parameters});
+  const std::string head = equilibrium_text(
+      result, fmt::format(" at {} = {:.7g}", result.options.vary.parameter, start));
+  if (result.branches.empty()) return head + status_text(result);
+  return head + points_text(result) + hopf_text(result) + branches_text(result) +
+         cascades_text(result) + left_out_text(result) + status_text(result);
+}
+
+}  // namespace hopfline
