@@ -1,0 +1,7 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(hopfline_validation ${sources})
+target_link_libraries(hopfline_validation PRIVATE hopfline::hopfline fmt::fmt)
+target_compile_definitions(hopfline_validation PRIVATE HOPFLINE_PROBLEMS="${PROJECT_SOURCE_DIR}/problems")
+hopfline_warnings(hopfline_validation)
+add_test(NAME validation COMMAND hopfline_validation)
+set_tests_properties(validation PROPERTIES LABELS validation)

@@ -13,7 +13,7 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double kUnbounded = 1e8;  // times the size at the start
+constexpr double kUnbounded = 1e8;  // times the natural size, or that at the start
 constexpr std::size_t kMostWatchedRoots = 1000;
 
 /// The equilibrium near u at the same parameter value, heading towards larger values.
@@ -39,7 +39,7 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
         tracer_(tracer),
         problem_(tracer.field_, tracer.scales_, start.u),
         start_(start),
-        start_scale_(problem_.equilibrium(start.u).scale),
+        start_scale_(problem_.equilibrium(start.u).scale.cwiseMax(tracer.scales_.units.state)),
         origin_(origin) {}
 
   EndRecord walk() {
@@ -152,7 +152,7 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u) const {
   EquilibriumProblem problem(field_, scales_, u);
   std::optional<Node> best;
   for (const double shift : {0.0, 0.0071, -0.0071}) {
-    for (const double push : {0.0, 0.1, -0.1}) {
+    for (const double push : {0.0, 0.1, -0.1, 1.0, -1.0}) {
       Vector guess = u;
       guess.head(n) += push * problem.equilibrium(u).scale;
       guess[n] += shift * scales_.parameter;
@@ -161,7 +161,7 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u) const {
       if (!node || !hints.admits(problem.equilibrium(node->u).x)) continue;
       node->spectrum = problem.spectrum(*node, {}, 0);
       const Eigenvalue* least = node->spectrum.nearest(0);
-      if (least == nullptr || std::abs(least->value) > 1e-5 * scales_.rate + least->noise)
+      if (least == nullptr || std::abs(least->value) > 1e-5 * scales_.units.rate + least->noise)
         return node;
       if (std::abs(least->value) > least->noise && shift != 0) best = node;
     }
@@ -184,6 +184,7 @@ void EquilibriumTracer::trace_both_ways(const Node& start, PointId origin) {
     if (forth.samples.empty()) record.ends[1].point = origin;
   }
   if (back.samples.empty()) record.ends[0].point = origin;
+  if (record.ends[0].reason == EndReason::Closed) samples.front() = middle;
   if (samples.size() > 1 || origin == kNoPoint) ledger_.branches.push_back(std::move(record));
 }
 

@@ -83,8 +83,9 @@ PointId Ledger::add_point(PointType type, const Node& node, int multiplicity, do
                      .leading = leading(node.spectrum)};
   point.parameters[varied_] = node.parameter();
   if (!(error <= tolerance_at(node.parameter()))) {
-    give_up(fmt::format("the {} point at {} is located only to {:.1e}, short of the tolerance",
-                        name_of(type), where(node.parameter()), error));
+    give_up(fmt::format(
+        "the special point ({}) at {} is located only to {:.1e}, short of the tolerance",
+        name_of(type), where(node.parameter()), error));
   }
   points.push_back({std::move(point), static_cast<int>(branches.size())});
   return static_cast<PointId>(points.size() - 1);

@@ -13,6 +13,15 @@ namespace hopfline::detail {
 namespace {
 
 constexpr double kFirstStep = 0.02;
+/// Near a homoclinic orbit the tree of doublings has no end. No branch is started off another orbit
+/// once those have taken this many steps.
+constexpr std::size_t kMostSecondarySteps = 3000;
+
+/// The width of the cascade that starts at a seed, roughly: gaps shrink like multiple^-2.2.
+double prominence(const OrbitSeed& seed) {
+  return std::abs(seed.orbit.node.parameter_slope() / seed.drift) *
+         std::pow(seed.orbit.setting.multiple, 2.2);
+}
 
 class OrbitTracer {
  public:
@@ -23,7 +32,11 @@ class OrbitTracer {
     while (!ledger_.must_stop()) {
       if (!equilibria_.hopf_seeds.empty()) {
         from_hopf(take(equilibria_.hopf_seeds));
-      } else if (!seeds_.empty()) {
+      } else if (!seeds_.empty() && secondary_steps_ < kMostSecondarySteps) {
+        std::iter_swap(seeds_.begin(),
+                       std::max_element(seeds_.begin(), seeds_.end(), [](auto& a, auto& b) {
+                         return prominence(a) < prominence(b);
+                       }));
         from_orbit(take(seeds_));
       } else {
         report_not_followed();
@@ -82,6 +95,7 @@ class OrbitTracer {
     ledger_.points[origin].switched = true;
     OrbitWalk walk(ledger_, start, origin);
     EndRecord end = walk.walk(first_step);
+    if (!ledger_.points[origin].point.hopf) secondary_steps_ += walk.samples.size();
     seeds_.insert(seeds_.end(), walk.seeds.begin(), walk.seeds.end());
     if (walk.samples.size() == 1 && end.reason == EndReason::RangeEdge) return true;
 
@@ -169,10 +183,20 @@ class OrbitTracer {
   }
 
   void report_not_followed() {
+    const auto left = std::count_if(seeds_.begin(), seeds_.end(), [&](const OrbitSeed& seed) {
+      return wanted(ledger_.points[seed.point]);
+    });
+    if (left > 0) {
+      ledger_.give_up(
+          fmt::format("the tree of doublings is too large: the {} narrowest were not followed; "
+                      "narrow the range or lower --doublings",
+                      left));
+    }
+    for (const OrbitSeed& seed : seeds_) ledger_.points[seed.point].switched = true;
     for (PointId id = 0; id < std::ssize(ledger_.points); ++id) {
       const SpecialPoint& point = ledger_.points[id].point;
       if (!wanted(ledger_.points[id])) continue;
-      ledger_.give_up(fmt::format("no orbits were followed from the {} point at {}: {}",
+      ledger_.give_up(fmt::format("no orbits were followed from the special point ({}) at {}: {}",
                                   name_of(point.type), ledger_.where(ledger_.parameter_of(id)),
                                   point.multiplicity > 1
                                       ? "it is multiple, and several branches may leave it"
@@ -184,6 +208,7 @@ class OrbitTracer {
   const Field& field_;
   EquilibriumTracer& equilibria_;
   std::deque<OrbitSeed> seeds_;
+  std::size_t secondary_steps_ = 0;
 };
 
 }  // namespace

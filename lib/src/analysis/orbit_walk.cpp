@@ -6,13 +6,12 @@
 #include <cmath>
 
 #include "analysis/common.hpp"
-#include "orbits/refine.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 /// A branch that left another orbit stops when a multiplier exceeds this; with --all, its square.
-constexpr double kFarUnstable = 1e3;
+constexpr double kFarUnstable = 100;
 constexpr double kUnbounded = 1e6;  // times the amplitude at which the nonlinear terms set in
 
 PointType type_of(Event::Kind kind) {
@@ -83,8 +82,7 @@ PointId point_at(const Ledger& ledger, const OrbitWalk::Limit& limit, int multip
 }
 
 OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin)
-    : Walk(book, name_for(start.setting.multiple),
-           {.stencil_spacing = 6e-3, .roughest = 1e-5, .at_start = false}),
+    : Walk(book, name_for(start.setting.multiple), kOrbitEvents),
       problem_(start.setting, start.node),
       start_(start.node),
       origin_(origin) {
@@ -93,12 +91,15 @@ OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin)
 }
 
 EndRecord OrbitWalk::walk(double first_step) {
-  return run(problem_, start_,
-             {.box = {ledger.range()},
-              .first_step = first_step,
-              .shortest_step = 1e-4 * first_step,
-              .most_steps = 5000,
-              .singular_start = ledger.points[origin_].point.type == PointType::CycleBranchPoint});
+  const EndRecord end =
+      run(problem_, start_,
+          {.box = {ledger.range()},
+           .first_step = first_step,
+           .shortest_step = 1e-4 * first_step,
+           .most_steps = 5000,
+           .singular_start = ledger.points[origin_].point.type == PointType::CycleBranchPoint});
+  if (blind_) close_blind_stretch(nullptr, end.reason == EndReason::UnboundedPeriod);
+  return end;
 }
 
 Sample OrbitWalk::sample(const Node& node) const {
@@ -138,49 +139,52 @@ bool OrbitWalk::wants_shorter(const Segment& segment) {
   return moved && !regular && ++first_step_retries_ <= 3;
 }
 
-std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& event) {
-  const Collocation& scheme = problem_.collocation();
-  const PointType type = type_of(event.kind);
+double OrbitWalk::tolerance_at(const Node& node) const {
   // Deep in a cascade, the gaps set the scale that matters.
-  const double gap = std::abs(event.node.parameter() - ledger.parameter_of(origin_));
-  const double tolerance = std::min(ledger.tolerance_at(event.node.parameter()),
-                                    std::max(1e-5 * gap, 1e-12 * ledger.range().width()));
-  const RefinedOrbit refined = refine(segment, problem_.setting(), event, tolerance);
-  const Node& node = refined.orbit.node;
-  const OrbitData data = data_of(refined.orbit);
-  const Vector centre = scheme.profile(event.node.u).mean().cwiseProduct(scheme.scale());
-  Sample here = sample(event.node);
-  here.parameters = {node.parameter()};
-  samples.push_back(std::move(here));
+  const double gap = std::abs(node.parameter() - ledger.parameter_of(origin_));
+  return std::min(ledger.tolerance_at(node.parameter()),
+                  std::max(1e-5 * gap, 1e-12 * ledger.range().width()));
+}
 
-  const Limit place{node.parameter(),
-                    data.period,
-                    centre,
-                    scheme.scale(),
-                    10 * std::min(refined.error, 1e-6 * ledger.range().width()) + tolerance,
-                    1e-5 * data.period};
-  last_point = find_point(ledger, type, data.multiple, place, 1e-2);
-  if (last_point != kNoPoint && type == PointType::Torus &&
-      std::find(found.begin(), found.end(), last_point) != found.end()) {
-    return {};
-  }
-  const bool known = last_point != kNoPoint;
-  if (!known) {
-    last_point = ledger.add_point(type, node, event.multiplicity, refined.error);
-    PointRecord& listed = ledger.points[last_point];
-    listed.point.orbit = data;
-    listed.centre = centre;
-    listed.period = data.period;
-    found.push_back(last_point);
-    if (type == PointType::PeriodDoubling || type == PointType::CycleBranchPoint) {
-      seeds.push_back({last_point, {problem_.setting(), event.node}, event.drift});
-    }
+bool OrbitWalk::list(const Event& event, const RefinedOrbit& refined) {
+  const PointType type = type_of(event.kind);
+  const Node& node = refined.orbit.node;
+  const Collocation& scheme = refined.orbit.setting.collocation;
+  const OrbitData data = data_of(refined.orbit);
+  const Vector centre = scheme.profile(node.u).mean().cwiseProduct(scheme.scale());
+  const double slack =
+      10 * std::min(refined.error, 1e-6 * ledger.range().width()) + tolerance_at(node);
+  last_point = find_point(
+      ledger, type, data.multiple,
+      {node.parameter(), data.period, centre, scheme.scale(), slack, 1e-5 * data.period}, 1e-2);
+  if (last_point != kNoPoint) return true;
+  last_point = ledger.add_point(type, node, event.multiplicity, refined.error);
+  PointRecord& listed = ledger.points[last_point];
+  listed.point.orbit = data;
+  listed.centre = centre;
+  listed.period = data.period;
+  found.push_back(last_point);
+  return false;
+}
+
+std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& event) {
+  const bool branch_point = event.kind == Event::Kind::BranchPoint;
+  const RefinedOrbit refined =
+      branch_point
+          ? refine_branch_point(segment, problem_.setting(), event, tolerance_at(event.node))
+          : refine(problem_.setting(), event, tolerance_at(event.node));
+  samples.push_back(sample(event.node));
+  samples.back().parameters = {refined.orbit.node.parameter()};
+  const bool known = list(event, refined);
+  if (!known && (branch_point || event.kind == Event::Kind::Flip)) {
+    seeds.push_back({last_point, {problem_.setting(), event.node}, event.drift});
   }
   if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
-  // Beyond the vertex of a pitchfork lies the mirror image of this branch.
-  const bool crossed_before = known && (type != PointType::CycleBranchPoint ||
-                                        std::exchange(ledger.points[last_point].switched, true));
-  if (event.vertex || crossed_before) return EndRecord{EndReason::BranchPoint, last_point};
+  // A known point is on a known branch, unless this is the one that crosses there. Beyond the
+  // vertex of a pitchfork lies the mirror image of this branch.
+  const bool retracing =
+      known && (!branch_point || std::exchange(ledger.points[last_point].switched, true));
+  if (event.vertex || retracing) return EndRecord{EndReason::BranchPoint, last_point};
   return {};
 }
 
@@ -230,19 +234,58 @@ bool OrbitWalk::period_diverges(const Node& node) {
   return (moved < 1e-5 && slowest < 3e-3 && growth > 2) || (moved < 1e-3 && growth > 100);
 }
 
-void OrbitWalk::report_unresolved(const Node& node) {
-  if (node.spectrum.resolved || std::exchange(reported_unresolved_, true)) return;
-  ledger.give_up(
-      fmt::format("the multipliers of the {} fail their accuracy check from {} (period {:.6g}): "
-                  "stability is uncertain on "
-                  "the samples marked unresolved, and bifurcations may be missing there",
-                  name_for(problem_.setting().multiple), ledger.where(node.parameter()),
-                  samples.back().period));
+void OrbitWalk::watch_resolution(const Segment& segment) {
+  const Node& node = segment.to;
+  if (!blind_ && node.spectrum.resolved) return;
+  if (!blind_) {
+    const Node& before = segment.from;
+    blind_ = {{before.parameter(), before.parameter()},
+              before.spectrum.unstable(),
+              before.parameter_slope(),
+              found.size(),
+              {problem_.setting(), node}};
+  }
+  Interval& span = blind_->parameters;
+  span = {std::min(span.low, node.parameter()), std::max(span.high, node.parameter())};
+  if (std::abs(node.parameter_slope()) < std::abs(blind_->flattest.node.parameter_slope())) {
+    blind_->flattest = {problem_.setting(), node};
+  }
+  if (node.spectrum.resolved) close_blind_stretch(&node, false);
+}
+
+/// Two such stretches are in the nature of the orbits, and span next to nothing of the range: the
+/// approach to a homoclinic orbit, and a canard explosion. Any other makes the result partial.
+void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
+  const BlindStretch stretch = *std::exchange(blind_, std::nullopt);
+  const double share = stretch.parameters.width() / ledger.range().width();
+  bool explained = period_unbounded && share < 1e-3;
+  if (after != nullptr && share < 1e-6) {
+    const int change = std::abs(after->spectrum.unstable() - stretch.unstable_before);
+    const bool turned = after->parameter_slope() * stretch.slope_before < 0;
+    explained = change == (turned ? 1 : 0);
+    if (explained && turned && found.size() == stretch.points_before) {
+      const Event fold{.kind = Event::Kind::Fold, .node = stretch.flattest.node, .eigenvalue = 1};
+      RefinedOrbit refined = refine(stretch.flattest.setting, fold, tolerance_at(fold.node));
+      refined.error += 0.15 * std::abs(fold.node.parameter_slope());  // The longest step.
+      if (!list(fold, refined)) {
+        ledger.points[last_point].point.unstable =
+            std::min(stretch.unstable_before, after->spectrum.unstable());
+      }
+    }
+  }
+  const std::string message = fmt::format(
+      "the multipliers of the {} fail their accuracy check within {:.1e} of {}: there stability is "
+      "uncertain, {}",
+      name_for(problem_.setting().multiple), stretch.parameters.width(),
+      ledger.where(stretch.parameters.low),
+      explained ? "and special points are not told apart" : "and bifurcations may be missing");
+  explained ? ledger.warn(message) : ledger.give_up(message);
 }
 
 std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const Node& node = segment.to;
   const PointType birth = ledger.points[origin_].point.type;
+  watch_resolution(segment);
   if (!segment.last) {
     if (const auto end = shrinks(node)) return end;
   }
@@ -252,7 +295,6 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
     return EndRecord{EndReason::FarUnstable};
   }
   if (period_diverges(node)) return EndRecord{EndReason::UnboundedPeriod};
-  report_unresolved(node);
   if (problem_.mesh_exhausted())
     return fail(node.parameter(), "the orbit is too sharp for the largest mesh");
 

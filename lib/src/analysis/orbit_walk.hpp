@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "analysis/walk.hpp"
-#include "orbits/switching.hpp"
+#include "orbits/refine.hpp"
 
 namespace hopfline::detail {
 
@@ -50,14 +50,27 @@ class OrbitWalk final : public Walk {
 
   std::optional<EndRecord> shrinks(const Node& node);
   bool period_diverges(const Node& node);
-  void report_unresolved(const Node& node);
+  double tolerance_at(const Node& node) const;
+  /// Sets `last_point`, and returns whether the point was listed already.
+  bool list(const Event& event, const RefinedOrbit& refined);
+  void watch_resolution(const Segment& segment);
+  void close_blind_stretch(const Node* after, bool period_unbounded);
 
   OrbitProblem problem_;
   Node start_;
   PointId origin_;
   int first_step_retries_ = 0;
   double largest_amplitude_ = 0;
-  bool reported_unresolved_ = false;
+
+  /// A stretch on which the multipliers fail their check, with the nodes on either side.
+  struct BlindStretch {
+    Interval parameters;
+    int unstable_before;
+    double slope_before;
+    std::size_t points_before;
+    Orbit flattest;  ///< Where the parameter moves least.
+  };
+  std::optional<BlindStretch> blind_;
 };
 
 /// The listed Hopf point, or doubling of half this multiple, at which a branch with this limit

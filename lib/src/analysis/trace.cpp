@@ -56,7 +56,7 @@ class Starter {
     const Vector x = u.head(field_.states());
     const Units units =
         natural_units(Field(model_, with(std::lerp(range_.low, range_.high, 0.382))), x);
-    return {scale_floor(units, x), units.rate, range_.width()};
+    return {scale_floor(units, x), units, range_.width()};
   }
 
  private:

@@ -34,7 +34,7 @@ class Follower {
         node_(std::move(start)),
         step_(settings.first_step),
         polyline_(settings.box.back().width()) {
-    for (Eigenvalue& e : node_.spectrum.values) e.side = node_.spectrum.side_of(e);
+    node_.spectrum.note_sides();
     rebase();
     start_ = {node_.u, node_.tangent};
   }

@@ -128,15 +128,23 @@ std::optional<SingularZero> locate_singular(const Segment& segment, const TestFu
                                             double first, double last, double spacing) {
   spacing = std::min(spacing, segment.length / 8);
   double centre = segment.length * first / (first - last);
-  for (int secant = 0; secant < 12; ++secant) {
+  std::optional<SingularZero> best;
+  for (int attempt = 0; attempt < 16; ++attempt) {
     Stencil stencil(segment, test, centre, spacing);
-    if (!stencil.fill(2)) return {};
-    const double offset = stencil.secant_zero();
-    if (std::abs(offset) < 0.3) return interpolate(segment.problem, stencil, spacing);
-    if (!std::isfinite(offset)) return {};
-    centre = std::clamp(stencil.position(offset), 0.0, segment.length);
+    if (!stencil.fill(2) || !std::isfinite(stencil.secant_zero())) break;
+    if (std::abs(stencil.secant_zero()) > 0.3) {
+      centre = std::clamp(stencil.position(stencil.secant_zero()), 0.0, segment.length);
+      continue;
+    }
+    // Closer neighbours interpolate better, until their own errors take over.
+    auto zero = interpolate(segment.problem, stencil, spacing);
+    if (!zero || (best && zero->error + zero->roughness > best->error + best->roughness)) break;
+    best = std::move(zero);
+    if (best->error + best->node.error < std::max(1e-12, 10 * segment.problem.accuracy())) break;
+    centre = best->position;
+    spacing /= 4;
   }
-  return {};
+  return best;
 }
 
 }  // namespace hopfline::detail

@@ -44,6 +44,10 @@ void Spectrum::pin(Complex critical, int count) {
   }
 }
 
+void Spectrum::note_sides() {
+  for (Eigenvalue& e : values) e.side = side_of(e);
+}
+
 void Spectrum::forget_motion() {
   for (Eigenvalue& e : values) e.slope = e.drift = kNaN;
 }

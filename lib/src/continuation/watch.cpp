@@ -11,11 +11,20 @@ namespace {
 constexpr double kBendSafety = 2;
 /// The share of the watched depth that an eigenvalue may cover in the step in which it appears.
 constexpr double kDeepestEntry = 0.6;
-/// How far a multiplier may move in a step, relative to its size or to 1.
+/// How far a multiplier may travel in a step.
 constexpr double kLongestMove = 0.6;
 
 double square(double x) { return x * x; }
 bool known(Complex slope) { return std::isfinite(slope.real()) && std::isfinite(slope.imag()); }
+
+/// How far a multiplier has moved. Outside the circle that is measured on its logarithm, and far
+/// outside relative to that.
+double travel(Complex from, Complex to) {
+  const double least = std::min(std::abs(from), std::abs(to));
+  if (least < 1) return std::abs(to - from);
+  const Complex change = std::log(to / from);
+  return std::hypot(change.real() / std::max(1.0, 0.7 * std::log(least)), change.imag());
+}
 
 /// For each eigenvalue of `to`, its predecessor or null. The closest predictions pair first.
 std::vector<const Eigenvalue*> predecessors(const Spectrum& from, const Spectrum& to, double step) {
@@ -60,7 +69,11 @@ class Watch {
         continue;
       }
       if (&now != vertex || !now.is_real()) strain(motion(*before[j], now));
-      if (to_.boundary == Spectrum::Boundary::UnitCircle && &now != vertex) {
+      if (to_.boundary != Spectrum::Boundary::UnitCircle) continue;
+      if (to_.margin(now.value) > -depth_ / 2 || from_.margin(before[j]->value) > -depth_ / 2) {
+        strain(square(travel(before[j]->value, now.value) / kLongestMove));
+      }
+      if (&now != vertex) {
         now.slope = (now.value - before[j]->value) / step_;
         now.drift = (to_.margin(now.value) - to_.margin(before[j]->value)) / step_;
       }
@@ -115,11 +128,7 @@ class Watch {
     if (std::isfinite(now.drift)) bend = std::max(bend, std::abs(m1 - m0 - step_ * now.drift));
     const double room =
         m0 * m1 > 0 ? square(std::sqrt(std::abs(m0)) + std::sqrt(std::abs(m1))) : std::abs(m1 - m0);
-    double result = kBendSafety * bend / (room + 8 * (old.noise + now.noise));
-    if (to_.boundary == Spectrum::Boundary::UnitCircle) {
-      const double size = std::max({1.0, std::abs(old.value), std::abs(now.value)});
-      result = std::max(result, square(std::abs(now.value - old.value) / size / kLongestMove));
-    }
+    const double result = kBendSafety * bend / (room + 8 * (old.noise + now.noise));
     if (std::min(m0, m1) > -depth_) return result;
     return std::min(result, entry(m0 > m1 ? old.value : now.value));
   }
@@ -135,7 +144,7 @@ class Watch {
 
 StepReport watch_step(const Spectrum& from, Spectrum& to, double step, bool turned) {
   if (from.resolved && to.resolved) return Watch(from, to, step).run(turned);
-  for (Eigenvalue& eigenvalue : to.values) eigenvalue.side = to.side_of(eigenvalue);
+  to.note_sides();
   return {};
 }
 

@@ -45,7 +45,7 @@ void EquilibriumProblem::rebase(Node& node) {
 
 Equilibrium EquilibriumProblem::equilibrium(const Vector& u) const {
   const Index n = field_.states();
-  return {without_dust(u.head(n), scales_.floor), u.tail(1), size_.head(n), scales_.rate};
+  return {without_dust(u.head(n), scales_.floor), u.tail(1), size_.head(n), scales_.units.rate};
 }
 
 std::optional<Vector> EquilibriumProblem::residual(const Vector& u) {
@@ -98,7 +98,7 @@ Spectrum EquilibriumProblem::spectrum(const Node& node, const Spectrum& behind, 
     }
   }
   result.depth = std::min(result.depth, depth);
-  for (Eigenvalue& e : result.values) e.noise += 10 * node.error * scales_.rate;
+  for (Eigenvalue& e : result.values) e.noise += 10 * node.error * scales_.units.rate;
   return result;
 }
 

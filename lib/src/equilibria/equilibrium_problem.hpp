@@ -4,6 +4,7 @@
 
 #include "continuation/problem.hpp"
 #include "equilibria/characteristic.hpp"
+#include "equilibria/units.hpp"
 
 namespace hopfline::detail {
 
@@ -11,8 +12,8 @@ namespace hopfline::detail {
 class EquilibriumProblem final : public Problem {
  public:
   struct Scales {
-    Vector floor;      ///< The least size that each state is measured by.
-    double rate;       ///< The model's natural rate.
+    Vector floor;  ///< The least size that each state is measured by.
+    Units units;
     double parameter;  ///< The width of the parameter's range.
   };
 

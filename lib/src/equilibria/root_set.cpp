@@ -20,6 +20,9 @@ void RootSet::add(Complex guess) {
   const auto polished = polish_root(matrix_, guess);
   if (!polished) return;
   Root root = polished->root;
+  // Left and right null vectors that are all but orthogonal mark a defective root, whose slope is
+  // noise.
+  if (polished->p.norm() > 1e7) root.slope = kNaN;
   if (std::abs(root.value.imag()) <= blur(root)) {
     root.value.imag(0);
     root.slope.imag(0);

@@ -74,6 +74,7 @@ Mesh::Place Mesh::find(double time, Index near) const {
   const double periods = std::floor(time);
   const double phase = time - periods;
   Index i = wrap(near);
+  if (phase > breaks_[i + 1]) ++i;  // Times usually come in order.
   if (phase < breaks_[i] || phase > breaks_[i + 1]) {
     i = std::upper_bound(breaks_.begin() + 1, breaks_.end() - 1, phase) - breaks_.begin() - 1;
   }

@@ -50,9 +50,10 @@ double intervals_for_perturbations(const Variational& equation) {
   }
   const Characteristic reduced = average.reduced();
   const RootBounds bounds(reduced);
-  // An interval may span five radians of an oscillation. Gauss rules damp a stiff mode of rate a by
-  // only exp(-2m(m + 1)/(ah)) an interval, and over the period that must still be a large factor.
-  return std::max(bounds.height(0) / 5, std::sqrt(bounds.radius() / 20));
+  // Modes that decay by less than exp(-0.3) matter. An interval may span five radians of an
+  // oscillation. Gauss rules damp a stiff mode of rate a by only exp(-2m(m + 1)/(ah)) an interval,
+  // and over the period that must still be a large factor.
+  return std::max(bounds.height(-0.3) / 5, std::sqrt(bounds.radius() / 20));
 }
 
 std::optional<Mesh> better_mesh(const Mesh& mesh, const Vector& errors, double tolerance,

@@ -90,7 +90,7 @@ Outline OrbitProblem::outline(const Vector& u) const {
   return result;
 }
 
-void OrbitProblem::adapt_mesh(Node& node) {
+bool OrbitProblem::adapt_mesh(Node& node) {
   // A sensitive orbit needs a finer mesh than its own error suggests; the trivial multiplier tells.
   constexpr double kWantedDefect = 1e-6;
   if (defect_ > kWantedDefect) tightening_ /= 4;
@@ -109,26 +109,50 @@ void OrbitProblem::adapt_mesh(Node& node) {
     mesh_exhausted_ =
         errors.maxCoeff() > 1e-4 && static_cast<double>(scheme.mesh().intervals()) >= most;
     auto mesh = better_mesh(scheme.mesh(), errors, tolerance, fewest, most);
-    if (!mesh) return;
+    if (!mesh) return pass > 0;
     for (Vector* vector : {&node.u, &node.tangent, &node.curvature}) {
       if (vector->size() != 0) *vector = transfer(*vector, scheme.states(), scheme.mesh(), *mesh);
     }
     setting_.collocation = Collocation(scheme.field(), scheme.scale(), std::move(*mesh));
     measure_at(node);
-    if (!far_off) return;
+    if (!far_off) break;
     // What was carried over is no better than the old mesh was.
     const auto corrected = correct(*this, node.u, node.tangent.cwiseProduct(weights_));
-    if (!corrected) return;
+    if (!corrected) break;
     node.u = corrected->u;
   }
+  return true;
+}
+
+void OrbitProblem::solve_again(Node& node) {
+  auto again = node_near(*this, node.u, node.tangent);
+  if (!again) return;
+  Spectrum now = spectrum(*again, {}, 0);
+  now.note_sides();
+  for (Eigenvalue& e : now.values) {
+    const Eigenvalue* old = node.spectrum.nearest(e.value);
+    if (old == nullptr || std::abs(old->value - e.value) > 0.05 * std::abs(e.value)) continue;
+    e = {e.value, e.noise, old->slope, old->drift, old->side};
+  }
+  // If a crossing lies between the two versions, the old one stays, so that the next step finds it.
+  if (now.unstable() != node.spectrum.unstable() || now.resolved != node.spectrum.resolved ||
+      again->parameter_slope() * node.parameter_slope() <= 0) {
+    return;
+  }
+  node.u = std::move(again->u);
+  node.tangent = std::move(again->tangent);
+  node.spectrum = std::move(now);
 }
 
 void OrbitProblem::rebase(Node& node) {
   sweeps_fail_ = false;
   // A branch's first node is singular, and comes with a mesh that fits.
-  if (node.curvature.size() != 0) adapt_mesh(node);
+  if (node.curvature.size() == 0) return measure_at(node);
+  // A change of mesh moves the branch a little. That shows if the steps are short, and in the fast
+  // modes of an orbit with many multipliers.
+  const bool sensitive = norm(node.u - reference_) < 3e-3 || node.spectrum.values.size() > 4;
+  if (adapt_mesh(node) && sensitive) solve_again(node);
   measure_at(node);
-  if (node.curvature.size() == 0) return;
   // The tangent satisfies the old phase condition; a shift in time makes it satisfy the new one.
   const Vector shift = phase_row_.cwiseQuotient(weights_);
   node.tangent -= phase_row_.dot(node.tangent) * shift;

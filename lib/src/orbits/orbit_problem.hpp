@@ -52,7 +52,9 @@ class OrbitProblem final : public Problem {
  private:
   std::optional<Vector> with_phase(const Vector& u, const Vector& collocated) const;
   void measure_at(const Node& node);
-  void adapt_mesh(Node& node);
+  /// Returns whether the mesh changed.
+  bool adapt_mesh(Node& node);
+  void solve_again(Node& node);
 
   OrbitSetting setting_;
   Vector size_;  ///< Of each scaled state.

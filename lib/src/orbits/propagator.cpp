@@ -2,7 +2,11 @@
 
 #include <algorithm>
 
+#include "numerics/block_inverse.hpp"
+
 namespace hopfline::detail {
+
+static_assert(kDegree % kStrip == 0);
 
 void Propagator::prepare(const Variational& equation) {
   equation_ = &equation;
@@ -27,16 +31,16 @@ void Propagator::prepare(const Variational& equation) {
 
   values_.resize(past_nodes_ + equation.intervals * kDegree + 1, n);
   entrances_.resize(n * kDegree, n * equation.intervals);
-  blocks_.resize(equation.intervals);
-  Matrix block(n * kDegree, n * kDegree);
-  for (Index i = 0; i < equation.intervals; ++i) factor_interval(i, block);
+  inverses_.resize(n * kDegree, n * kDegree * equation.intervals);
+  for (Index i = 0; i < equation.intervals; ++i) invert_interval(i);
 }
 
-void Propagator::factor_interval(Index interval, Matrix& block) {
+void Propagator::invert_interval(Index interval) {
   const Variational& equation = *equation_;
   const Element& unit = element();
   const Index n = equation.states;
   auto entrance = entrances_.middleCols(interval * n, n);
+  auto block = inverses_.middleCols(interval * n * kDegree, n * kDegree);
   block.setZero();
   entrance.setZero();
   const auto add = [&](Index row, Index state,
@@ -61,7 +65,7 @@ void Propagator::factor_interval(Index interval, Matrix& block) {
           coefficient[g] * lookup.weights.tail<kDegree>().transpose();
     }
   }
-  blocks_[interval].compute(block);
+  invert_block(block);
 }
 
 /// Moves the terms that read earlier intervals to the right side.
@@ -104,10 +108,12 @@ Vector Propagator::sweep(const Vector& history, const Vector& forcing) {
     for (Index j = 0; j < n; ++j) {
       if (forcing.size() != 0)
         right.segment<kDegree>(j * kDegree) += forcing.segment<kDegree>(j * points + i * kDegree);
-      right -= values_(first, j) * entrances_.col(i * n + j);
+      for (Index k = 0; k < n * kDegree; k += kDegree)
+        right.segment<kDegree>(k) -=
+            values_(first, j) * entrances_.col(i * n + j).segment<kDegree>(k);
     }
     add_delayed_terms(i, slot_values, right);
-    unknowns = blocks_[i].solve(right);
+    multiply_block(inverses_.col(i * n * kDegree).data(), right, unknowns);
     for (Index j = 0; j < n; ++j)
       values_.col(j).segment<kDegree>(first + 1) = unknowns.segment<kDegree>(j * kDegree);
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <Eigen/LU>
 #include <vector>
 
 #include "orbits/collocation.hpp"
@@ -14,7 +13,7 @@ namespace hopfline::detail {
 /// time 0 of the states that are delayed, and the value at 0 of the others.
 class Propagator {
  public:
-  /// Factors the blocks. The equation must outlive the sweeps.
+  /// Inverts the blocks. The equation must outlive the sweeps.
   void prepare(const Variational& equation);
 
   Index history_size() const { return history_size_; }
@@ -27,7 +26,7 @@ class Propagator {
   }
 
  private:
-  void factor_interval(Index interval, Matrix& block);
+  void invert_interval(Index interval);
   void add_delayed_terms(Index interval, Matrix& slot_values, Vector& right) const;
 
   const Variational* equation_ = nullptr;
@@ -36,7 +35,7 @@ class Propagator {
   std::vector<Index> history_length_;  ///< Of each state.
   std::vector<Index> delayed_slots_;
   std::vector<Index> delayed_terms_;
-  std::vector<Eigen::PartialPivLU<Matrix>> blocks_;
+  Matrix inverses_;   ///< Of the intervals' blocks, side by side.
   Matrix entrances_;  ///< For each interval, the columns of the states at its first node.
   Matrix values_;     ///< The past, then the period.
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "continuation/corrector.hpp"
 
@@ -22,67 +23,77 @@ Orbit on_finer_mesh(const Orbit& orbit) {
   return finer;
 }
 
-double critical_margin(const Node& node, const Event& event) {
-  const Eigenvalue* critical = node.spectrum.nearest(event.eigenvalue);
-  return critical != nullptr ? node.spectrum.margin(critical->value) : kNaN;
+std::optional<Node> solved(OrbitProblem& problem, const Vector& guess, const Vector& heading) {
+  auto node = node_near(problem, guess, heading);
+  if (node) node->spectrum = problem.spectrum(*node, {}, 0);
+  return node;
 }
 
-/// The orbit on a finer mesh at which the critical multiplier has the given margin. The move along
-/// the branch is of the size of the old mesh's error, so one step of Newton's method is enough.
-std::optional<Orbit> relocated(const Orbit& orbit, const Event& event, double margin) {
-  Orbit finer = on_finer_mesh(orbit);
-  OrbitProblem problem(finer.setting, finer.node);
-  auto node = node_near(problem, finer.node.u, finer.node.tangent);
+/// The move along the branch is of the size of the old mesh's error, so one Newton step is enough.
+std::optional<RefinedOrbit> relocated(Orbit orbit, const Event& event) {
+  OrbitProblem problem(orbit.setting, orbit.node);
+  auto node = solved(problem, orbit.node.u, orbit.node.tangent);
   if (!node) return {};
-  node->spectrum = problem.spectrum(*node, {}, 0);
-  // Where the parameter turns, it does not depend on the place along the branch to first order.
-  if (event.kind != Event::Kind::Fold && !event.vertex) {
-    const double move = (margin - critical_margin(*node, event)) / event.drift;
-    if (!std::isfinite(move)) return {};
-    node->u += move * node->tangent;
+  // At a fold the parameter does not depend on the place along the branch, to first order.
+  if (event.kind != Event::Kind::Fold) {
+    const Eigenvalue* critical = node->spectrum.nearest(event.eigenvalue);
+    if (critical == nullptr) return {};
+    node->u -= node->spectrum.margin(critical->value) / event.drift * node->tangent;
   }
-  finer.node = std::move(*node);
-  return finer;
+  node->spectrum.pin(event.eigenvalue, event.multiplicity);
+  orbit.node = std::move(*node);
+  return RefinedOrbit{std::move(orbit), 0};
+}
+
+/// Takes a short step across the branch point, and locates it in that.
+std::optional<RefinedOrbit> relocated_singular(Orbit orbit, double reach,
+                                               const EventSettings& settings) {
+  OrbitProblem problem(orbit.setting, orbit.node);
+  const Vector& tangent = orbit.node.tangent;
+  auto from = solved(problem, orbit.node.u - reach * tangent, tangent);
+  auto to = solved(problem, orbit.node.u + 1.1 * reach * tangent, tangent);
+  if (!from || !to) return {};
+  from->spectrum.note_sides();
+  Segment step{problem, *from, *to, problem.dot(from->tangent, to->u - from->u), from->tangent};
+  step.turned = from->parameter_slope() * to->parameter_slope() < 0;
+  step.minimal = true;
+  step.report = watch_step(from->spectrum, step.to.spectrum, step.length, step.turned);
+  for (Event& event : locate_events(step, settings).found) {
+    if (event.kind != Event::Kind::BranchPoint) continue;
+    orbit.node = std::move(event.node);
+    return RefinedOrbit{std::move(orbit), event.error};
+  }
+  return {};
+}
+
+template <typename Relocate>
+RefinedOrbit settle(Orbit orbit, double tolerance, Relocate relocate) {
+  RefinedOrbit best{std::move(orbit), kInfinity};
+  for (int level = 0; level < kMostRefinements && best.error > tolerance; ++level) {
+    auto finer = relocate(on_finer_mesh(best.orbit));
+    if (!finer) break;
+    finer->error += std::abs(finer->orbit.node.parameter() - best.orbit.node.parameter());
+    if (!(finer->error < best.error)) break;
+    best = std::move(*finer);
+  }
+  best.error +=
+      100 * kEpsilon * (std::abs(best.orbit.node.parameter()) + best.orbit.setting.parameter_size);
+  return best;
 }
 
 }  // namespace
 
-RefinedOrbit refine(const Segment& segment, const OrbitSetting& setting, const Event& event,
-                    double tolerance) {
-  RefinedOrbit best{{setting, event.node}, kInfinity};
-  // Newton's method cannot be used at a branch point, so a neighbour measures the mesh's effect.
-  const bool singular = event.kind == Event::Kind::BranchPoint;
-  Orbit probe = best.orbit;
-  double margin = 0;
-  if (singular) {
-    const double position = event.position + std::min(segment.length / 8, 3e-3);
-    auto neighbour = segment.solve_at(position);
-    if (!neighbour) return best;
-    segment.add_spectrum(*neighbour, position);
-    margin = critical_margin(*neighbour, event);
-    probe.node = std::move(*neighbour);
-  }
+RefinedOrbit refine(const OrbitSetting& setting, const Event& event, double tolerance) {
+  return settle({setting, event.node}, tolerance,
+                [&](Orbit orbit) { return relocated(std::move(orbit), event); });
+}
 
-  for (int level = 0; level < kMostRefinements && best.error > tolerance; ++level) {
-    auto finer = relocated(probe, event, margin);
-    if (!finer) break;
-    const double move = finer->node.parameter() - probe.node.parameter();
-    const bool settling = std::abs(move) < best.error;
-    best.error = std::abs(move);
-    if (!settling) break;
-    probe = std::move(*finer);
-    if (singular) {
-      best.orbit.node.u.tail(1).array() += move;
-    } else {
-      best.orbit = probe;
-      best.orbit.node.spectrum.pin(event.eigenvalue, event.multiplicity);
-    }
-  }
-  // The refinement also corrects what the search on the working mesh left.
-  best.error +=
-      singular ? event.error : segment.problem.accuracy() * std::abs(event.node.parameter_slope());
-  best.error += 100 * kEpsilon * (std::abs(event.node.parameter()) + setting.parameter_size);
-  return best;
+RefinedOrbit refine_branch_point(const Segment& segment, const OrbitSetting& setting,
+                                 const Event& event, double tolerance) {
+  const double reach = std::min(segment.length / 2, 4 * kOrbitEvents.stencil_spacing);
+  return settle({setting, event.node}, tolerance, [&](Orbit orbit) {
+    return relocated_singular(std::move(orbit), reach, kOrbitEvents);
+  });
 }
 
 }  // namespace hopfline::detail

@@ -51,11 +51,23 @@ std::string number(double value) {
   return std::isfinite(value) ? fmt::format("{:.6g}", value + 0.0) : "undefined";
 }
 
+/// A place on a branch; what is zero but for rounding is shown as zero.
+std::string place(double parameter, const Range& range) {
+  return number(std::abs(parameter) < 1e-11 * (range.high - range.low) ? 0 : parameter);
+}
+
+/// In a long list, the points at which stability does not change are left to the files.
+bool shown(const TraceResult& result, const SpecialPoint& point) {
+  constexpr std::size_t kLongList = 24;
+  return point.unstable == 0 || result.points.size() <= kLongList;
+}
+
 std::string points_text(const TraceResult& result) {
   if (result.points.empty()) return "\nNo special point was found.\n";
   Rows rows{{"point", "type", result.options.vary.parameter, "error", "branch", "stability",
              "period", "state"}};
   for (const SpecialPoint& point : result.points) {
+    if (!shown(result, point)) continue;
     const std::string times = point.multiplicity > 1 ? fmt::format(" x{}", point.multiplicity) : "";
     rows.push_back({point.label, fmt::format("{}{}", words_for(point.type), times),
                     to_accuracy(varied_value(result, point), point.error, result.options.tolerance),
@@ -64,14 +76,19 @@ std::string points_text(const TraceResult& result) {
                     point.orbit ? fmt::format("{:.7g}", point.orbit->period) : "",
                     point.hopf ? "" : assignments(result.model.states(), point.state)});
   }
-  return "\n" + aligned(rows);
+  const std::size_t hidden = result.points.size() + 1 - rows.size();
+  return "\n" + (rows.size() > 1 ? aligned(rows) : "") +
+         (hidden > 0 ? fmt::format("  {} points between unstable solutions are not shown; --json "
+                                   "and --out list them\n",
+                                   hidden)
+                     : "");
 }
 
 std::string hopf_text(const TraceResult& result) {
   Rows rows{
       {"Hopf", "omega", "dλ/d" + result.options.vary.parameter, "l1", "mu2", "T2", "criticality"}};
   for (const SpecialPoint& point : result.points) {
-    if (const auto& hopf = point.hopf) {
+    if (const auto& hopf = point.hopf; hopf && shown(result, point)) {
       rows.push_back({point.label, fmt::format("{:.9g}", hopf->omega), complex_text(hopf->dlambda),
                       number(hopf->l1), number(hopf->mu2), number(hopf->t2),
                       std::string(name_of(hopf->criticality))});
@@ -81,7 +98,7 @@ std::string hopf_text(const TraceResult& result) {
 }
 
 /// The stretches of a branch on which all the eigenvalues are on the stable side.
-std::string stable_stretches(const Branch& branch) {
+std::string stable_stretches(const Branch& branch, const Range& range) {
   const auto on_boundary = [&](const Sample& sample) {
     if (sample.leading.empty()) return false;
     const auto leading = sample.leading.front();
@@ -95,9 +112,10 @@ std::string stable_stretches(const Branch& branch) {
     const auto last = std::find_if_not(first, end, stable);
     const auto [low, high] = std::minmax_element(
         first, last, [](const Sample& a, const Sample& b) { return a.parameters < b.parameters; });
+    const std::string from = place(low->parameters[0], range);
+    const std::string to = place(high->parameters[0], range);
     if (last - first > 1 && !std::all_of(first, last, on_boundary)) {
-      stretches.push_back(
-          fmt::format("{} to {}", number(low->parameters[0]), number(high->parameters[0])));
+      stretches.push_back(from == to ? "at " + from : fmt::format("{} to {}", from, to));
     }
     first = std::find_if(last, end, stable);
   }
@@ -110,15 +128,16 @@ std::string branches_text(const TraceResult& result) {
   for (const Branch& branch : result.branches) {
     const auto end = [&](const BranchEnd& which, const Sample& sample) {
       return which.point.empty()
-                 ? fmt::format("{} ({})", number(sample.parameters[0]), words_for(which))
+                 ? fmt::format("{} ({})", place(sample.parameters[0], result.options.vary),
+                               words_for(which))
                  : words_for(which);
     };
-    rows.push_back({branch.label,
-                    branch.kind == BranchKind::Equilibrium
-                        ? "equilibria"
-                        : fmt::format("period {}", branch.multiple),
-                    end(branch.ends[0], branch.samples.front()),
-                    end(branch.ends[1], branch.samples.back()), stable_stretches(branch)});
+    rows.push_back(
+        {branch.label,
+         branch.kind == BranchKind::Equilibrium ? "equilibria"
+                                                : fmt::format("period {}", branch.multiple),
+         end(branch.ends[0], branch.samples.front()), end(branch.ends[1], branch.samples.back()),
+         stable_stretches(branch, result.options.vary)});
   }
   return "\n" + aligned(rows);
 }
@@ -134,7 +153,7 @@ std::string cascades_text(const TraceResult& result) {
                         last.point);
   }
   for (const Cascade& cascade : result.cascades) {
-    if (cascade.ratios.empty()) continue;
+    if (cascade.ratios.empty() || cascade.ratios.back() < 1) continue;
     text += fmt::format("Cascade {}\n  ratios of gaps: {:.4g}\n", fmt::join(cascade.points, ", "),
                         fmt::join(cascade.ratios, ", "));
     text += cascade.accumulation ? fmt::format("  accumulates at {} = {} ± {:.0e} (extrapolated)\n",
@@ -162,11 +181,11 @@ std::string left_out_text(const TraceResult& result) {
       labels.push_back(point.label);
     }
   }
-  return labels.empty()
-             ? ""
-             : fmt::format(
-                   "\nThe orbits born unstable at {} were not followed; --all follows them.\n",
-                   fmt::join(labels, ", "));
+  if (labels.empty()) return "";
+  const std::string which = labels.size() > 6 ? fmt::format("{} points", labels.size())
+                                              : fmt::format("{}", fmt::join(labels, ", "));
+  return fmt::format("\nThe orbits born unstable at {} were not followed; --all follows them.\n",
+                     which);
 }
 
 }  // namespace

@@ -1,0 +1,187 @@
+#include "support.hpp"
+
+namespace hopfline::test {
+namespace {
+
+TEST(TraceEquilibria, FindsEveryCrossingOfRandomOscillators) {
+  // λ² + cλ + 1 + b exp(-λτ) has crossings at the frequencies with (1 - ω²)² + c²ω² = b². With b
+  // just above the least value of the left side, the unstable windows are narrow.
+  std::mt19937 engine(1);
+  for (int trial = 0; trial < 12; ++trial) {
+    const double c = uniform(engine, 0.02, 0.5);
+    const double b = c * std::sqrt(1 - c * c / 4) * (1 + std::pow(10, uniform(engine, -8, -0.5)));
+    std::vector<double> wanted;
+    for (const double sign : {-1, 1}) {
+      const double omega =
+          std::sqrt(1 - c * c / 2 + sign * std::sqrt(b * b - c * c * (1 - c * c / 4)));
+      const double phase = std::atan2(c * omega, omega * omega - 1);
+      for (int k = 0; (phase + 2 * pi * k) / omega < 25; ++k)
+        wanted.push_back((phase + 2 * pi * k) / omega);
+    }
+    std::sort(wanted.begin(), wanted.end());
+    const TraceResult result =
+        trace_equilibria(problem("narrow_window"), {"tau", 0, 25}, {{"b", b}, {"c", c}});
+    EXPECT_TRUE(is_complete(result));
+    expect_points(result, PointType::Hopf, wanted, 1e-8);
+  }
+}
+
+TEST(TraceEquilibria, TheNormalFormOfAPlanarSystemIsItsOwnCoefficient) {
+  // z' = (p + (2 + 3p) i) z + (a + ib) z|z|², and |q| = 1 makes the normal form's z that over √2.
+  const Model model = Model::parse(
+      "param p = 0, a = 1, b = 0.7\nlet r = x^2 + y^2\nlet w = 2 + 3*p\n"
+      "x' = p*x - w*y + r*(a*x - b*y)\ny' = w*x + p*y + r*(b*x + a*y)\nguess x = 0, y = 0");
+  for (const double a : {-0.4, 0.0, 0.4}) {
+    const TraceResult result = trace_equilibria(model, {"p", -0.2, 0.3}, {{"a", a}});
+    ASSERT_EQ(result.points.size(), 1U);
+    const HopfData hopf = result.points[0].hopf.value();
+    EXPECT_LT(std::abs(hopf.dlambda - std::complex(1.0, 3.0)), 1e-13);
+    EXPECT_LT(std::abs(hopf.c1 - 2.0 * std::complex(a, 0.7)), 1e-13);
+    EXPECT_NEAR(hopf.l1, a, 1e-13);
+    EXPECT_NEAR(hopf.mu2, -2 * a, 1e-13);
+    EXPECT_NEAR(hopf.beta2, 4 * a, 1e-13);
+    EXPECT_NEAR(hopf.t2, -(1.4 - 6 * a) / 2, 1e-13);
+    const Criticality definite = a < 0 ? Criticality::Supercritical : Criticality::Subcritical;
+    EXPECT_EQ(hopf.criticality, a == 0 ? Criticality::Degenerate : definite);
+  }
+}
+
+TEST(TraceEquilibria, TheDerivativeOfTheRootIsTheTotalOne) {
+  const Model model = problem("logistic_prey");
+  for (const SpecialPoint& point :
+       points_of(trace_equilibria(model, {"tau", 0, 20}), PointType::Hopf)) {
+    const auto root = [&](double shift) {
+      return roots(model, {{.set = {{"tau", point.parameters.back() + shift}}}}).roots.at(0);
+    };
+    EXPECT_LT(std::abs(point.hopf->dlambda - (root(1e-5) - root(-1e-5)) / 2e-5), 1e-8);
+  }
+}
+
+TEST(TraceEquilibria, ACentreOnTheEdgeIsListedAsDegenerate) {
+  for (const double start : {0.0, 0.5}) {
+    const TraceResult result =
+        trace_equilibria(problem("exponential_prey"), {"tau", 0, 10}, {{"tau", start}});
+    expect_points(result, PointType::Hopf, {0, 2 * pi / std::sqrt(0.5)}, 1e-11);
+    EXPECT_EQ(result.points.at(0).hopf->criticality, Criticality::Degenerate);
+  }
+}
+
+TEST(TraceEquilibria, ALoopClosesAndItsFoldsAreListedOnce) {
+  const TraceResult result = trace_equilibria(
+      Model::parse("param p = 0\nx' = 1 - x(t - 0.1)^2 - p^2\nguess x = 1"), {"p", -2, 2});
+  expect_points(result, PointType::Fold, {-1, 1}, 1e-12);
+  ASSERT_EQ(result.branches.size(), 1U);
+  EXPECT_EQ(result.branches[0].ends[0].reason, EndReason::Closed);
+  // Each chord stays within a thousandth of the axes, which span 4 and 2.
+  const auto& samples = result.branches[0].samples;
+  for (std::size_t k = 1; k < samples.size(); ++k) {
+    const double p = (samples[k].parameters[0] + samples[k - 1].parameters[0]) / 2;
+    const double x = (samples[k].state[0] + samples[k - 1].state[0]) / 2;
+    EXPECT_LT((1 - std::hypot(p, x)) / std::hypot(4 * p, 2 * x), 1e-3);
+  }
+}
+
+TEST(TraceEquilibria, APitchforkIsFoundFromEitherBranchOrFromItsVertex) {
+  const Model model = Model::parse("param p = 1\nx' = p*x - x(t - 0.1)^3");
+  for (const auto& [p, x] : std::vector<std::pair<double, double>>{{1, 1}, {-0.5, 0}, {0, 0}}) {
+    for (const double low : {-1.0, 0.0}) {
+      const TraceResult result =
+          trace(model, {{.set = {{"p", p}}, .guess = {{"x", x}}}, {"p", low, 1.5}, false});
+      EXPECT_TRUE(is_complete(result)) << p << " " << low;
+      EXPECT_EQ(result.points.size(), 1U) << p << " " << low;
+      expect_points(result, PointType::BranchPoint, {0}, 1e-10);
+      EXPECT_EQ(result.branches.size(), 2U) << p << " " << low;
+    }
+  }
+}
+
+TEST(TraceEquilibria, CanStartOnAFold) {
+  const TraceResult result =
+      trace_equilibria(Model::parse("param p = 0\nx' = p - x(t - 1)^2"), {"p", 0, 1});
+  expect_points(result, PointType::Fold, {0}, 1e-12);
+  expect_points(result, PointType::Hopf, {pi * pi / 16}, 1e-12);
+}
+
+TEST(TraceEquilibria, BranchesThatNearlyMeetAreNotJoined) {
+  const Model model =
+      Model::parse("param p = -1\nx' = p*(x - 1) - (x - 1)*(x(t - 0.3) - 1) + 1e-8\nguess x = 1");
+  const TraceResult result = trace_equilibria(model, {"p", -1, 1});
+  EXPECT_TRUE(result.points.empty());
+  EXPECT_NEAR(result.branches.at(0).samples.back().state[0], 2, 1e-7);
+}
+
+TEST(TraceEquilibria, APopulationStopsWhereItDiesOut) {
+  const Model model = Model::parse("param h = 0.2\nx' = x*(1 - x(t - 0.5)) - h*x\npositive x");
+  const TraceResult result = trace_equilibria(model, {"h", 0, 2});
+  expect_points(result, PointType::BranchPoint, {1}, 1e-10);
+  ASSERT_EQ(result.branches.size(), 2U);
+  EXPECT_EQ(result.branches[0].ends[1].reason, EndReason::Negative);
+  EXPECT_EQ(result.branches[0].ends[1].point, "BP1");
+  for (const Branch& branch : result.branches) {
+    for (const Sample& sample : branch.samples) EXPECT_GT(sample.state[0], -1e-10);
+  }
+
+  const TraceResult harvest =
+      trace_equilibria(Model::parse("param h = 0\nx' = 1 - h - x\npositive x"), {"h", 0, 2});
+  EXPECT_NEAR(harvest.branches.at(0).samples.back().parameters[0], 1, 1e-8);
+}
+
+TEST(TraceEquilibria, TheEquilibriumIsCarriedIntoTheRangeThroughFolds) {
+  const TraceResult result = trace_equilibria(
+      Model::parse("param p = -6\nx' = p + 3*x - x^3\nguess x = -2"), {"p", 3, 18});
+  EXPECT_TRUE(result.warnings.empty());
+  EXPECT_EQ(result.branches.at(0).samples.front().parameters[0], 3);
+  EXPECT_NEAR(result.branches.at(0).samples.back().state[0], 3, 1e-13);
+}
+
+TEST(TraceEquilibria, ABranchThatEscapesSaysSo) {
+  const TraceResult result =
+      trace_equilibria(Model::parse("param p = 1\nx' = 1 - p*x"), {"p", -1, 2});
+  EXPECT_TRUE(is_complete(result));
+  EXPECT_EQ(result.branches.at(0).ends[0].reason, EndReason::Unbounded);
+}
+
+TEST(TraceEquilibria, CouplingCanStartFromZero) {
+  // At k = 0 every root is double and defective.
+  const Model model = Model::parse(
+      "param k = 1\nx' = -x(t - 1) + y\ny' = -y(t - 1) + k*x - y^3\nguess x = 0, y = 0");
+  const TraceResult result = trace_equilibria(model, {"k", 0, 0.5});
+  EXPECT_TRUE(is_complete(result));
+  EXPECT_EQ(result.branches.at(0).samples.front().parameters[0], 0);
+}
+
+TEST(TraceEquilibria, DoubtsAreStated) {
+  const TraceResult conserved =
+      trace_equilibria(Model::parse("param k = 1\na' = b - k*a\nb' = k*a - b"), {"k", 1, 2});
+  EXPECT_FALSE(conserved.complete);
+  EXPECT_TRUE(contains(warnings_of(conserved), "not isolated"));
+
+  const TraceResult jump =
+      trace_equilibria(Model::parse("param p = 0\nx' = -(1 + heav(p - 1))*x(t - 1)"), {"p", 0, 2});
+  EXPECT_FALSE(jump.complete);
+  EXPECT_TRUE(contains(warnings_of(jump), "0 unstable before, 2 after"));
+
+  const TraceResult twins = trace_orbits(
+      Model::parse("param a = 1\nx' = -a*tanh(x(t - 1))\ny' = -a*tanh(y(t - 1))"), {"a", 1, 2});
+  ASSERT_EQ(twins.points.size(), 1U);
+  EXPECT_EQ(twins.points[0].multiplicity, 2);
+  EXPECT_EQ(twins.points[0].hopf->criticality, Criticality::Degenerate);
+  EXPECT_FALSE(twins.complete);
+}
+
+TEST(TraceEquilibria, BadOptionsAreRefusedByName) {
+  const Model model = problem("refuge");
+  const auto refused = [&](const TraceOptions& options) {
+    return refusal([&] { trace(model, options); });
+  };
+  EXPECT_TRUE(contains(refused({{}, {"tua2", 0, 1}}), "did you mean 'tau2'"));
+  EXPECT_TRUE(contains(refused({{}, {"tau2", 1, 0}}), "reversed"));
+  EXPECT_TRUE(contains(refused({{}, {"tau2", 1, 1}}), "empty"));
+  EXPECT_TRUE(contains(refused({{}, {"tau2", -1, 1}}), "this delay is -1 at tau2 = -1"));
+  EXPECT_TRUE(contains(refused({{}, {"tau2", 0, 1}, true, 0}), "doublings"));
+  EXPECT_TRUE(contains(refused({{.guess = {{"z", 1}}}, {"tau2", 0, 1}}), "no state 'z'"));
+  EXPECT_TRUE(contains(refused({{.tolerance = 0}, {"tau2", 0, 1}}), "tolerance"));
+}
+
+}  // namespace
+}  // namespace hopfline::test

@@ -1,0 +1,103 @@
+#include "numerics/block_inverse.hpp"
+#include "numerics/krylov.hpp"
+#include "numerics/lu.hpp"
+#include "numerics/polynomial.hpp"
+#include "numerics/random.hpp"
+#include "support.hpp"
+
+namespace hopfline::test {
+namespace {
+
+using namespace detail;
+
+TEST(Lu, GivesTheDeterminantOfACyclicMatrixDenseOrSparse) {
+  // det(aI - b·shift) = aⁿ - bⁿ, and with |b| > |a| the rows must be exchanged.
+  const Complex a(0.01, 0.02);
+  const Complex b(30, -20);
+  for (const Index n : {3, 4, 201, 400}) {
+    std::vector<Triplet<Complex>> entries;
+    for (Index k = 0; k < n; ++k) entries.insert(entries.end(), {{k, k, a}, {k, (k + 1) % n, -b}});
+    Lu<Complex> lu;
+    ASSERT_TRUE(lu.factor(n, entries));
+    const auto order = static_cast<double>(n);
+    const Complex wanted = order * std::log(b) + std::log(std::pow(a / b, order) - 1.0);
+    EXPECT_LT(std::abs(std::exp(lu.log_determinant() - wanted) - 1.0), 1e-10) << n;
+    const ComplexVector right = ComplexVector::Unit(n, 0);
+    const ComplexVector x = lu.solve(right);
+    const ComplexVector y = lu.solve_transposed(right);
+    EXPECT_LT(std::abs(a * x[0] - b * x[1] - 1.0), 1e-13);
+    EXPECT_LT(std::abs(a * y[0] - b * y[n - 1] - 1.0), 1e-13);
+  }
+}
+
+TEST(BlockInverse, InvertsAtEveryOrder) {
+  for (Index size = kStrip; size <= 4 * kStrip; size += kStrip) {
+    Matrix block = Random(1).vector(size * size).reshaped(size, size);
+    block(0, 0) = 0;
+    const Vector x = Random(2).vector(size);
+    const Vector product = block.lazyProduct(x);
+    invert_block(block);
+    Vector back(size);
+    multiply_block(block.data(), product, back);
+    EXPECT_LT((back - x).norm(), 1e-10) << size;
+  }
+}
+
+TEST(Polynomial, GaussPointsAreTheKnownOnes) {
+  const Vector points = gauss_points(3);
+  EXPECT_NEAR(points[0], (1 - std::sqrt(0.6)) / 2, 1e-15);
+  EXPECT_EQ(points[1], 0.5);
+  EXPECT_NEAR(gauss_points(2)[1], (1 + std::sqrt(1.0 / 3)) / 2, 1e-15);
+}
+
+TEST(Polynomial, ChebyshevBasisDifferentiatesAndIntegrates) {
+  const LagrangeBasis basis(chebyshev_points(16));
+  const Vector values = basis.points().array().exp();
+  EXPECT_NEAR(basis.at(0.3).dot(values), std::exp(0.3), 1e-14);
+  EXPECT_LT((basis.differentiation() * values - values).norm(), 1e-11);
+  EXPECT_LT(((basis.integration() * values.tail(16)).array() + 1 - values.tail(16).array())
+                .abs()
+                .maxCoeff(),
+            1e-13);
+}
+
+Operator diagonal(const Vector& entries) {
+  return [entries](const Vector& v) { return Vector(entries.cwiseProduct(v)); };
+}
+
+Vector decaying(Index size) {
+  return 0.2 * Vector::LinSpaced(size, 1, static_cast<double>(size)).array().pow(-2);
+}
+
+TEST(Krylov, GmresSolvesIdentityPlusCompact) {
+  const Vector entries = 1 + decaying(300).array();
+  const Vector right = Random(0).vector(300);
+  const auto solution = gmres(diagonal(entries), right, 1e-12);
+  ASSERT_TRUE(solution);
+  EXPECT_LT((*solution - right.cwiseQuotient(entries)).norm(), 1e-10);
+}
+
+TEST(Krylov, ArnoldiCountsRepeatedEigenvalues) {
+  Vector entries = decaying(300);
+  entries.head(6) << 3, -1.2, -1.2, -1.2, -1.2, 0.5;
+  const auto outer = eigenvalues_above(diagonal(entries), 300, 0.3);
+  ASSERT_TRUE(outer);
+  ASSERT_EQ(outer->values.size(), 6);
+  EXPECT_LT((outer->values.real() - entries.head(6)).norm(), 1e-10);
+}
+
+TEST(Krylov, ArnoldiCopesWithRankOne) {
+  const auto outer = eigenvalues_above(diagonal(Vector::Unit(50, 7)), 50, 0.3);
+  ASSERT_TRUE(outer);
+  ASSERT_EQ(outer->values.size(), 1);
+  EXPECT_NEAR(outer->values[0].real(), 1, 1e-13);
+}
+
+TEST(Krylov, SpectraFindsTheDominantEigenvalues) {
+  const ComplexVector values = dominant_eigenvalues(diagonal(decaying(500)), 500, 4);
+  ASSERT_EQ(values.size(), 4);
+  EXPECT_LT((values.real() - decaying(4)).norm(), 1e-9);
+}
+
+}  // namespace
+}  // namespace hopfline::test

@@ -1,0 +1,116 @@
+#include "continuation/corrector.hpp"
+#include "numerics/random.hpp"
+#include "orbits/orbit_problem.hpp"
+#include "orbits/periodic_solve.hpp"
+#include "support.hpp"
+
+namespace hopfline::test {
+namespace {
+
+using namespace detail;
+
+/// z' = (p + i - |z|²) z + k (z(t - τ) exp(iτ) - z) has the orbit z = √p exp(it) for any k and τ.
+class RotatingWave {
+ public:
+  explicit RotatingWave(double tau)
+      : model_(Model::parse(
+            fmt::format("param p = 0.3, k = 0.2, tau = {}\nlet g = p - k - x^2 - y^2\n"
+                        "x' = g*x - y + k*(cos(tau)*x(t - tau) - sin(tau)*y(t - tau))\n"
+                        "y' = g*y + x + k*(sin(tau)*x(t - tau) + cos(tau)*y(t - tau))",
+                        tau))),
+        field_(model_.definition(), model_.definition().defaults, std::array{0}) {}
+
+  Collocation scheme(Index intervals) const {
+    return {field_, Vector::Ones(2), Mesh::uniform(intervals)};
+  }
+
+  static Node exact(const Mesh& mesh) {
+    const Vector angles = 2 * pi * mesh.node_times();
+    Node node{Vector(2 * angles.size() + 2)};
+    node.u << std::sqrt(0.3) * angles.array().cos(), std::sqrt(0.3) * angles.array().sin(), 2 * pi,
+        0.3;
+    node.tangent = Vector::Unit(node.u.size(), node.u.size() - 1);
+    return node;
+  }
+
+  /// The largest error between the nodes, up to a shift in time, and the solution with its
+  /// multipliers.
+  std::pair<double, Node> solve(Index intervals) const {
+    const Collocation collocation = scheme(intervals);
+    const Node start = exact(collocation.mesh());
+    OrbitProblem problem({collocation}, start);
+    Node node = node_near(problem, start.u, start.tangent).value();
+    node.spectrum = problem.spectrum(node, {}, 0);
+    const Vector times = Vector::LinSpaced(1000, 0, 1);
+    const Matrix values = collocation.profile(node.u).at(times);
+    const ComplexVector turning = (values.col(0) + Complex(0, 1) * values.col(1)).array() *
+                                  (Complex(0, -2 * pi) * times.array()).exp();
+    return {(turning.array() - std::polar(std::sqrt(0.3), std::arg(turning[0]))).abs().maxCoeff(),
+            node};
+  }
+
+ private:
+  Model model_;
+  Field field_;
+};
+
+TEST(Collocation, ConvergesWithOrderNine) {
+  // A delay shorter than an interval, an ordinary one, and one of several periods.
+  for (const double tau : {0.01, 2.0, 15.0}) {
+    const RotatingWave wave(tau);
+    const double order = std::log2(wave.solve(4).first / wave.solve(8).first);
+    EXPECT_NEAR(order, kDegree + 1, 0.6) << tau;
+  }
+}
+
+TEST(Floquet, MultipliersSolveTheCharacteristicEquationOfTheRotatingFrame) {
+  // The radius obeys r' = -(2p + k) r + k r(t - τ), and the phase the same without 2p.
+  for (const double tau : {0.0, 2.0, 15.0}) {
+    const Node node = RotatingWave(tau).solve(12).second;
+    ASSERT_TRUE(node.spectrum.resolved);
+    std::vector<Complex> wanted;
+    for (const double a : {-0.8, -0.2}) {
+      const RootsOptions options{{.set = {{"a", a}, {"b", 0.2}, {"tau", tau}}},
+                                 {},
+                                 std::log(1 - node.spectrum.depth) / (2 * pi)};
+      for (const Complex root : roots(problem("linear"), options).roots) {
+        if (std::abs(root) > 1e-9) wanted.push_back(std::exp(2 * pi * root));
+      }
+    }
+    ASSERT_EQ(node.spectrum.values.size(), wanted.size()) << tau;
+    for (const Complex multiplier : wanted)
+      EXPECT_LT(std::abs(node.spectrum.nearest(multiplier)->value - multiplier), 1e-9);
+  }
+}
+
+TEST(PeriodicSolve, BothSolversInvertTheDerivativeOfTheResidual) {
+  const Model model = problem("refuge");
+  const std::vector<double> parameters = model.definition().defaults;
+  const Field field(model.definition(), parameters, std::array{8});  // tau2
+  const Collocation scheme(field, Eigen::Vector2d(250, 100), Mesh::uniform(9));
+  Vector u = 1 + RotatingWave::exact(scheme.mesh()).u.array();
+  u.tail(2) << 5, 0.4;
+  Variational equation;
+  ASSERT_NE(scheme.evaluate(u, &equation).size(), 0);
+  Propagator propagator;
+  propagator.prepare(equation);
+
+  const Vector v = Random(0).vector(u.size());
+  const Matrix rows = Random(1).vector(2 * u.size()).reshaped(u.size(), 2);
+  const PeriodicSystem system{
+      equation, rows, (scheme.evaluate(u + 1e-6 * v) - scheme.evaluate(u - 1e-6 * v)) / 2e-6,
+      rows.transpose() * v};
+  EXPECT_LT((solve_by_sweeps(system, propagator, Vector::Ones(2), 1e-10).value() - v).norm(), 1e-6);
+  EXPECT_LT((solve_directly(system).value() - v).norm(), 1e-6);
+}
+
+TEST(Profile, ExtremaLieBetweenTheNodes) {
+  const Mesh mesh = Mesh::uniform(7);
+  const Vector values = (2 * pi * mesh.node_times().array() + 0.123).sin();
+  const auto [least, greatest] = Profile(mesh, values, 1).extrema();
+  EXPECT_NEAR(least[0], -1, 1e-9);
+  EXPECT_NEAR(greatest[0], 1, 1e-9);
+}
+
+}  // namespace
+}  // namespace hopfline::test
