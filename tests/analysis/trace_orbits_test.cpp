@@ -171,6 +171,13 @@ TEST(TraceOrbits, ErrorEstimatesCoverTheErrorAtEveryTolerance) {
   }
 }
 
+TEST(TraceOrbits, ADeepCascadeReachesFeigenbaumsConstantWithNoFalseFold) {
+  const TraceResult result = trace_orbits(problem("mackey_glass"), {"beta", 1.2, 1.72877}, 10);
+  EXPECT_TRUE(is_complete(result));
+  EXPECT_EQ(result.points.size(), 11U);
+  EXPECT_NEAR(result.cascades.at(0).ratios.at(7), 4.6692, 1e-3);
+}
+
 TEST(TraceOrbits, CancellingKeepsWhatWasFound) {
   bool on_orbits = false;
   const Observer observer{[&](std::string_view message) {

@@ -14,8 +14,8 @@ namespace {
 
 constexpr double kFirstStep = 0.02;
 /// Near a homoclinic orbit the tree of doublings has no end. No branch is started off another orbit
-/// once those have taken this many steps.
-constexpr std::size_t kMostSecondarySteps = 3000;
+/// once those have used this many steps times mesh intervals, for each multiple that is asked for.
+constexpr double kMostWorkPerMultiple = 2e4;
 
 /// The width of the cascade that starts at a seed, roughly: gaps shrink like multiple^-2.2.
 double prominence(const OrbitSeed& seed) {
@@ -32,7 +32,7 @@ class OrbitTracer {
     while (!ledger_.must_stop()) {
       if (!equilibria_.hopf_seeds.empty()) {
         from_hopf(take(equilibria_.hopf_seeds));
-      } else if (!seeds_.empty() && secondary_steps_ < kMostSecondarySteps) {
+      } else if (!seeds_.empty() && work_ < std::ldexp(kMostWorkPerMultiple, std::max(ledger_.options().doublings - 1, 5))) {
         std::iter_swap(seeds_.begin(),
                        std::max_element(seeds_.begin(), seeds_.end(), [](auto& a, auto& b) {
                          return prominence(a) < prominence(b);
@@ -95,7 +95,7 @@ class OrbitTracer {
     ledger_.points[origin].switched = true;
     OrbitWalk walk(ledger_, start, origin);
     EndRecord end = walk.walk(first_step);
-    if (!ledger_.points[origin].point.hopf) secondary_steps_ += walk.samples.size();
+    if (!ledger_.points[origin].point.hopf) work_ += static_cast<double>(std::ssize(walk.samples) * start.setting.collocation.mesh().intervals());
     seeds_.insert(seeds_.end(), walk.seeds.begin(), walk.seeds.end());
     if (walk.samples.size() == 1 && end.reason == EndReason::RangeEdge) return true;
 
@@ -208,7 +208,7 @@ class OrbitTracer {
   const Field& field_;
   EquilibriumTracer& equilibria_;
   std::deque<OrbitSeed> seeds_;
-  std::size_t secondary_steps_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace

@@ -96,7 +96,7 @@ EndRecord OrbitWalk::walk(double first_step) {
           {.box = {ledger.range()},
            .first_step = first_step,
            .shortest_step = 1e-4 * first_step,
-           .most_steps = 5000,
+           .most_steps = ledger.points[origin_].point.hopf ? 5000 : 500,
            .singular_start = ledger.points[origin_].point.type == PointType::CycleBranchPoint});
   if (blind_) close_blind_stretch(nullptr, end.reason == EndReason::UnboundedPeriod);
   return end;

@@ -40,39 +40,42 @@ class Follower {
   }
 
   Ending run(const std::function<Verdict(const Segment&)>& visit) {
-    int minimal_steps = 0;
-    while (steps_ < settings_.most_steps) {
-      if (step_ < settings_.shortest_step / 100 || minimal_steps > kMostMinimalSteps) {
-        return distance_to_edge() < 1e-7 ? Ending::Edge : Ending::NoConvergence;
-      }
-      const Aim aim = take_aim();
-      if (aim.step == 0) return Ending::Edge;
-      auto segment = try_step(aim);
-      if (segment && outside(segment->to.u) && distance_to_edge() < kOnEdge) return Ending::Edge;
-      if (!segment || outside(segment->to.u)) {
-        step_ = aim.step / 2;
-        continue;
-      }
-      const double strain = strain_of(*segment, aim);
-      step_ = aim.step * std::clamp(0.8 / std::sqrt(strain), 0.2, 2.0);
-      if (strain > 1 && !segment->minimal) continue;
-
-      const Verdict verdict = visit(*segment);
-      if (verdict == Verdict::Retry) {
-        step_ = aim.step * 0.4;
-        continue;
-      }
-      if (verdict == Verdict::Stop) return Ending::Stopped;
-      if (segment->last) return Ending::Edge;
-      if (aim.at_start && problem_.norm(segment->to.u - start_.u) < 1e-7) return Ending::Closed;
-      minimal_steps = segment->minimal ? minimal_steps + 1 : 0;
-      step_ = std::max(step_, settings_.shortest_step);
-      advance(*segment);
-    }
-    return Ending::TooManySteps;
+    std::optional<Ending> ending;
+    while (!ending) ending = attempt(visit);
+    return *ending;
   }
 
  private:
+  /// Tries one step, and either moves on or shortens the next try.
+  std::optional<Ending> attempt(const std::function<Verdict(const Segment&)>& visit) {
+    if (steps_ >= settings_.most_steps) return Ending::TooManySteps;
+    if (step_ < settings_.shortest_step / 100 || minimal_steps_ > kMostMinimalSteps) {
+      return distance_to_edge() < 1e-7 ? Ending::Edge : Ending::NoConvergence;
+    }
+    const Aim aim = take_aim();
+    if (aim.step == 0) return Ending::Edge;
+    auto segment = try_step(aim);
+    if (segment && outside(segment->to.u) && distance_to_edge() < kOnEdge) return Ending::Edge;
+    if (!segment || outside(segment->to.u)) {
+      step_ = aim.step / 2;
+      return {};
+    }
+    const double strain = strain_of(*segment, aim);
+    step_ = aim.step * std::clamp(0.8 / std::sqrt(strain), 0.2, 2.0);
+    if (strain > 1 && !segment->minimal) return {};
+
+    const Verdict verdict = visit(*segment);
+    if (verdict == Verdict::Retry) {
+      step_ = aim.step * 0.4;
+      return {};
+    }
+    if (verdict == Verdict::Stop) return Ending::Stopped;
+    if (segment->last) return Ending::Edge;
+    if (aim.at_start && problem_.norm(segment->to.u - start_.u) < 1e-7) return Ending::Closed;
+    advance(*segment);
+    return {};
+  }
+
   Index first_parameter() const { return node_.u.size() - std::ssize(settings_.box); }
   bool singular() const { return steps_ == 0 && settings_.singular_start; }
 
@@ -163,7 +166,7 @@ class Follower {
                    .to = std::move(*to),
                    .length = length,
                    .start_velocity = std::move(velocity),
-                   .turned = !singular() && before * after < 0 && std::abs(before - after) > least,
+                   .turned = settings_.box.size() == 1 && !singular() && before * after < 0 && std::abs(before - after) > least,
                    .first = steps_ == 0,
                    .last = landing,
                    .minimal = aim.step <= settings_.shortest_step};
@@ -191,7 +194,9 @@ class Follower {
   }
 
   void advance(Segment& segment) {
-    Node next = std::move(segment.to);
+    minimal_steps_ = segment.minimal ? minimal_steps_ + 1 : 0;
+step_ = std::max(step_, settings_.shortest_step);
+Node next = std::move(segment.to);
     if (segment.minimal) {
       next.spectrum.forget_motion();  // Differences across a kink or a jump predict nothing.
     } else {
@@ -225,6 +230,7 @@ class Follower {
   Node start_;
   double step_;
   int steps_ = 0;
+int minimal_steps_ = 0;
   PolylineGauge polyline_;
 };
 

@@ -16,7 +16,7 @@ struct Segment {
   double length = 0;
   Vector start_velocity;  ///< du/ds at `from`: its tangent, unless the branch starts singularly.
   StepReport report;
-  bool turned = false;   ///< The last parameter changed direction.
+  bool turned = false;   ///< The parameter, if there is just one, changed direction.
   bool first = false;    ///< Of its branch.
   bool last = false;     ///< It ends on the edge of the range.
   bool minimal = false;  ///< No shorter step will be tried.

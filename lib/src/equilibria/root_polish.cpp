@@ -11,9 +11,11 @@ constexpr int kMostIterations = 50;  // Convergence to a defective root is only 
 
 Complex bilinear(const ComplexVector& p, const ComplexVector& q) { return p.cwiseProduct(q).sum(); }
 
-void normalize(ComplexVector& v) {
+/// In two stages, as inverse iteration can give entries whose squares overflow.
+ComplexVector unit(ComplexVector v) {
   v /= std::max(v.real().cwiseAbs().maxCoeff(), v.imag().cwiseAbs().maxCoeff());
   v.normalize();
+  return v;
 }
 
 }  // namespace
@@ -29,12 +31,9 @@ std::optional<RootWithVectors> polish_root(const Characteristic& matrix, Complex
   int setbacks = 0;
   for (int iteration = 0; iteration < kMostIterations && setbacks < 4; ++iteration) {
     if (-lambda.real() * memory > 600 || !matrix.factor(lambda, lu)) return {};
-    for (int pass = iteration == 0 ? 0 : 1; pass < 2; ++pass) {
-      q = lu.solve(pass == 0 ? q : matrix.derivative_times(lambda, q));
-      p = lu.solve_transposed(pass == 0 ? p : matrix.derivative_times(lambda, p, true));
-      normalize(q);
-      normalize(p);
-    }
+    q = unit(lu.solve(matrix.derivative_times(lambda, iteration == 0 ? unit(lu.solve(q)) : q)));
+    if (iteration == 0) p = unit(lu.solve_transposed(p));
+    p = unit(lu.solve_transposed(matrix.derivative_times(lambda, p, true)));
     const ComplexVector residual = matrix.times(lambda, q);
     const Complex derivative = bilinear(p, matrix.derivative_times(lambda, q));
     const Complex step = bilinear(p, residual) / derivative;

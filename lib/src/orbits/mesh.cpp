@@ -90,6 +90,13 @@ Mesh Mesh::doubled() const {
   return mesh;
 }
 
+std::optional<Mesh> Mesh::halved() const {
+  Mesh half;
+  for (Index i = 0; i <= intervals() / 2; ++i) half.breaks_.push_back(2 * start(i));
+  if (half.doubled().breaks_ != breaks_) return {};
+  return half;
+}
+
 Mesh Mesh::redistributed(const Vector& demand) const {
   const double count = std::ceil(demand.sum() - 1e-9);
   const double share = demand.sum() / count;

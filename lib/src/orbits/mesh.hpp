@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "model/algebra.hpp"
@@ -55,6 +56,8 @@ class Mesh {
 
   /// Two periods in one.
   Mesh doubled() const;
+  /// The mesh of which this one is the double, if there is one.
+  std::optional<Mesh> halved() const;
   /// A mesh that puts `demand[i]` intervals, which need not be a whole number, where interval i is.
   Mesh redistributed(const Vector& demand) const;
 

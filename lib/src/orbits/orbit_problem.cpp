@@ -93,10 +93,10 @@ Outline OrbitProblem::outline(const Vector& u) const {
 bool OrbitProblem::adapt_mesh(Node& node) {
   // A sensitive orbit needs a finer mesh than its own error suggests; the trivial multiplier tells.
   constexpr double kWantedDefect = 1e-6;
-  if (defect_ > kWantedDefect) tightening_ /= 4;
-  if (defect_ < kWantedDefect / 300) tightening_ *= 2;
-  tightening_ = std::clamp(tightening_, 1e-12 / setting_.mesh_tolerance, 1.0);
-  const double tolerance = setting_.mesh_tolerance * tightening_;
+  if (defect_ > kWantedDefect) setting_.tightening /= 4;
+  if (defect_ < kWantedDefect / 300) setting_.tightening *= 2;
+  setting_.tightening = std::clamp(setting_.tightening, 1e-12 / setting_.mesh_tolerance, 1.0);
+  const double tolerance = setting_.mesh_tolerance * setting_.tightening;
   const double most = kMostIntervals * setting_.multiple;
   double fewest = kFewestIntervals * setting_.multiple;
   if (equation_.states != 0)
@@ -108,7 +108,14 @@ bool OrbitProblem::adapt_mesh(Node& node) {
     const bool far_off = errors.maxCoeff() > 100 * tolerance;
     mesh_exhausted_ =
         errors.maxCoeff() > 1e-4 && static_cast<double>(scheme.mesh().intervals()) >= most;
-    auto mesh = better_mesh(scheme.mesh(), errors, tolerance, fewest, most);
+    // Near a doubling the two halves must keep the same mesh, or the pitchfork breaks into folds.
+    const auto half = setting_.multiple > 1 && amplitude(node).value < 0.01 ? scheme.mesh().halved()
+                                                                            : std::nullopt;
+    auto mesh = half
+                    ? better_mesh(*half, errors.reshaped(half->intervals(), 2).rowwise().maxCoeff(),
+                                  tolerance, fewest / 2, most / 2)
+                    : better_mesh(scheme.mesh(), errors, tolerance, fewest, most);
+    if (mesh && half) mesh = mesh->doubled();
     if (!mesh) return pass > 0;
     for (Vector* vector : {&node.u, &node.tangent, &node.curvature}) {
       if (vector->size() != 0) *vector = transfer(*vector, scheme.states(), scheme.mesh(), *mesh);

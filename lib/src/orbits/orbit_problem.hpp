@@ -11,6 +11,7 @@ struct OrbitSetting {
   int multiple = 1;           ///< Of the period of the orbit that the cascade began with.
   double parameter_size = 1;  ///< The width of the range.
   double mesh_tolerance = 1e-7;
+  double tightening = 1;  ///< Of that tolerance, when the trivial multiplier asks for it.
 };
 
 /// Periodic orbits in one free parameter: u = (profile, T, p). F is the collocation equations and
@@ -63,8 +64,8 @@ class OrbitProblem final : public Problem {
   Vector reference_;
   Variational equation_;
   Propagator propagator_;
-  double defect_ = 0;      ///< Of the trivial multiplier last computed.
-  double tightening_ = 1;  ///< Of the mesh tolerance, when that multiplier asks for it.
+  double defect_ = 0;  ///< Of the trivial multiplier last computed.
+
   bool sweeps_fail_ = false;
   bool mesh_exhausted_ = false;
 };
