@@ -68,6 +68,10 @@ int main(int argc, char** argv) {
       {"refuge_cascade", "trace refuge.dde --vary tau2=0:0.7", 5, 300},
       {"mackey_glass_cascade", "trace mackey_glass.dde --vary beta=1.2:2", 1.5, 300},
       {"refuge_equilibria", "trace refuge.dde --vary tau2=0:0.7 --no-orbits", 0.05, 300},
+      {"refuge_chart_small", "chart refuge.dde --vary tau1=0:1 --vary tau2=0:1", 0.2, 300},
+      {"refuge_chart_large", "chart refuge.dde --vary tau1=0:6 --vary tau2=0:6", 2, 300},
+      {"refuge_chart_orbits", "chart refuge.dde --vary tau1=0:0.7 --vary tau2=0:0.7 --orbits", 20,
+       300},
   };
   for (const Job& job : jobs) {
     benchmark::RegisterBenchmark(job.name, measure, job)

@@ -85,7 +85,8 @@ int run(int argc, char** argv) {
   program.footer(
       "Examples:\n"
       "  hopfline roots problems/refuge.dde --set tau1=0.7,tau2=0.8\n"
-      "  hopfline trace problems/refuge.dde --vary tau2=0:0.7\n\n"
+      "  hopfline trace problems/refuge.dde --vary tau2=0:0.7\n"
+      "  hopfline chart problems/refuge.dde --vary tau1=0:6 --vary tau2=0:6\n\n"
       "Exit status: 0 done; 2 bad input; 3 the numerics gave up, and the result is partial.");
 
   Command roots_command(program, "roots", "The rightmost characteristic roots of the equilibrium",
@@ -119,6 +120,24 @@ int run(int argc, char** argv) {
       "--all", trace_options.all,
       "Also follow the orbits that are born where stability does not change");
 
+  Command chart_command(program, "chart",
+                        "Bifurcation curves and stability regions in a plane of two parameters",
+                        "hopfline chart problems/refuge.dde --vary tau1=0:6 --vary tau2=0:6");
+  ChartOptions chart_options;
+  std::vector<std::string> ranges;
+  chart_command.app->add_option("--vary", ranges, "A parameter and its range; give this twice")
+      ->type_name("P=A:B")
+      ->allow_extra_args(false)
+      ->required();
+  auto* orbits = chart_command.app->add_flag(
+      "--orbits", chart_options.orbits,
+      "Add the curves of period doublings, folds of cycles and torus points");
+  chart_command.app
+      ->add_option("--doublings", chart_options.doublings, "The number of successive doublings")
+      ->type_name("N")
+      ->capture_default_str()
+      ->needs(orbits);
+
   try {
     program.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -129,6 +148,14 @@ int run(int argc, char** argv) {
     trace_options.vary = parse_range(range);
     return trace_command.run(trace_options, [](const Model& model, const TraceOptions& options) {
       return trace(model, options, Console().observer());
+    });
+  }
+  if (chart_command.app->parsed()) {
+    if (ranges.size() != 2)
+      throw InputError("--vary: a chart needs it exactly twice, once for each parameter");
+    chart_options.vary = {parse_range(ranges[0]), parse_range(ranges[1])};
+    return chart_command.run(chart_options, [](const Model& model, const ChartOptions& options) {
+      return chart(model, options, Console().observer());
     });
   }
   fmt::print(stderr, "{}", program.help());

@@ -41,8 +41,7 @@ TEST(Language, SpellingsOfOneModelAgree) {
            "param a = pi/4\nlet past = x(t - a)\nx' = -past(t - a)",
            "lagged(u, d) = u(t - d)\nx' = -lagged(x, pi/2)",
            "param τ₁ = pi/2, β = 1\r\nξ' = −β·ξ(t − τ₁)",
-           "param e = 1, gamma = 1, I = 1, d = 1, lambda = 1, exp = 1\nx' = "
-           "-e*gamma*I*d*lambda*exp*x(t - pi/2)",
+           "param e = 1, gamma = 1, I = 1, d = 1, exp = 1\nx' = -e*gamma*I*d*exp*x(t - pi/2)",
            "param a = 1,\n  b = 2 # two\nx' = (\n a - # goes on\n b\n)*x(t - pi/2);",
            "param z = 0\nx' = x(t - z) - x - x(t - pi/2)",
        }) {

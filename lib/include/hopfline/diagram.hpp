@@ -18,7 +18,12 @@ enum class PointType {
   PeriodDoubling,
   CycleFold,
   CycleBranchPoint,
-  Torus
+  Torus,
+  GeneralizedHopf,
+  DoubleHopf,
+  ZeroHopf,
+  BogdanovTakens,
+  Cusp,
 };
 enum class Criticality { Supercritical, Subcritical, Degenerate };
 enum class BranchKind { Equilibrium, Orbit };
@@ -37,6 +42,8 @@ enum class EndReason {
   FarUnstable,      ///< A branch off another orbit, once it is strongly unstable.
   Failed,           ///< The numerics gave up; the result is partial.
   Cancelled,
+  BogdanovTakens,  ///< The frequency along a Hopf curve reaches zero.
+  Resonance,       ///< The critical multipliers along a curve of orbits meet another at 1 or -1.
 };
 
 /// The names that the JSON uses.
@@ -78,6 +85,9 @@ struct SpecialPoint {
   std::vector<double> state;  ///< Of an equilibrium.
   std::optional<HopfData> hopf;
   std::optional<OrbitData> orbit;
+  std::vector<double>
+      frequencies;        ///< Of a point in a chart: those of the pairs on the axis, rising.
+  std::string resonance;  ///< Such as "1:2", if two frequencies are near such a ratio.
 };
 
 /// One point of a branch.

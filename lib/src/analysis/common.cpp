@@ -36,7 +36,24 @@ void overlay(List& list, const Values& values, const std::vector<std::string>& n
   }
 }
 
+bool uses_parameter(const Definition& model, int index) {
+  std::vector<NodeId> rates;
+  for (const Located& rate : model.rates) rates.push_back(rate.expression);
+  const std::vector<NodeId> nodes = model.graph.reachable(rates);
+  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
+    return model.graph[id].op == Op::Parameter && model.graph[id].index == index;
+  });
+}
+
 }  // namespace
+
+double least_population(const Definition& model, const Equilibrium& equilibrium) {
+  double least = 1;
+  for (Index j = 0; j < equilibrium.x.size(); ++j) {
+    if (model.positive[j]) least = std::min(least, equilibrium.x[j] / equilibrium.scale[j]);
+  }
+  return least;
+}
 
 void warn(CommonResult& result, const std::string& message) {
   if (std::find(result.warnings.begin(), result.warnings.end(), message) == result.warnings.end()) {
@@ -59,8 +76,22 @@ std::vector<double> parameter_values(const Definition& model, const CommonOption
   return values;
 }
 
-int varied_parameter(const Definition& model, const Range& range, std::vector<double> parameters) {
-  const int index = index_of(range.parameter, model.parameters, "vary", "parameter");
+int parameter_index(const Definition& model, const std::string& name) {
+  return index_of(name, model.parameters, "vary", "parameter");
+}
+
+void check_doublings(int doublings) {
+  constexpr int kMostDoublings = 14;
+  if (doublings >= 1 && doublings <= kMostDoublings) return;
+  throw InputError(
+      fmt::format("doublings: it is {}, but must be between 1 and {}", doublings, kMostDoublings));
+}
+
+int varied_parameter(const Range& range, CommonResult& result) {
+  const Definition& model = result.model.definition();
+  const int index = parameter_index(model, range.parameter);
+  if (!uses_parameter(model, index))
+    warn(result, fmt::format("{} is varied, but no equation uses it", quote(range.parameter)));
   const double width = range.high - range.low;
   const auto refuse = [&](std::string_view why) {
     throw InputError(fmt::format("vary: the range {}:{} of {} {}", range.low, range.high,
@@ -70,13 +101,21 @@ int varied_parameter(const Definition& model, const Range& range, std::vector<do
   if (width < 0) refuse("is reversed; give the lower end first");
   if (width == 0) refuse("is empty");
   if (width < 1e-9 * std::abs(range.low)) refuse("is too narrow for double precision");
-  constexpr int kSamples = 64;
-  for (int k = 0; k <= kSamples; ++k) {
-    parameters[index] = std::lerp(range.low, range.high, static_cast<double>(k) / kSamples);
-    check_delays(model, parameters,
-                 fmt::format(" at {} = {:.6g}", range.parameter, parameters[index]));
-  }
   return index;
+}
+
+void check_delays_in(const Definition& model, std::vector<double> parameters,
+                     std::span<const Range> ranges, const std::string& where) {
+  if (ranges.empty()) return check_delays(model, parameters, where);
+  constexpr int kSamples = 16;
+  const Range& range = ranges.front();
+  double& value = parameters[parameter_index(model, range.parameter)];
+  for (int k = 0; k <= kSamples; ++k) {
+    value = std::lerp(range.low, range.high, static_cast<double>(k) / kSamples);
+    check_delays_in(
+        model, parameters, ranges.subspan(1),
+        fmt::format("{} {} = {:.6g}", where.empty() ? " at" : where + ",", range.parameter, value));
+  }
 }
 
 void check_delays(const Definition& model, const std::vector<double>& parameters,

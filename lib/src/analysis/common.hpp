@@ -14,6 +14,13 @@ namespace hopfline::detail {
 
 inline std::vector<double> as_list(const Vector& values) { return {values.begin(), values.end()}; }
 
+inline Vector as_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), std::ssize(values));
+}
+
+/// The least of the states declared positive, relative to its size; 1 if there is none.
+double least_population(const Definition& model, const Equilibrium& equilibrium);
+
 /// Adds a warning, unless it is there already.
 void warn(CommonResult& result, const std::string& message);
 /// The same, for something that was asked for and not done: the result becomes partial.
@@ -22,12 +29,23 @@ void give_up(CommonResult& result, const std::string& message);
 /// Checks the options and returns the values of all the parameters. Throws InputError.
 std::vector<double> parameter_values(const Definition& model, const CommonOptions& options);
 
-/// Checks a range and returns its parameter's index. Throws InputError.
-int varied_parameter(const Definition& model, const Range& range, std::vector<double> parameters);
+/// Throws InputError if there is no such parameter.
+int parameter_index(const Definition& model, const std::string& name);
+
+/// Checks a range and returns its parameter's index; warns if no equation uses it. Throws
+/// InputError.
+int varied_parameter(const Range& range, CommonResult& result);
+
+/// Throws InputError if the number is out of bounds.
+void check_doublings(int doublings);
 
 /// Throws InputError if a delay is negative or undefined. `where` is added to the message.
 void check_delays(const Definition& model, const std::vector<double>& parameters,
                   const std::string& where = "");
+
+/// The same on a grid over the ranges.
+void check_delays_in(const Definition& model, std::vector<double> parameters,
+                     std::span<const Range> ranges, const std::string& where = "");
 
 /// The model's guess and history at these parameter values, with the options laid over them.
 Hints hints_at(const Definition& model, const std::vector<double>& parameters,

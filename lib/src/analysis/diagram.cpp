@@ -1,5 +1,7 @@
 #include "hopfline/diagram.hpp"
 
+#include "hopfline/chart.hpp"
+
 namespace hopfline {
 
 std::string_view name_of(PointType type) {
@@ -11,6 +13,11 @@ std::string_view name_of(PointType type) {
     case PointType::CycleFold: return "cycle_fold";
     case PointType::CycleBranchPoint: return "cycle_branch_point";
     case PointType::Torus: return "torus";
+    case PointType::GeneralizedHopf: return "generalized_hopf";
+    case PointType::DoubleHopf: return "double_hopf";
+    case PointType::ZeroHopf: return "zero_hopf";
+    case PointType::BogdanovTakens: return "bogdanov_takens";
+    case PointType::Cusp: return "cusp";
   }
   return {};
 }
@@ -32,6 +39,19 @@ std::string_view name_of(BranchKind kind) {
   return {};
 }
 
+std::string_view name_of(CurveKind kind) {
+  switch (kind) {
+    case CurveKind::Hopf: return name_of(PointType::Hopf);
+    case CurveKind::Fold: return name_of(PointType::Fold);
+    case CurveKind::BranchPoint: return name_of(PointType::BranchPoint);
+    case CurveKind::Boundary: return "boundary";
+    case CurveKind::PeriodDoubling: return name_of(PointType::PeriodDoubling);
+    case CurveKind::CycleFold: return name_of(PointType::CycleFold);
+    case CurveKind::Torus: return name_of(PointType::Torus);
+  }
+  return {};
+}
+
 std::string_view name_of(EndReason reason) {
   switch (reason) {
     case EndReason::RangeEdge: return "range_edge";
@@ -46,6 +66,8 @@ std::string_view name_of(EndReason reason) {
     case EndReason::FarUnstable: return "far_unstable";
     case EndReason::Failed: return "failed";
     case EndReason::Cancelled: return "cancelled";
+    case EndReason::BogdanovTakens: return "bogdanov_takens";
+    case EndReason::Resonance: return "resonance";
   }
   return {};
 }

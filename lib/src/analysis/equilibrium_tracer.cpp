@@ -16,14 +16,6 @@ namespace {
 constexpr double kUnbounded = 1e8;  // times the natural size, or that at the start
 constexpr std::size_t kMostWatchedRoots = 1000;
 
-/// The equilibrium near u at the same parameter value, heading towards larger values.
-std::optional<Node> node_at(EquilibriumProblem& problem, const Vector& u) {
-  auto node =
-      node_near(problem, u, problem.parameter_scale() * Vector::Unit(u.size(), u.size() - 1));
-  if (node) node->u.tail(1) = u.tail(1);
-  return node;
-}
-
 PointType type_of(Event::Kind kind) {
   if (kind == Event::Kind::Oscillation) return PointType::Hopf;
   return kind == Event::Kind::Fold ? PointType::Fold : PointType::BranchPoint;
@@ -57,12 +49,7 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
 
  private:
   double positivity(const Node& node) const override {
-    const Equilibrium at = problem_.equilibrium(node.u);
-    double least = 1;
-    for (Index j = 0; j < at.x.size(); ++j) {
-      if (ledger.model().positive[j]) least = std::min(least, at.x[j] / at.scale[j]);
-    }
-    return least;
+    return least_population(ledger.model(), problem_.equilibrium(node.u));
   }
 
   bool wants_shorter(const Segment& segment) override {
@@ -157,7 +144,7 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u) const {
       guess.head(n) += push * problem.equilibrium(u).scale;
       guess[n] += shift * scales_.parameter;
       if ((shift == 0 && push != 0) || !ledger_.range().contains(guess[n])) continue;
-      auto node = node_at(problem, guess);
+      auto node = problem.node_at(guess);
       if (!node || !hints.admits(problem.equilibrium(node->u).x)) continue;
       node->spectrum = problem.spectrum(*node, {}, 0);
       const Eigenvalue* least = node->spectrum.nearest(0);
@@ -218,8 +205,7 @@ bool EquilibriumTracer::covers(const Vector& u) const {
   const EquilibriumProblem problem(field_, scales_, u);
   const auto offset = [&](const Sample& sample) {
     Vector point(u.size());
-    point << Eigen::Map<const Vector>(sample.state.data(), field_.states()),
-        sample.parameters.front();
+    point << as_vector(sample.state), sample.parameters.front();
     return Vector(point - u);
   };
   for (const BranchRecord& record : ledger_.branches) {
@@ -234,34 +220,6 @@ bool EquilibriumTracer::covers(const Vector& u) const {
     }
   }
   return false;
-}
-
-std::optional<Vector> carry_into(Interval range, const Field& field,
-                                 EquilibriumProblem::Scales scales, const Vector& u) {
-  const double from = u[field.states()];
-  const double edge = std::clamp(from, range.low, range.high);
-  // The branch may first lead away, to a fold.
-  const double far =
-      from + 10 * std::copysign(std::max(std::abs(from - edge), range.width()), from - edge);
-  scales.parameter = std::max(std::abs(from - edge), range.width());
-  for (const bool directly : {true, false}) {
-    EquilibriumProblem problem(field, scales, u);
-    const auto start = node_at(problem, u);
-    if (!start) return {};
-    Vector last = u;
-    const Ending ending = follow(problem, (edge > from) == directly ? *start : start->reversed(),
-                                 {.box = {{std::min(edge, far), std::max(edge, far)}},
-                                  .most_steps = 5000,
-                                  .may_close = true,
-                                  .watch = false},
-                                 [&](const Segment& segment) {
-                                   last << problem.equilibrium(segment.to.u).x,
-                                       segment.to.parameter();
-                                   return Verdict::Continue;
-                                 });
-    if (ending == Ending::Edge && last[field.states()] == edge) return last;
-  }
-  return {};
 }
 
 }  // namespace hopfline::detail

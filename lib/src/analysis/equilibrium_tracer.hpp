@@ -34,9 +34,4 @@ class EquilibriumTracer {
   std::deque<std::pair<PointId, Node>> branch_points_;
 };
 
-/// Carries the equilibrium u along its branch, through folds if need be, to the nearer edge of the
-/// range.
-std::optional<Vector> carry_into(Interval range, const Field& field,
-                                 EquilibriumProblem::Scales scales, const Vector& u);
-
 }  // namespace hopfline::detail

@@ -15,19 +15,6 @@ namespace {
 
 constexpr std::size_t kMostBranches = 1000;
 
-std::string_view prefix_of(PointType type) {
-  switch (type) {
-    case PointType::Hopf: return "H";
-    case PointType::Fold: return "F";
-    case PointType::BranchPoint: return "BP";
-    case PointType::PeriodDoubling: return "PD";
-    case PointType::CycleFold: return "CF";
-    case PointType::CycleBranchPoint: return "CB";
-    case PointType::Torus: return "T";
-  }
-  return {};
-}
-
 /// The first few eigenvalues, without splitting a pair.
 std::vector<Complex> leading(const Spectrum& spectrum) {
   constexpr std::size_t kListed = 8;
@@ -42,6 +29,24 @@ std::vector<Complex> leading(const Spectrum& spectrum) {
 }
 
 }  // namespace
+
+std::string_view prefix_of(PointType type) {
+  switch (type) {
+    case PointType::Hopf: return "H";
+    case PointType::Fold: return "F";
+    case PointType::BranchPoint: return "BP";
+    case PointType::PeriodDoubling: return "PD";
+    case PointType::CycleFold: return "CF";
+    case PointType::CycleBranchPoint: return "CB";
+    case PointType::Torus: return "T";
+    case PointType::GeneralizedHopf: return "GH";
+    case PointType::DoubleHopf: return "HH";
+    case PointType::ZeroHopf: return "ZH";
+    case PointType::BogdanovTakens: return "BT";
+    case PointType::Cusp: return "CP";
+  }
+  return {};
+}
 
 Sample sample_of(const Node& node) {
   return {

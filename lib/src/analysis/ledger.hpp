@@ -9,6 +9,7 @@
 #include "continuation/events.hpp"
 #include "continuation/follow.hpp"
 #include "hopfline/trace.hpp"
+#include "orbits/switching.hpp"
 
 namespace hopfline::detail {
 
@@ -25,6 +26,7 @@ struct PointRecord {
   /// For a doubling: the one that its branch came from, and whether its own branch doubles no more.
   PointId parent = kNoPoint;
   bool ends_chain = false;
+  std::optional<Orbit> orbit;  ///< On the working mesh, to go on from.
 };
 
 struct EndRecord {
@@ -72,6 +74,9 @@ class Ledger {
   int varied_;
   const Observer& observer_;
 };
+
+/// The letters of a label.
+std::string_view prefix_of(PointType type);
 
 /// A sample with what equilibria and orbits share.
 Sample sample_of(const Node& node);

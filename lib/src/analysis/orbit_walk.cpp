@@ -176,6 +176,7 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
   samples.push_back(sample(event.node));
   samples.back().parameters = {refined.orbit.node.parameter()};
   const bool known = list(event, refined);
+  if (!known) ledger.points[last_point].orbit = {problem_.setting(), event.node};
   if (!known && (branch_point || event.kind == Event::Kind::Flip)) {
     seeds.push_back({last_point, {problem_.setting(), event.node}, event.drift});
   }

@@ -63,17 +63,7 @@ class Locator {
   }
 
   Complex expected(const Crossing& crossing, double s) const {
-    return crossing.from + s / segment_.length * (crossing.to - crossing.from);
-  }
-
-  TestFunction margin_test(const Crossing& crossing) const {
-    return [this, crossing](Node& node, double s) -> std::optional<Reading> {
-      segment_.add_spectrum(node, s);
-      const Eigenvalue* eigenvalue = node.spectrum.nearest(expected(crossing, s));
-      if (eigenvalue == nullptr) return {};
-      // `noise` is a safe bound; the search goes on to well within it.
-      return Reading{spectrum_.margin(eigenvalue->value), eigenvalue->noise / 50};
-    };
+    return crossing.at(s / segment_.length);
   }
 
   TestFunction turning_test() const {
@@ -131,7 +121,7 @@ class Locator {
     const double first = spectrum_.margin(crossing.from);
     const double last = spectrum_.margin(crossing.to);
     if (first * last >= 0) return at_end(segment_.from, 0, crossing.from, crossing);
-    auto zero = locate_regular(segment_, margin_test(crossing), first, last);
+    auto zero = locate_regular(segment_, margin_test(segment_, crossing), first, last);
     if (!zero) return {};
     const Complex value = expected(crossing, zero->position);
     return event_at(std::move(*zero), kind_of(crossing.to), value, crossing.multiplicity);
@@ -151,7 +141,7 @@ class Locator {
   }
 
   std::optional<Event> branch_point(const Crossing& crossing) const {
-    auto zero = singular(margin_test(crossing), spectrum_.margin(crossing.from),
+    auto zero = singular(margin_test(segment_, crossing), spectrum_.margin(crossing.from),
                          spectrum_.margin(crossing.to));
     if (!zero) return {};
     return event_at(std::move(*zero), Kind::BranchPoint, spectrum_.neutral(),

@@ -95,10 +95,21 @@ std::optional<SingularZero> interpolate(const Problem& problem, Stencil& stencil
 
 }  // namespace
 
+TestFunction margin_test(const Segment& segment, const Crossing& crossing) {
+  return [&segment, crossing](Node& node, double s) -> std::optional<Reading> {
+    segment.add_spectrum(node, s);
+    const Eigenvalue* eigenvalue = node.spectrum.nearest(crossing.at(s / segment.length));
+    if (eigenvalue == nullptr) return {};
+    // `noise` is a safe bound; the search goes on to well within it.
+    return Reading{node.spectrum.margin(eigenvalue->value), eigenvalue->noise / 50};
+  };
+}
+
 std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& test, double first,
-                                   double last) {
+                                   double last, double begin, double end) {
+  end = std::min(end, segment.length);
   std::optional<Sample> best;
-  Zero zero{.slope = (last - first) / segment.length};
+  Zero zero{.slope = (last - first) / (end - begin)};
   const double span = std::abs(last - first);
   bool failed = false;
   const auto evaluate = [&](double s) {
@@ -115,7 +126,7 @@ std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& t
     }
     return std::abs(reading.value) <= reading.noise ? 0.0 : reading.value;
   };
-  bracketed_zero(evaluate, 0, segment.length, first, last, 1e-13 * segment.length);
+  bracketed_zero(evaluate, begin, end, first, last, 1e-13 * segment.length);
   if (failed || !best) return {};
   const double left = std::abs(best->reading.value);
   if (left > 1e-4 * span + 1e3 * best->reading.noise) return {};

@@ -16,6 +16,9 @@ struct Reading {
 /// Evaluates a test function at position s, on the node last linearised; nothing on failure.
 using TestFunction = std::function<std::optional<Reading>(Node& node, double s)>;
 
+/// The crossing eigenvalue's margin. It leaves the spectrum in the node.
+TestFunction margin_test(const Segment& segment, const Crossing& crossing);
+
 /// The zero of a test function.
 struct Zero {
   Node node;
@@ -25,10 +28,10 @@ struct Zero {
 };
 
 /// Solves F = 0 and test = 0 together, where the test has the values `first` and `last`, of
-/// opposite signs, at the segment's ends. Nothing if the test jumps there, or Newton's method
-/// fails.
+/// opposite signs, at the segment's ends, or at `begin` and `end` within it. Nothing if the test
+/// jumps there, or Newton's method fails.
 std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& test, double first,
-                                   double last);
+                                   double last, double begin = 0, double end = kInfinity);
 
 struct SingularZero : Zero {
   /// How far the neighbours are from lying on one smooth curve, in the problem's norm. It shows a

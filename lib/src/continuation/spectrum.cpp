@@ -44,6 +44,16 @@ void Spectrum::pin(Complex critical, int count) {
   }
 }
 
+void Spectrum::remove(Complex critical, int count) {
+  const auto remove_nearest = [&](Complex target) {
+    if (!values.empty()) values.erase(values.begin() + (nearest(target) - values.data()));
+  };
+  for (int copy = 0; copy < count; ++copy) {
+    remove_nearest(critical);
+    if (critical.imag() != 0) remove_nearest(std::conj(critical));
+  }
+}
+
 void Spectrum::note_sides() {
   for (Eigenvalue& e : values) e.side = side_of(e);
 }

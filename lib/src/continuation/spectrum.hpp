@@ -39,6 +39,8 @@ struct Spectrum {
   /// Declares the `count` eigenvalues nearest to `critical`, and their conjugates, to be on the
   /// boundary: the solution is known to be a bifurcation point.
   void pin(Complex critical, int count);
+  /// Takes those same eigenvalues out of the list.
+  void remove(Complex critical, int count);
   /// Sets each eigenvalue's `side` to where it is now.
   void note_sides();
   /// Makes the slopes unknown.

@@ -117,18 +117,13 @@ class Watch {
     return square(std::max(0.0, 1 + to_.margin(value) / depth_) / kDeepestEntry);
   }
 
-  /// A margin that leaves the chord by b·t(1 - t), for t in [0, 1], misses the other end by b when
-  /// it is extrapolated. It keeps its sign if b < (√|m₀| + √|m₁|)², and is monotone if b < |m₁ -
-  /// m₀|.
   double motion(const Eigenvalue& old, const Eigenvalue& now) const {
     const double m0 = from_.margin(old.value);
     const double m1 = to_.margin(now.value);
     double bend = std::isfinite(old.drift) ? std::abs(m1 - m0 - step_ * old.drift)
                                            : std::abs(m1 - m0) / (2 * kBendSafety);
     if (std::isfinite(now.drift)) bend = std::max(bend, std::abs(m1 - m0 - step_ * now.drift));
-    const double room =
-        m0 * m1 > 0 ? square(std::sqrt(std::abs(m0)) + std::sqrt(std::abs(m1))) : std::abs(m1 - m0);
-    const double result = kBendSafety * bend / (room + 8 * (old.noise + now.noise));
+    const double result = bend_strain(m0, m1, bend, 8 * (old.noise + now.noise));
     if (std::min(m0, m1) > -depth_) return result;
     return std::min(result, entry(m0 > m1 ? old.value : now.value));
   }
@@ -141,6 +136,13 @@ class Watch {
 };
 
 }  // namespace
+
+double bend_strain(double first, double last, double bend, double noise) {
+  const double room = first * last > 0
+                          ? square(std::sqrt(std::abs(first)) + std::sqrt(std::abs(last)))
+                          : std::abs(last - first);
+  return kBendSafety * bend / (room + noise);
+}
 
 StepReport watch_step(const Spectrum& from, Spectrum& to, double step, bool turned) {
   if (from.resolved && to.resolved) return Watch(from, to, step).run(turned);

@@ -32,6 +32,8 @@ class EquilibriumProblem final : public Problem {
   double longest_step(const Node& node) const override;
 
   Equilibrium equilibrium(const Vector& u) const;
+  /// The equilibrium near u at the same parameter value, heading towards larger values.
+  std::optional<Node> node_at(const Vector& u);
 
  private:
   void measure_at(const Vector& u);
@@ -40,7 +42,7 @@ class EquilibriumProblem final : public Problem {
   Scales scales_;
   Vector size_;  ///< Of each unknown.
   Vector weights_;
-  std::vector<Triplet<double>> jacobian_;  ///< For the scaled unknowns.
+  std::vector<Triplet<double>> jacobian_;
 };
 
 }  // namespace hopfline::detail

@@ -68,11 +68,43 @@ SteadyLinearization linearize_steady(const Field& field, const Vector& x, const 
   SteadyLinearization result{values.head(n), {}};
   for (Index k = 0; k < values.size() - n; ++k) {
     const auto [row, input] = field.entries()[k];
-    const Index column =
-        input < field.slot_count() ? field.slots()[input].state : n + input - field.slot_count();
-    result.jacobian.push_back({row, column, values[n + k]});
+    result.jacobian.push_back({row, field.column_of(input), values[n + k]});
   }
   return result;
+}
+
+SteadySystem::SteadySystem(const Field& field, const Vector& x, const Vector& p,
+                           const Vector& scale)
+    : scale_(scale), by_parameters_(Matrix::Zero(x.size(), p.size())) {
+  SteadyLinearization linear = linearize_steady(field, x, p);
+  residual_ = std::move(linear.residual);
+  std::vector<Triplet<double>> by_states;
+  for (const auto& [row, column, value] : linear.jacobian) {
+    if (column < x.size()) {
+      by_states.push_back({row, column, value * scale[column]});
+    } else {
+      by_parameters_(row, column - x.size()) += value;
+    }
+  }
+  finite_ = lu_.factor(x.size(), by_states);
+}
+
+Vector SteadySystem::against(const Vector& right) const {
+  return finite_ ? Vector(-lu_.solve(right).cwiseProduct(scale_))
+                 : Vector::Constant(right.size(), kNaN);
+}
+
+std::optional<Vector> solve_bordered(std::vector<Triplet<double>> jacobian, const Vector& size,
+                                     const Vector& right, const Vector& row, double corner) {
+  for (Index j = 0; j < size.size(); ++j) {
+    if (row[j] != 0) jacobian.push_back({right.size(), j, row[j]});
+  }
+  for (auto& entry : jacobian) entry.value *= size[entry.column];
+  Lu<double> lu;
+  if (!lu.factor(size.size(), jacobian)) return {};
+  Vector all(size.size());
+  all << right, corner;
+  return lu.solve(all).cwiseProduct(size);
 }
 
 std::optional<Vector> solve_steady(const Field& field, Vector x, const Vector& size) {

@@ -17,6 +17,28 @@ struct SteadyLinearization {
 
 SteadyLinearization linearize_steady(const Field& field, const Vector& x, const Vector& p);
 
+/// That Jacobian, factored for the states, which have the sizes `scale`.
+class SteadySystem {
+ public:
+  SteadySystem(const Field& field, const Vector& x, const Vector& p, const Vector& scale);
+
+  Vector newton_step() const { return against(residual_); }
+  /// dx/dp_k along the equilibria.
+  Vector motion(Index k) const { return against(by_parameters_.col(k)); }
+
+ private:
+  Vector against(const Vector& right) const;
+
+  Vector scale_, residual_;
+  Matrix by_parameters_;
+  Lu<double> lu_;
+  bool finite_ = false;
+};
+
+/// Solves [jacobian; row] v = [right; corner], where the unknowns have the sizes given.
+std::optional<Vector> solve_bordered(std::vector<Triplet<double>> jacobian, const Vector& size,
+                                     const Vector& right, const Vector& row, double corner);
+
 /// Sets to zero the components that are zero but for rounding, so that an extinct species is
 /// exactly extinct and its fractional powers are defined.
 inline Vector without_dust(const Vector& x, const Vector& size, double threshold = 1e-14) {

@@ -35,6 +35,10 @@ class Field {
   const std::vector<Slot>& slots() const { return slots_; }
   const std::vector<Entry>& entries() const { return entries_; }
 
+  /// Where an input belongs in the vector (x, p).
+  Index column_of(Index input) const {
+    return input < slot_count() ? slots_[input].state : states() + input - slot_count();
+  }
   /// The inputs for the constant solution x; also for a constant direction (x, p).
   Vector constant_input(const Vector& x, const Vector& p) const;
 

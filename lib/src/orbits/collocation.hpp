@@ -48,6 +48,10 @@ class Collocation {
   Index equations() const { return states() * mesh_.nodes(); }
   double period(const Vector& u) const { return u[equations()]; }
   Vector parameters(const Vector& u) const { return u.tail(u.size() - equations() - 1); }
+  /// The longest delay, in periods.
+  double memory(const Vector& u) const {
+    return field_->delays(parameters(u)).col(0).maxCoeff() / period(u);
+  }
   Profile profile(const Vector& u) const { return {mesh_, u, states()}; }
 
   /// The residual, and the linearisation if `linear` is not null. Empty if it is not finite.

@@ -31,7 +31,7 @@ void OrbitProblem::measure_at(const Node& node) {
       size_.cwiseAbs2().cwiseInverse() / static_cast<double>(scheme.states());
   weights_.resize(node.u.size());
   weights_ << (scheme.mesh().node_weights() * state_weights.transpose()).reshaped(),
-      std::pow(scheme.period(node.u), -2), std::pow(setting_.parameter_size, -2);
+      std::pow(scheme.period(node.u), -2), setting_.parameter_sizes.cwiseAbs2().cwiseInverse();
 
   Vector shift = Vector::Zero(node.u.size());
   shift.head(scheme.equations()) =
@@ -59,12 +59,19 @@ std::optional<Vector> OrbitProblem::linearize(const Vector& u) {
 
 std::optional<Vector> OrbitProblem::solve(const Vector& right, const Vector& row, double corner,
                                           double accuracy) {
+  return solve_across(right, row, corner, 0, accuracy);
+}
+
+std::optional<Vector> OrbitProblem::solve_across(const Vector& right, const Vector& row,
+                                                 double corner, double offset, double accuracy) {
   const Index equations = collocation().equations();
-  PeriodicSystem system{equation_, Matrix(row.size(), 2), right.head(equations), Vector(2)};
-  system.rows << phase_row_, row;
-  system.corner << right[equations], corner;
+  const Index scalars = row.size() - equations;
+  PeriodicSystem system{equation_, Matrix(row.size(), scalars), right.head(equations),
+                        Eigen::Vector3d(right[equations], corner, offset).head(scalars)};
+  system.rows.leftCols(2) << phase_row_, row;
+  if (scalars > 2) system.rows.col(2) = across.cwiseProduct(weights_);
   if (!sweeps_fail_) {
-    const Vector sizes = weights_.tail(2).cwiseSqrt().cwiseInverse();
+    const Vector sizes = weights_.tail(scalars).cwiseSqrt().cwiseInverse();
     if (auto solution = solve_by_sweeps(system, propagator_, sizes, accuracy)) return solution;
     sweeps_fail_ = true;
   }
@@ -72,9 +79,7 @@ std::optional<Vector> OrbitProblem::solve(const Vector& right, const Vector& row
 }
 
 Spectrum OrbitProblem::spectrum(const Node& node, const Spectrum& /*behind*/, double /*distance*/) {
-  const Collocation& scheme = collocation();
-  const double memory = scheme.field().delays(scheme.parameters(node.u)).col(0).maxCoeff();
-  Multipliers multipliers = floquet_multipliers(propagator_, memory / scheme.period(node.u));
+  Multipliers multipliers = floquet_multipliers(propagator_, collocation().memory(node.u));
   defect_ = multipliers.defect;
   return std::move(multipliers.spectrum);
 }
@@ -117,7 +122,7 @@ bool OrbitProblem::adapt_mesh(Node& node) {
                     : better_mesh(scheme.mesh(), errors, tolerance, fewest, most);
     if (mesh && half) mesh = mesh->doubled();
     if (!mesh) return pass > 0;
-    for (Vector* vector : {&node.u, &node.tangent, &node.curvature}) {
+    for (Vector* vector : {&node.u, &node.tangent, &node.curvature, &across}) {
       if (vector->size() != 0) *vector = transfer(*vector, scheme.states(), scheme.mesh(), *mesh);
     }
     setting_.collocation = Collocation(scheme.field(), scheme.scale(), std::move(*mesh));
@@ -152,17 +157,23 @@ void OrbitProblem::solve_again(Node& node) {
 }
 
 void OrbitProblem::rebase(Node& node) {
-  sweeps_fail_ = false;
-  // A branch's first node is singular, and comes with a mesh that fits.
-  if (node.curvature.size() == 0) return measure_at(node);
   // A change of mesh moves the branch a little. That shows if the steps are short, and in the fast
   // modes of an orbit with many multipliers.
-  const bool sensitive = norm(node.u - reference_) < 3e-3 || node.spectrum.values.size() > 4;
-  if (adapt_mesh(node) && sensitive) solve_again(node);
+  const bool sensitive = distance_from_base(node.u) < 3e-3 || node.spectrum.values.size() > 4;
+  if (adapt(node) && sensitive) solve_again(node);
+}
+
+bool OrbitProblem::adapt(Node& node) {
+  sweeps_fail_ = false;
+  // A branch's first node may be singular, and comes with a mesh that fits.
+  const bool first = node.curvature.size() == 0;
+  const bool changed = !first && adapt_mesh(node);
   measure_at(node);
+  if (first) return false;
   // The tangent satisfies the old phase condition; a shift in time makes it satisfy the new one.
   const Vector shift = phase_row_.cwiseQuotient(weights_);
   node.tangent -= phase_row_.dot(node.tangent) * shift;
+  return changed;
 }
 
 OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
@@ -184,8 +195,9 @@ OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
 }
 
 double OrbitProblem::longest_step(const Node& node) const {
-  double longest =
-      std::min(0.15, 0.04 * setting_.parameter_size / std::abs(node.parameter_slope()));
+  double longest = std::min(0.15, 0.04 / node.tangent.tail(setting_.parameter_sizes.size())
+                                             .cwiseQuotient(setting_.parameter_sizes)
+                                             .norm());
   // Beyond zero amplitude the branch only retraces itself.
   if (node.curvature.size() != 0) {
     const auto [value, slope] = amplitude(node);

@@ -8,13 +8,13 @@ namespace hopfline::detail {
 /// What an orbit branch is computed with. With a node's vectors it describes an orbit completely.
 struct OrbitSetting {
   Collocation collocation;
-  int multiple = 1;           ///< Of the period of the orbit that the cascade began with.
-  double parameter_size = 1;  ///< The width of the range.
+  int multiple = 1;  ///< Of the period of the orbit that the cascade began with.
+  Vector parameter_sizes = Vector::Ones(1);  ///< The widths of the ranges.
   double mesh_tolerance = 1e-7;
   double tightening = 1;  ///< Of that tolerance, when the trivial multiplier asks for it.
 };
 
-/// Periodic orbits in one free parameter: u = (profile, T, p). F is the collocation equations and
+/// Periodic orbits: u = (profile, T, p). F is the collocation equations and
 /// the phase condition ∫ (u - r)·r' dt = 0, where r is the orbit that the step starts from.
 class OrbitProblem final : public Problem {
  public:
@@ -33,6 +33,18 @@ class OrbitProblem final : public Problem {
   Outline outline(const Vector& u) const override;
   void rebase(Node& node) override;
   double longest_step(const Node& node) const override;
+
+  /// With two free parameters the orbits form a surface, and every solve is also held orthogonal to
+  /// this direction in it.
+  Vector across;
+  /// `solve`, with that inner product set to `offset`.
+  std::optional<Vector> solve_across(const Vector& right, const Vector& row, double corner,
+                                     double offset, double accuracy);
+
+  /// The part of `rebase` that adapts the mesh, the weights and the phase; true if the mesh
+  /// changed.
+  bool adapt(Node& node);
+  double distance_from_base(const Vector& u) const { return norm(u - reference_); }
 
   const OrbitSetting& setting() const { return setting_; }
   const Collocation& collocation() const { return setting_.collocation; }

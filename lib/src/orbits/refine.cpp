@@ -76,8 +76,8 @@ RefinedOrbit settle(Orbit orbit, double tolerance, Relocate relocate) {
     if (!(finer->error < best.error)) break;
     best = std::move(*finer);
   }
-  best.error +=
-      100 * kEpsilon * (std::abs(best.orbit.node.parameter()) + best.orbit.setting.parameter_size);
+  best.error += 100 * kEpsilon *
+                (std::abs(best.orbit.node.parameter()) + best.orbit.setting.parameter_sizes[0]);
   return best;
 }
 

@@ -53,8 +53,9 @@ std::optional<Orbit> start_at_hopf(const Field& field, const Equilibrium& equili
                6 * std::pow(std::max(1.0, 1e-9 / mesh_tolerance), 1.0 / kDegree));
   scheme = Collocation(field, scale,
                        Mesh::uniform(static_cast<Index>(std::ceil(std::min(intervals, 300.0)))));
-  return completed(
-      {{scheme, 1, parameter_size, mesh_tolerance}, constant_orbit(scheme, equilibrium, form)});
+  const OrbitSetting setting{scheme, 1, Vector::Constant(1, parameter_size), mesh_tolerance};
+  const Node node = constant_orbit(scheme, equilibrium, form);
+  return completed({setting, node});
 }
 
 std::optional<Orbit> start_at_doubling(const Orbit& parent) {

@@ -129,7 +129,77 @@ std::string cascades_table(const TraceResult& result) {
   return std::move(table).text();
 }
 
+Names with_varied(const ChartResult& result, const Names& more) {
+  Names names{result.options.vary[0].parameter, result.options.vary[1].parameter};
+  names.insert(names.end(), more.begin(), more.end());
+  return names;
+}
+
+std::vector<double> padded(std::vector<double> values, std::size_t size) {
+  values.resize(size, kMissing);
+  return values;
+}
+
+std::string points_table(const ChartResult& result) {
+  Csv table({"label", "type", "branch", "error", "unstable", "omega1", "omega2", "resonance"},
+            with_varied(result, result.model.states()));
+  for (const SpecialPoint& point : result.points) {
+    const auto value = [&](int k) {
+      return parameter_named(result.model, point.parameters, result.options.vary[k].parameter);
+    };
+    std::string resonance = point.resonance;  // A spreadsheet would read 1:2 as a time of day.
+    if (!resonance.empty()) resonance.replace(resonance.find(':'), 1, " to ");
+    table.row(point.label, name_of(point.type), point.branch, point.error, point.unstable,
+              padded(point.frequencies, 2), resonance, value(0), value(1), point.state);
+  }
+  return std::move(table).text();
+}
+
+std::string curves_table(const ChartResult& result) {
+  Csv table({"branch", "kind", "unstable", "multiple", "period", "omega", "l1", "dlambda1_re",
+             "dlambda1_im", "dlambda2_re", "dlambda2_im", "unstable_side"},
+            with_varied(result, result.model.states()));
+  for (const Curve& curve : result.curves) {
+    for (const CurveSample& s : curve.samples) {
+      std::vector<double> orbit;
+      std::vector<double> hopf;
+      if (curve.multiple > 0) orbit = {static_cast<double>(curve.multiple), s.period};
+      if (curve.kind == CurveKind::Hopf) {
+        hopf = {s.omega,
+                s.l1,
+                s.dlambda[0].real(),
+                s.dlambda[0].imag(),
+                s.dlambda[1].real(),
+                s.dlambda[1].imag(),
+                static_cast<double>(s.unstable_side)};
+      }
+      table.row(curve.label, name_of(curve.kind), s.unstable, padded(orbit, 2), padded(hopf, 7),
+                s.parameters[0], s.parameters[1], padded(s.state, result.model.states().size()));
+    }
+  }
+  return std::move(table).text();
+}
+
+std::string regions_table(const ChartResult& result) {
+  Csv table({"region", "unstable", "ring"}, with_varied(result, {}));
+  for (const Region& region : result.regions) {
+    const double unstable = region.equilibria.empty() ? kMissing : region.equilibria[0].unstable;
+    for (std::size_t ring = 0; ring <= region.holes.size(); ++ring) {
+      for (const PlanePoint& corner : ring == 0 ? region.outline : region.holes[ring - 1]) {
+        table.row(region.label, unstable, static_cast<double>(ring), corner[0], corner[1]);
+      }
+    }
+  }
+  return std::move(table).text();
+}
+
 }  // namespace
+
+Tables csv_tables(const ChartResult& result) {
+  return {{"points.csv", points_table(result)},
+          {"curves.csv", curves_table(result)},
+          {"regions.csv", regions_table(result)}};
+}
 
 Tables csv_tables(const RootsResult& result) {
   Csv table({"re", "im", "error"}, {});

@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "hopfline/chart.hpp"
 #include "hopfline/roots.hpp"
 #include "hopfline/trace.hpp"
 
@@ -13,5 +14,6 @@ using Tables = std::map<std::string, std::string>;
 
 Tables csv_tables(const RootsResult& result);
 Tables csv_tables(const TraceResult& result);
+Tables csv_tables(const ChartResult& result);
 
 }  // namespace hopfline::detail

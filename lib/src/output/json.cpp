@@ -1,3 +1,4 @@
+#include <functional>
 #include <nlohmann/json.hpp>
 
 #include "hopfline/output.hpp"
@@ -80,6 +81,10 @@ Json of(const SpecialPoint& point, const Model& model) {
   } else {
     json.update({{"state", named(model.states(), point.state)}, {"roots", of(point.leading)}});
   }
+  if (!point.frequencies.empty()) json["frequencies"] = point.frequencies;
+  if (point.frequencies.size() == 1) json["omega"] = point.frequencies[0];
+  if (point.type == PointType::DoubleHopf)
+    json["resonance"] = point.resonance.empty() ? Json() : Json(point.resonance);
   if (const auto& hopf = point.hopf) {
     json.update({{"omega", hopf->omega},
                  {"dlambda", of(hopf->dlambda)},
@@ -93,36 +98,106 @@ Json of(const SpecialPoint& point, const Model& model) {
   return json;
 }
 
-Json of(const Branch& branch, const Names& varied, const Names& states) {
-  const auto column = [&](auto value) {
+/// Turns a list of samples into arrays.
+template <typename Item>
+struct Columns {
+  const std::vector<Item>& samples;
+
+  template <typename Function>
+  Json operator()(Function value) const {
     Json list = Json::array();
-    for (const Sample& sample : branch.samples) list.push_back(value(sample));
+    for (const Item& sample : samples) list.push_back(std::invoke(value, sample));
     return list;
-  };
-  const auto columns = [&](const Names& names, std::vector<double> Sample::*member) {
+  }
+  /// One array a name, from a member that has one entry a name.
+  template <typename Member>
+  Json operator()(const Names& names, Member member) const {
     return by_name(names, [&](std::size_t k) {
-      return column([&](const Sample& s) { return (s.*member)[k]; });
+      return (*this)([&](const Item& s) { return std::invoke(member, s)[k]; });
     });
-  };
-  Json ends = Json::array();
-  for (const BranchEnd& end : branch.ends) {
-    ends.push_back(
+  }
+};
+
+Json of(const std::array<BranchEnd, 2>& ends) {
+  Json list = Json::array();
+  for (const BranchEnd& end : ends) {
+    list.push_back(
         {{"reason", name_of(end.reason)}, {"point", end.point.empty() ? Json() : Json(end.point)}});
   }
+  return list;
+}
+
+Json of(const Range& range) {
+  return {{"parameter", range.parameter}, {"low", range.low}, {"high", range.high}};
+}
+
+Json of(const Curve& curve, const Names& varied, const Names& states) {
+  const Columns<CurveSample> column{curve.samples};
+  Json json{{"label", curve.label},
+            {"kind", name_of(curve.kind)},
+            {"multiplicity", curve.multiplicity},
+            {"ends", of(curve.ends)},
+            {"parameters", column(varied, &CurveSample::parameters)},
+            {"unstable", column(&CurveSample::unstable)}};
+  if (curve.multiple > 0) {
+    json.update({{"multiple", curve.multiple},
+                 {"period", column(&CurveSample::period)},
+                 {"minimum", column(states, &CurveSample::minimum)},
+                 {"maximum", column(states, &CurveSample::maximum)}});
+  } else {
+    json["state"] = column(states, &CurveSample::state);
+  }
+  if (curve.kind == CurveKind::Hopf) {
+    const auto dlambda = [](const CurveSample& s) {
+      return std::array{of(s.dlambda[0]), of(s.dlambda[1])};
+    };
+    const auto side = [](const CurveSample& s) {
+      return s.unstable_side == 0 ? Json() : Json(s.unstable_side > 0 ? "left" : "right");
+    };
+    json.update({{"omega", column(&CurveSample::omega)},
+                 {"l1", column(&CurveSample::l1)},
+                 {"dlambda", column(varied, dlambda)},
+                 {"more_unstable", column(side)}});
+  }
+  return json;
+}
+
+Json of(const Region& region, const Names& varied, const Names& states) {
+  const auto polygon = [&](const std::vector<PlanePoint>& corners) {
+    return Columns<PlanePoint>{corners}(varied, std::identity{});
+  };
+  const auto counted = [&](const RegionEquilibrium& e) {
+    return Json{
+        {"state", named(states, e.state)}, {"unstable", e.unstable}, {"on_axis", e.on_axis}};
+  };
+  Json json{{"label", region.label}};
+  json.update(region.equilibria.empty()
+                  ? Json{{"state", nullptr}, {"unstable", nullptr}, {"on_axis", nullptr}}
+                  : counted(region.equilibria[0]));
+  json.update({{"confirmed", region.confirmed},
+               {"sample", by_name(varied, [&](std::size_t k) { return region.sample[k]; })},
+               {"equilibria", Columns<RegionEquilibrium>{region.equilibria}(counted)},
+               {"outline", polygon(region.outline)},
+               {"holes", Columns<std::vector<PlanePoint>>{region.holes}(polygon)}});
+  return json;
+}
+
+Json of(const Branch& branch, const Names& varied, const Names& states) {
+  const Columns<Sample> column{branch.samples};
   Json json{{"label", branch.label},
             {"kind", name_of(branch.kind)},
-            {"ends", ends},
-            {"parameters", columns(varied, &Sample::parameters)},
-            {"unstable", column([](const Sample& s) { return s.unstable; })},
-            {"resolved", column([](const Sample& s) { return s.resolved; })}};
+            {"ends", of(branch.ends)},
+            {"parameters", column(varied, &Sample::parameters)},
+            {"unstable", column(&Sample::unstable)},
+            {"resolved", column(&Sample::resolved)}};
   Json leading = column([](const Sample& s) { return of(s.leading); });
   if (branch.kind == BranchKind::Equilibrium) {
-    json.update({{"state", columns(states, &Sample::state)}, {"roots", std::move(leading)}});
+    json.update({{"state", column(states, &Sample::state)}, {"roots", std::move(leading)}});
   } else {
     json.update({{"multiple", branch.multiple},
-                 {"period", column([](const Sample& s) { return s.period; })},
-                 {"minimum", columns(states, &Sample::minimum)},
-                 {"maximum", columns(states, &Sample::maximum)},
+                 {"period", column(&Sample::period)},
+                 {"minimum", column(states, &Sample::minimum)},
+                 {"maximum", column(states, &Sample::maximum)},
                  {"multipliers", std::move(leading)}});
   }
   return json;
@@ -155,13 +230,33 @@ std::string to_json(const RootsResult& result) {
   return dump(json);
 }
 
+std::string to_json(const ChartResult& result) {
+  const ChartOptions& options = result.options;
+  const Names varied{options.vary[0].parameter, options.vary[1].parameter};
+  const Names& states = result.model.states();
+  Json json = common("chart", result, options);
+  json["options"].update({{"vary", Json::array({of(options.vary[0]), of(options.vary[1])})},
+                          {"orbits", options.orbits},
+                          {"doublings", options.doublings}});
+  const auto per_axis = [&](const PlanePoint& sizes) {
+    return by_name(varied, [&](std::size_t k) { return sizes[k]; });
+  };
+  json.update({{"resolution",
+                {{"island", per_axis(result.largest_missed_island)},
+                 {"region", per_axis(result.thinnest_region)}}},
+               {"points", Columns<SpecialPoint>{result.points}(
+                              [&](const SpecialPoint& point) { return of(point, result.model); })},
+               {"branches", Columns<Curve>{result.curves}(
+                                [&](const Curve& curve) { return of(curve, varied, states); })},
+               {"regions", Columns<Region>{result.regions}(
+                               [&](const Region& region) { return of(region, varied, states); })}});
+  return dump(json);
+}
+
 std::string to_json(const TraceResult& result) {
   const TraceOptions& options = result.options;
   Json json = common("trace", result, options);
-  const Json range{{"parameter", options.vary.parameter},
-                   {"low", options.vary.low},
-                   {"high", options.vary.high}};
-  json["options"].update({{"vary", Json::array({range})},
+  json["options"].update({{"vary", Json::array({of(options.vary)})},
                           {"orbits", options.orbits},
                           {"doublings", options.doublings},
                           {"all", options.all}});

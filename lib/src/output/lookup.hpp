@@ -7,11 +7,15 @@
 
 namespace hopfline::detail {
 
+inline double parameter_named(const Model& model, const std::vector<double>& values,
+                              const std::string& name) {
+  const auto& names = model.parameters();
+  return values[std::find(names.begin(), names.end(), name) - names.begin()];
+}
+
 /// The value of the varied parameter at a point.
 inline double varied_value(const TraceResult& result, const SpecialPoint& point) {
-  const auto& names = result.model.parameters();
-  return point.parameters[std::find(names.begin(), names.end(), result.options.vary.parameter) -
-                          names.begin()];
+  return parameter_named(result.model, point.parameters, result.options.vary.parameter);
 }
 
 inline const SpecialPoint& point_labelled(const TraceResult& result, const std::string& label) {

@@ -69,6 +69,55 @@ std::string equilibrium_text(const CommonResult& result, const std::string& wher
   return text;
 }
 
+std::string_view words_for(PointType type) {
+  switch (type) {
+    case PointType::Hopf: return "Hopf";
+    case PointType::Fold: return "fold";
+    case PointType::BranchPoint: return "branch point";
+    case PointType::PeriodDoubling: return "period doubling";
+    case PointType::CycleFold: return "fold of cycles";
+    case PointType::CycleBranchPoint: return "branch point of cycles";
+    case PointType::Torus: return "torus";
+    case PointType::GeneralizedHopf: return "generalised Hopf";
+    case PointType::DoubleHopf: return "double Hopf";
+    case PointType::ZeroHopf: return "zero-Hopf";
+    case PointType::BogdanovTakens: return "Bogdanov-Takens";
+    case PointType::Cusp: return "cusp";
+  }
+  return {};
+}
+
+std::string words_for(const BranchEnd& end) {
+  const auto with_point = [&](std::string_view words) {
+    return end.point.empty() ? std::string(words) : fmt::format("{}, {}", end.point, words);
+  };
+  switch (end.reason) {
+    case EndReason::RangeEdge: return with_point("range's edge");
+    case EndReason::Closed: return with_point("closed loop");
+    case EndReason::Hopf:
+    case EndReason::PeriodDoubling:
+    case EndReason::BranchPoint: return end.point.empty() ? "meets an untraced branch" : end.point;
+    case EndReason::Negative: return with_point("turns negative");
+    case EndReason::Unbounded: return "unbounded";
+    case EndReason::UnboundedPeriod: return "period unbounded";
+    case EndReason::Vertical: return "vertical family";
+    case EndReason::FarUnstable: return "far unstable";
+    case EndReason::BogdanovTakens: return with_point("omega = 0");
+    case EndReason::Resonance: return "strong resonance";
+    case EndReason::Failed: return "GIVEN UP";
+    case EndReason::Cancelled: return "CANCELLED";
+  }
+  return {};
+}
+
+std::string number(double value) {
+  return std::isfinite(value) ? fmt::format("{:.6g}", value + 0.0) : "undefined";
+}
+
+std::string place(double parameter, const Range& range) {
+  return number(std::abs(parameter) < 1e-11 * (range.high - range.low) ? 0 : parameter);
+}
+
 std::string status_text(const CommonResult& result) {
   return result.complete ? "" : "\nThis result is PARTIAL: see the warnings.\n";
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "hopfline/common.hpp"
+#include "hopfline/diagram.hpp"
 
 // The pieces of the tables that are printed for people.
 
@@ -24,6 +25,13 @@ std::string assignments(const std::vector<std::string>& names, const std::vector
 
 /// The equilibrium, how it was chosen, and the others found. `where` follows the first word.
 std::string equilibrium_text(const CommonResult& result, const std::string& where = "");
+
+std::string_view words_for(PointType type);
+std::string words_for(const BranchEnd& end);
+/// To six digits.
+std::string number(double value);
+/// A parameter's value; what is zero but for rounding is shown as zero.
+std::string place(double parameter, const Range& range);
 
 /// A closing line for a partial result; otherwise nothing.
 std::string status_text(const CommonResult& result);

@@ -13,49 +13,6 @@ namespace {
 using namespace detail;
 using Rows = std::vector<std::vector<std::string>>;
 
-std::string_view words_for(PointType type) {
-  switch (type) {
-    case PointType::Hopf: return "Hopf";
-    case PointType::Fold: return "fold";
-    case PointType::BranchPoint: return "branch point";
-    case PointType::PeriodDoubling: return "period doubling";
-    case PointType::CycleFold: return "fold of cycles";
-    case PointType::CycleBranchPoint: return "branch point of cycles";
-    case PointType::Torus: return "torus";
-  }
-  return {};
-}
-
-std::string words_for(const BranchEnd& end) {
-  const auto with_point = [&](std::string_view words) {
-    return end.point.empty() ? std::string(words) : fmt::format("{}, {}", end.point, words);
-  };
-  switch (end.reason) {
-    case EndReason::RangeEdge: return with_point("range's edge");
-    case EndReason::Closed: return with_point("closed loop");
-    case EndReason::Hopf:
-    case EndReason::PeriodDoubling:
-    case EndReason::BranchPoint: return end.point.empty() ? "meets an untraced branch" : end.point;
-    case EndReason::Negative: return with_point("turns negative");
-    case EndReason::Unbounded: return "unbounded";
-    case EndReason::UnboundedPeriod: return "period unbounded";
-    case EndReason::Vertical: return "vertical family";
-    case EndReason::FarUnstable: return "far unstable";
-    case EndReason::Failed: return "GIVEN UP";
-    case EndReason::Cancelled: return "CANCELLED";
-  }
-  return {};
-}
-
-std::string number(double value) {
-  return std::isfinite(value) ? fmt::format("{:.6g}", value + 0.0) : "undefined";
-}
-
-/// A place on a branch; what is zero but for rounding is shown as zero.
-std::string place(double parameter, const Range& range) {
-  return number(std::abs(parameter) < 1e-11 * (range.high - range.low) ? 0 : parameter);
-}
-
 /// In a long list, the points at which stability does not change are left to the files.
 bool shown(const TraceResult& result, const SpecialPoint& point) {
   constexpr std::size_t kLongList = 24;
@@ -191,7 +148,8 @@ std::string left_out_text(const TraceResult& result) {
 }  // namespace
 
 std::string to_text(const TraceResult& result) {
-  const double start = varied_value(result, {.parameters = result.parameters});
+  const double start =
+      parameter_named(result.model, result.parameters, result.options.vary.parameter);
   const std::string head = equilibrium_text(
       result, fmt::format(" at {} = {:.7g}", result.options.vary.parameter, start));
   if (result.branches.empty()) return head + status_text(result);

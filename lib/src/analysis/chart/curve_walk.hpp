@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "analysis/chart/plane.hpp"
+#include "continuation/locate.hpp"
+
+namespace hopfline::detail {
+
+/// Follows a curve of equilibria one way, and lists the codimension-two points on it.
+class CurveWalk {
+ public:
+  CurveWalk(Plane& plane, CurveProblem& problem, CurveKind kind, int multiplicity);
+
+  /// The record starts with `start`; its second end says why it stopped.
+  CurveRecord run(Node start);
+
+ private:
+  /// A smooth function along the curve whose zeros are special points.
+  struct Test {
+    PointType type;
+    std::function<Reading(const Node&)> at;
+  };
+  struct Found {
+    PointType type;
+    Zero zero;
+    double other_frequency = 0;
+  };
+
+  Verdict visit(const Segment& segment);
+  std::vector<Test> tests() const;
+  bool find_crossings(const Segment& segment, std::vector<Found>& found) const;
+  bool find_zeros(const Segment& segment, std::vector<Found>& found);
+  bool accept(const Segment& segment, std::vector<Found> found);
+  bool reaches_zero_frequency(const Node& node);
+  void extend(const Segment& segment, double begin, const Node& node, double end);
+  PointId list(PointType type, const Node& node, double error, double other_frequency = 0);
+  CurveSample sample(const Node& node) const;
+  double positivity(const Vector& u) const;
+  Spot direction(const Node& node) const;
+
+  Plane& plane_;
+  CurveProblem& problem_;
+  CurveRecord record_;
+  std::vector<double> slopes_;  ///< Of the tests over the last step.
+  int retries_ = 0;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,127 @@
+#include "analysis/chart/curves.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "analysis/chart/curve_walk.hpp"
+#include "analysis/common.hpp"
+#include "continuation/corrector.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+std::unique_ptr<CurveProblem> problem_for(const Plane& plane, const CurveSeed& seed,
+                                          const Vector& u) {
+  if (seed.kind == CurveKind::Hopf)
+    return std::make_unique<HopfCurve>(plane.field, plane.curve_scales(), u, seed.multiplicity);
+  if (seed.kind == CurveKind::Fold)
+    return std::make_unique<FoldCurve>(plane.field, plane.curve_scales(), u);
+  if (seed.kind == CurveKind::BranchPoint) {
+    return std::make_unique<BranchPointCurve>(
+        plane.field, plane.curve_scales(), u,
+        Eigen::Vector2d(seed.heading.real(), seed.heading.imag()));
+  }
+  const Vector scale = plane.equilibrium(seed.x, {}).scale;
+  Index extinct = 0;
+  Vector::NullaryExpr(scale.size(), [&](Index j) {
+    return plane.model.positive[j] ? seed.x[j] / scale[j] : kInfinity;
+  }).minCoeff(&extinct);
+  return std::make_unique<BoundaryCurve>(plane.field, plane.curve_scales(), u, extinct);
+}
+
+/// Whether u lies on a known curve. Two curves can be closer than their polylines are accurate, so
+/// the nearest point of a polyline is corrected before it is compared.
+bool is_known(const Plane& plane, CurveProblem& problem, CurveKind kind, const Vector& u) {
+  const Spot spot = plane.spot_of(u);
+  for (const CurveRecord& record : plane.curves) {
+    for (std::size_t k = 1; record.curve.kind == kind && k < record.path.size(); ++k) {
+      if (std::abs(plane.spot_of(record.path[k]) - spot) > 0.03) continue;
+      const Vector chord = record.path[k] - record.path[k - 1];
+      const double along = problem.dot(u - record.path[k - 1], chord) / problem.dot(chord, chord);
+      const Vector foot = record.path[k - 1] + along * chord;
+      if (!(std::abs(along - 0.5) < 0.7) || problem.norm(foot - u) > 3e-3) continue;
+      const auto exact =
+          correct(problem, foot, chord.cwiseProduct(problem.weights()) / problem.norm(chord));
+      if (problem.norm((exact ? exact->u : foot) - u) < (exact ? 1e-7 : 3e-4)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+bool trace_curve(Plane& plane, const CurveSeed& seed) {
+  if (plane.must_stop()) return true;
+  Vector u(seed.x.size() + 3);
+  u << seed.x, seed.omega, plane.pair_at(seed.spot);
+  const auto problem = problem_for(plane, seed, u);
+  Vector heading = Vector::Zero(u.size());
+  heading.tail(2) << seed.heading.real() * plane.box[0].width(),
+      seed.heading.imag() * plane.box[1].width();
+  auto start = node_near(*problem, u, heading);
+  if (is_known(plane, *problem, seed.kind, start ? start->u : u)) return true;
+  if (!start) return false;
+  for (int axis = 0; axis < 2; ++axis) {
+    double& value = start->u.tail(2)[axis];
+    const Interval range = plane.box[axis];
+    if (!range.contains(value, 1e-10 * range.width())) return false;
+    if (!range.contains(value, -1e-12 * range.width()))
+      value = value - range.low < range.high - value ? range.low : range.high;
+  }
+  start->spectrum = problem->spectrum(*start, {}, 0);
+
+  CurveRecord back =
+      CurveWalk(plane, *problem, seed.kind, seed.multiplicity).run(start->reversed());
+  CurveRecord forth;
+  if (back.ends[1].reason != EndReason::Closed) {
+    forth = CurveWalk(plane, *problem_for(plane, seed, start->u), seed.kind, seed.multiplicity)
+                .run(*start);
+  }
+  CurveRecord record = joined(std::move(back), forth);
+  // A curve may touch the box in a corner only, and a branch point may exist on one line only.
+  const auto leaves_start = [&](const Vector& v) {
+    return std::abs(plane.spot_of(v) - plane.spot_of(start->u)) > 1e-7;
+  };
+  if (std::any_of(record.path.begin(), record.path.end(), leaves_start))
+    plane.curves.push_back(std::move(record));
+  return true;
+}
+
+void trace_curves_across(Plane& plane, const Line& line) {
+  const Spot heading = line.axis == 0 ? Spot(0, 1) : Spot(1, 0);
+  std::vector<CurveSeed> seeds;
+  for (PointId id = 0; id < std::ssize(line.ledger.points); ++id) {
+    const SpecialPoint& point = line.ledger.points[id].point;
+    if (point.orbit || (!point.hopf && point.multiplicity > 1))
+      continue;  // The line has reported the latter.
+    const CurveKind steady =
+        point.type == PointType::Fold ? CurveKind::Fold : CurveKind::BranchPoint;
+    seeds.push_back({point.hopf ? CurveKind::Hopf : steady, as_vector(point.state),
+                     line.spot_at(line.ledger.parameter_of(id)), heading,
+                     point.hopf ? point.hopf->omega : 0, point.multiplicity});
+  }
+  for (const auto& [branch, ends] : line.ledger.branches) {
+    for (const int k : {0, 1}) {
+      if (branch.kind != BranchKind::Equilibrium || ends[k].reason != EndReason::Negative ||
+          ends[k].point != kNoPoint)
+        continue;
+      const Sample& last = k == 0 ? branch.samples.front() : branch.samples.back();
+      seeds.push_back(
+          {CurveKind::Boundary, as_vector(last.state), line.spot_at(last.parameters[0]), heading});
+    }
+  }
+  for (const CurveSeed& seed : seeds) {
+    // On an edge the equations may degenerate, and that is no curve that cuts the box.
+    const bool inner = std::abs(seed.spot.real() - 0.5) < 0.5 - 1e-9 &&
+                       std::abs(seed.spot.imag() - 0.5) < 0.5 - 1e-9;
+    if (!inner && seed.kind != CurveKind::Hopf && line.generic) continue;
+    if (!trace_curve(plane, seed) && line.generic && inner) {
+      give_up(plane.result, fmt::format("no curve ({}) could be started at {}", name_of(seed.kind),
+                                        plane.where(seed.spot)));
+    }
+  }
+}
+
+}  // namespace hopfline::detail

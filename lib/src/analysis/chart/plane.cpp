@@ -1,0 +1,144 @@
+#include "analysis/chart/plane.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "analysis/common.hpp"
+#include "analysis/start.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t kMostCurves = 1000;
+
+Interval interval_of(const Range& range) { return {range.low, range.high}; }
+
+std::string_view prefix_of(CurveKind kind) {
+  switch (kind) {
+    case CurveKind::Hopf: return detail::prefix_of(PointType::Hopf);
+    case CurveKind::Fold: return detail::prefix_of(PointType::Fold);
+    case CurveKind::BranchPoint: return detail::prefix_of(PointType::BranchPoint);
+    case CurveKind::Boundary: return "B";
+    case CurveKind::PeriodDoubling: return detail::prefix_of(PointType::PeriodDoubling);
+    case CurveKind::CycleFold: return detail::prefix_of(PointType::CycleFold);
+    case CurveKind::Torus: return detail::prefix_of(PointType::Torus);
+  }
+  return {};
+}
+
+}  // namespace
+
+Plane::Plane(ChartResult& chart, const Vector& x, const Observer& watcher)
+    : result(chart),
+      observer(watcher),
+      model(chart.model.definition()),
+      varied{parameter_index(model, chart.options.vary[0].parameter),
+             parameter_index(model, chart.options.vary[1].parameter)},
+      box{interval_of(chart.options.vary[0]), interval_of(chart.options.vary[1])},
+      field(model, chart.parameters, varied),
+      start(x),
+      scales_(scales_at(model, parameters_at(pair_at({0, 0.437})), varied[0], box[0], x)) {}
+
+Spot Plane::spot_of(const Vector& u) const {
+  const auto pair = u.tail(2);
+  return {(pair[0] - box[0].low) / box[0].width(), (pair[1] - box[1].low) / box[1].width()};
+}
+
+double Plane::value_at(int axis, double share) const {
+  return std::lerp(box[axis].low, box[axis].high, share);
+}
+
+Vector Plane::pair_at(Spot spot) const {
+  return Eigen::Vector2d(value_at(0, spot.real()), value_at(1, spot.imag()));
+}
+
+std::vector<double> Plane::parameters_at(const Vector& pair) const {
+  std::vector<double> values = result.parameters;
+  for (int axis = 0; axis < 2; ++axis) values[varied[axis]] = pair[axis];
+  return values;
+}
+
+std::string Plane::where(Spot spot) const {
+  const Vector pair = pair_at(spot);
+  return fmt::format("{} = {:.6g}, {} = {:.6g}", model.parameters[varied[0]], pair[0],
+                     model.parameters[varied[1]], pair[1]);
+}
+
+EquilibriumProblem::Scales Plane::line_scales(int axis) const {
+  return {scales_.floor, scales_.units, box[axis].width()};
+}
+
+CurveProblem::Scales Plane::curve_scales() const {
+  return {scales_.floor, scales_.units.rate, Eigen::Vector2d(box[0].width(), box[1].width())};
+}
+
+Equilibrium Plane::equilibrium(const Vector& x, const Vector& pair) const {
+  return {x, pair, state_scale(x, scales_.floor), scales_.units.rate};
+}
+
+double Plane::distance(const Vector& x, const Vector& y) const {
+  return (x - y).cwiseQuotient(state_scale(x, scales_.floor)).lpNorm<Eigen::Infinity>();
+}
+
+bool Plane::must_stop() {
+  const bool cancelled = observer.cancelled && observer.cancelled();
+  if (cancelled) give_up(result, "cancelled before the chart was complete");
+  if (curves.size() >= kMostCurves)
+    give_up(result, fmt::format("stopped at the limit of {} curves", kMostCurves));
+  return cancelled || curves.size() >= kMostCurves;
+}
+
+void Plane::progress(std::string_view what, Spot spot) const {
+  if (observer.progress)
+    observer.progress(fmt::format("{} curves; {} at {}", curves.size(), what, where(spot)));
+}
+
+EndRecord Plane::end_of(Ending ending, CurveKind kind, Spot spot) {
+  if (ending == Ending::Edge) return {EndReason::RangeEdge};
+  if (ending == Ending::Closed) return {EndReason::Closed};
+  give_up(result,
+          fmt::format("a curve ({}) could not be followed beyond {}", name_of(kind), where(spot)));
+  return {EndReason::Failed};
+}
+
+void Plane::publish() {
+  std::map<std::string_view, int> counts;
+  const auto next_label = [&](std::string_view prefix) {
+    return fmt::format("{}{}", prefix, ++counts[prefix]);
+  };
+  for (MeetingRecord& record : points)
+    record.point.label = next_label(prefix_of(record.point.type));
+  for (CurveRecord& record : curves) {
+    record.curve.label = next_label(prefix_of(record.curve.kind));
+    for (std::size_t k = 0; k < record.ends.size(); ++k) {
+      const auto [reason, point] = record.ends[k];
+      record.curve.ends[k] = {reason, point == kNoPoint ? "" : points[point].point.label};
+    }
+    result.curves.push_back(std::move(record.curve));
+  }
+  for (MeetingRecord& record : points) {
+    if (record.curve < result.curves.size())
+      record.point.branch = result.curves[record.curve].label;
+    result.points.push_back(std::move(record.point));
+  }
+}
+
+CurveRecord joined(CurveRecord back, const CurveRecord& forth) {
+  const auto join = [](auto& first, const auto& second) {
+    std::reverse(first.begin(), first.end());
+    if (!second.empty()) first.insert(first.end(), second.begin() + 1, second.end());
+  };
+  for (CurveSample& sample : back.curve.samples) sample.unstable_side = -sample.unstable_side;
+  for (int& side : back.sides) side = -side;
+  join(back.curve.samples, forth.curve.samples);
+  join(back.path, forth.path);
+  join(back.sides, forth.sides);
+  back.ends = {back.ends[1],
+               back.ends[1].reason == EndReason::Closed ? back.ends[1] : forth.ends[1]};
+  return back;
+}
+
+}  // namespace hopfline::detail

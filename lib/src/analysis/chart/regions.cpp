@@ -1,0 +1,205 @@
+#include "analysis/chart/regions.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <tuple>
+
+#include "analysis/common.hpp"
+#include "equilibria/root_finder.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t kPointsPerRegion = 4;
+constexpr double kSameLine = 1.5e-4;  // The accuracy of two paths.
+constexpr double kLongestTie = 3e-3;
+
+using Census = std::vector<RegionEquilibrium>;
+
+/// A polyline that cuts the box, and the curves that it stands for: mirror-image equilibria share
+/// one.
+struct Cut {
+  std::vector<const CurveRecord*> curves;
+  Polyline line;
+};
+
+bool on_edge(Spot spot) {
+  return std::max(std::abs(spot.real() - 0.5), std::abs(spot.imag() - 0.5)) > 0.5 - 1e-9;
+}
+
+bool runs_along(const Polyline& a, const Polyline& b) {
+  return std::all_of(a.begin(), a.end(),
+                     [&](Spot spot) { return std::abs(nearest_on(b, spot) - spot) < kSameLine; });
+}
+
+/// A curve that ends on another, as at a Bogdanov-Takens point, is drawn on until it just crosses
+/// it.
+void tie_loose_ends(const std::vector<Cut>& cuts, std::vector<Polyline>& lines) {
+  for (const Cut& cut : cuts) {
+    for (const Spot end : {cut.line.front(), cut.line.back()}) {
+      Spot best = end + kLongestTie;
+      for (const Cut& other : cuts) {
+        const Spot foot = nearest_on(other.line, end);
+        if (&other != &cut && std::abs(foot - end) < std::abs(best - end)) best = foot;
+      }
+      const double gap = std::abs(best - end);
+      if (!on_edge(end) && cut.line.front() != cut.line.back() && gap > 0 &&
+          gap < 0.99 * kLongestTie) {
+        lines.push_back({end, best + (best - end) * (1e-7 / gap)});
+      }
+    }
+  }
+}
+
+std::vector<Cut> cuts_of(const Plane& plane) {
+  std::vector<Cut> cuts;
+  for (const CurveRecord& record : plane.curves) {
+    Polyline line;
+    for (const Vector& u : record.path) {
+      const Spot spot = plane.spot_of(u);
+      line.emplace_back(std::clamp(spot.real(), 0.0, 1.0), std::clamp(spot.imag(), 0.0, 1.0));
+    }
+    if (std::all_of(line.begin(), line.end(), on_edge)) continue;
+    const auto twin = std::find_if(cuts.begin(), cuts.end(), [&](const Cut& cut) {
+      return runs_along(line, cut.line) && runs_along(cut.line, line);
+    });
+    if (twin != cuts.end()) {
+      twin->curves.push_back(&record);
+    } else {
+      cuts.push_back({{&record}, std::move(line)});
+    }
+  }
+  return cuts;
+}
+
+/// Nothing if some equilibrium's roots could not be confirmed.
+std::optional<Census> census_at(const Plane& plane, const Survey& survey, Spot spot) {
+  Census census;
+  for (const Vector& x : survey.equilibria_at(spot)) {
+    const Spectrum roots =
+        find_roots(
+            characteristic_at(plane.field, plane.equilibrium(x, plane.pair_at(spot))).reduced(),
+            {0, 0})
+            .spectrum();
+    if (!roots.resolved) return {};
+    census.push_back({as_list(x), roots.unstable(), roots.count_on_side(0)});
+  }
+  const auto rank = [&](const RegionEquilibrium& e) {
+    const Vector x = as_vector(e.state);
+    return std::tuple(((x.array() == 0) != (plane.start.array() == 0)).count(), e.unstable,
+                      plane.distance(plane.start, x));
+  };
+  std::sort(census.begin(), census.end(),
+            [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+  return census;
+}
+
+std::vector<int> counts_of(const Census& census) {
+  std::vector<int> counts;
+  for (const RegionEquilibrium& e : census) counts.push_back(e.unstable);
+  std::sort(counts.begin(), counts.end());
+  return counts;
+}
+
+/// The side of this piece of the cut on which a curve that shares the cut is the more unstable.
+int side_at(const Plane& plane, const CurveRecord& curve, const Polyline& line,
+            std::size_t segment) {
+  std::size_t k = 0;
+  for (std::size_t j = 1; j + 1 < curve.path.size(); ++j) {
+    if (std::abs(plane.spot_of(curve.path[j]) - line[segment]) <
+        std::abs(plane.spot_of(curve.path[k]) - line[segment]))
+      k = j;
+  }
+  const Spot heading = plane.spot_of(curve.path[k + 1]) - plane.spot_of(curve.path[k]);
+  const int sense = (std::conj(heading) * (line[segment + 1] - line[segment])).real() > 0 ? 1 : -1;
+  return curve.sides[k] == curve.sides[k + 1] ? sense * curve.sides[k] : 0;
+}
+
+/// Across a Hopf curve one equilibrium gains a pair of unstable roots; across a fold two equilibria
+/// appear, and across a boundary one. What a branch point changes depends on its symmetry.
+bool crossing_fits(const Plane& plane, const Cut& cut, std::size_t segment,
+                   const std::vector<int>& left, const std::vector<int>& right) {
+  int roots = 0;
+  Index equilibria = 0;
+  for (const CurveRecord* record : cut.curves) {
+    const CurveKind kind = record->curve.kind;
+    const int side = kind == CurveKind::Hopf ? side_at(plane, *record, cut.line, segment) : 1;
+    if (kind == CurveKind::BranchPoint || side == 0) return true;
+    if (kind == CurveKind::Hopf) roots += 2 * side * record->curve.multiplicity;
+    if (kind != CurveKind::Hopf) equilibria += kind == CurveKind::Fold ? 2 : 1;
+  }
+  if (std::abs(std::ssize(left) - std::ssize(right)) != equilibria) return false;
+  return equilibria > 0 ||
+         std::reduce(left.begin(), left.end()) - std::reduce(right.begin(), right.end()) == roots;
+}
+
+std::vector<PlanePoint> in_parameters(const Plane& plane, const Polyline& ring) {
+  std::vector<PlanePoint> corners;
+  for (const Spot spot : ring)
+    corners.push_back({plane.value_at(0, spot.real()), plane.value_at(1, spot.imag())});
+  return corners;
+}
+
+Region examine(Plane& plane, const Survey& survey, const Face& face, const std::vector<Spot>& spots,
+               std::vector<Spot>& doubts) {
+  plane.progress("counting roots", spots[0]);
+  const auto census = census_at(plane, survey, spots[0]);
+  Region region{.sample = in_parameters(plane, spots)[0],
+                .equilibria = census.value_or(Census()),
+                .confirmed = census.has_value(),
+                .outline = in_parameters(plane, face.outline)};
+  for (const Polyline& hole : face.holes) region.holes.push_back(in_parameters(plane, hole));
+  for (std::size_t k = 1; k < spots.size() && region.confirmed; ++k) {
+    const auto other = census_at(plane, survey, spots[k]);
+    region.confirmed = other && counts_of(*other) == counts_of(region.equilibria);
+    if (!region.confirmed) doubts.push_back(spots[k]);
+  }
+  if (!region.confirmed) doubts.push_back(spots[0]);
+  return region;
+}
+
+}  // namespace
+
+Partition partition(Plane& plane, const Survey& survey) {
+  const std::vector<Cut> cuts = cuts_of(plane);
+  std::vector<Polyline> lines;
+  for (const Cut& cut : cuts) lines.push_back(cut.line);
+  tie_loose_ends(cuts, lines);
+  const Arrangement arrangement = arrange(lines);
+
+  Partition result;
+  std::map<std::size_t, std::size_t> region_of;
+  for (std::size_t f = 0; f < arrangement.faces.size() && !plane.must_stop(); ++f) {
+    const std::vector<Spot> spots =
+        points_inside(arrangement.faces[f], kPointsPerRegion, kLeastClearance);
+    if (spots.empty()) continue;
+    region_of[f] = result.regions.size();
+    result.regions.push_back(examine(plane, survey, arrangement.faces[f], spots, result.doubts));
+  }
+
+  // Polylines that meet at a tangent may swap sides there, so each border is judged at its middle.
+  std::map<std::tuple<std::size_t, std::size_t, std::size_t>, std::vector<std::size_t>> borders;
+  for (const Border& b : arrangement.borders) {
+    if (b.polyline < cuts.size() && region_of.contains(b.left) && region_of.contains(b.right)) {
+      borders[{b.polyline, region_of[b.left], region_of[b.right]}].push_back(b.segment);
+    }
+  }
+  for (auto& [key, segments] : borders) {
+    const Cut& cut = cuts[std::get<0>(key)];
+    Region& left = result.regions[std::get<1>(key)];
+    Region& right = result.regions[std::get<2>(key)];
+    std::sort(segments.begin(), segments.end());
+    const std::size_t middle = segments[segments.size() / 2];
+    if (std::abs(cut.line[segments.back() + 1] - cut.line[segments.front()]) < 5 * kLongestTie &&
+        segments.size() < 20)
+      continue;
+    if (crossing_fits(plane, cut, middle, counts_of(left.equilibria), counts_of(right.equilibria)))
+      continue;
+    left.confirmed = right.confirmed = false;
+    result.doubts.push_back((cut.line[middle] + cut.line[middle + 1]) / 2.0);
+  }
+  return result;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,209 @@
+#include "analysis/chart/survey.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "continuation/locate.hpp"
+#include "equilibria/steady.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// The inner lines avoid round numbers, at which models tend to be symmetric.
+constexpr std::array<double, 5> kGrid{0, 1, 0.2617, 0.5131, 0.7593};
+
+double along(int axis, Spot spot) { return axis == 0 ? spot.real() : spot.imag(); }
+
+TraceResult request_for(const Plane& plane, int axis, double level) {
+  const ChartOptions& options = plane.result.options;
+  return {{.model = plane.result.model,
+           .parameters = plane.parameters_at(plane.pair_at({level, level}))},
+          {{.tolerance = std::max(options.tolerance, 1e-6)},
+           options.vary[axis],
+           options.orbits,
+           options.doublings}};
+}
+
+}  // namespace
+
+Line::Line(const Plane& plane, int along, double at)
+    : axis(along),
+      level(at),
+      observer{.cancelled = plane.observer.cancelled},
+      result(request_for(plane, along, at)),
+      field(plane.model, result.parameters, {&plane.varied[along], 1}),
+      ledger(result, plane.varied[along], observer),
+      tracer(ledger, field, plane.line_scales(along)) {}
+
+Spot Line::spot_at(double parameter) const {
+  const double share = (parameter - ledger.range().low) / ledger.range().width();
+  return axis == 0 ? Spot(share, level) : Spot(level, share);
+}
+
+std::vector<Vector> Line::states_at(double parameter) const {
+  std::vector<Vector> states;
+  for (const BranchRecord& record : ledger.branches) {
+    const std::vector<Sample>& samples = record.branch.samples;
+    for (std::size_t k = 1; record.branch.kind == BranchKind::Equilibrium && k < samples.size();
+         ++k) {
+      const double from = samples[k - 1].parameters[0];
+      const double share = (parameter - from) / (samples[k].parameters[0] - from);
+      if (share >= 0 && share <= 1)
+        states.emplace_back((1 - share) * as_vector(samples[k - 1].state) +
+                            share * as_vector(samples[k].state));
+    }
+  }
+  return states;
+}
+
+bool Survey::trace_from(Line& line, const Vector& x, double parameter) {
+  Vector u(x.size() + 1);
+  u << x, parameter;
+  if (line.tracer.covers(u) || plane_.must_stop()) return false;
+  const Spot spot = line.spot_at(parameter);
+  const auto exact = solve_steady(Field(plane_.model, plane_.parameters_at(plane_.pair_at(spot))),
+                                  x, plane_.line_scales(0).units.state);
+  if (!exact || plane_.distance(x, *exact) > 0.05 ||
+      !Hints{.positive = plane_.model.positive}.admits(*exact))
+    return false;
+  u << *exact, parameter;
+  if (line.tracer.covers(u)) return false;
+  plane_.progress("searching", spot);
+  const std::size_t before = line.ledger.branches.size();
+  line.tracer.trace_from(u);
+  return line.ledger.branches.size() > before && line.tracer.covers(u);
+}
+
+bool Survey::complete(Line& line) {
+  bool grown = false;
+  // The generic lines come last in the list, and give the better starting points.
+  for (auto other = lines.rbegin(); other != lines.rend(); ++other) {
+    if (other->axis == line.axis || (!other->generic && !line.ledger.branches.empty())) continue;
+    for (const Vector& x : other->states_at(plane_.value_at(other->axis, line.level))) {
+      grown = trace_from(line, x, plane_.value_at(line.axis, other->level)) || grown;
+    }
+  }
+  return grown;
+}
+
+Line& Survey::add(int axis, double level, bool generic) {
+  for (Line& line : lines) {
+    if (line.axis == axis && line.level == level) return line;
+  }
+  Line& line = lines.emplace_back(plane_, axis, level);
+  line.generic = generic;
+  complete(line);
+  return line;
+}
+
+void Survey::begin(Spot spot) {
+  trace_from(add(0, spot.imag(), false), plane_.start, plane_.value_at(0, spot.real()));
+  if (!lines.front().result.complete)
+    trace_from(add(1, spot.real(), false), plane_.start, plane_.value_at(1, spot.imag()));
+  for (const int axis : {1, 0}) {
+    for (const double level : kGrid) add(axis, level, level != 0 && level != 1);
+  }
+  for (bool grown = true; grown;) {
+    grown = false;
+    for (Line& line : lines) grown = complete(line) || grown;
+  }
+  // Where an edge cannot be traced, a line just inside it stands in.
+  for (const int axis : {0, 1}) {
+    for (const double edge : {0.0, 1.0}) {
+      if (!add(axis, edge).result.complete) add(axis, std::abs(edge - 2e-3));
+    }
+  }
+}
+
+void Survey::cross_at(Spot spot, const Vector& x) {
+  for (const int axis : {0, 1}) {
+    Line& line = add(axis, std::clamp(along(1 - axis, spot), 0.0, 1.0));
+    if (x.size() != 0) trace_from(line, x, plane_.value_at(axis, along(axis, spot)));
+  }
+}
+
+void Survey::collect_along(int axis, Spot spot, std::vector<Vector>& found) const {
+  std::array<const Line*, 2> around{};
+  for (const Line& line : lines) {
+    const double offset = line.level - along(axis, spot);
+    const Line*& nearest = around[offset > 0 ? 1 : 0];
+    const bool usable = line.axis != axis && (line.generic || line.result.complete);
+    if (usable &&
+        (nearest == nullptr || std::abs(offset) < std::abs(nearest->level - along(axis, spot))))
+      nearest = &line;
+  }
+  const Vector pair = plane_.pair_at(spot);
+  const Field field(plane_.model, plane_.parameters_at(pair), {&plane_.varied[axis], 1});
+  const Interval between{plane_.value_at(axis, around[0] != nullptr ? around[0]->level : 0),
+                         plane_.value_at(axis, around[1] != nullptr ? around[1]->level : 1)};
+  const Index n = field.states();
+  for (const Line* line : around) {
+    for (const Vector& x :
+         line != nullptr ? line->states_at(pair[1 - axis]) : std::vector<Vector>()) {
+      Vector u(n + 1);
+      u << x, plane_.value_at(axis, line->level);
+      EquilibriumProblem problem(field, plane_.line_scales(axis), u);
+      const auto start = problem.node_at(u);
+      if (!start) continue;
+      if (u[n] == pair[axis]) found.push_back(problem.equilibrium(start->u).x);
+      const auto offset = [&](Node& node, double) {
+        return Reading{node.parameter() - pair[axis], 1e-13 * plane_.box[axis].width()};
+      };
+      const auto visit = [&](const Segment& segment) {
+        const double first = segment.from.parameter() - pair[axis];
+        const double last = segment.to.parameter() - pair[axis];
+        // Near a fold the target may be passed twice in one step.
+        if (segment.turned && !segment.minimal &&
+            std::abs(last) < 2 * segment.length * std::abs(segment.to.parameter_slope()))
+          return Verdict::Retry;
+        const auto zero =
+            first * last < 0 ? locate_regular(segment, offset, first, last) : std::nullopt;
+        if (zero) found.push_back(problem.equilibrium(zero->node.u).x);
+        return Verdict::Continue;
+      };
+      follow(problem, line == around[0] ? *start : start->reversed(),
+             {.box = {between}, .first_step = 0.02, .most_steps = 400, .watch = false}, visit);
+    }
+  }
+}
+
+std::vector<Vector> Survey::equilibria_at(Spot spot) const {
+  std::vector<Vector> found;
+  for (const int axis : {0, 1}) collect_along(axis, spot, found);
+  std::vector<Vector> distinct;
+  for (const Vector& rough : found) {
+    const Vector x = without_dust(rough, plane_.line_scales(0).floor, 1e-10);
+    const auto same = [&](const Vector& other) { return plane_.distance(x, other) < 1e-7; };
+    if (Hints{.positive = plane_.model.positive}.admits(x) &&
+        std::none_of(distinct.begin(), distinct.end(), same))
+      distinct.push_back(x);
+  }
+  return distinct;
+}
+
+double Survey::widest_gap(int axis) const {
+  std::vector<double> levels;
+  for (const Line& line : lines) {
+    if (line.axis != axis) levels.push_back(line.level);
+  }
+  std::sort(levels.begin(), levels.end());
+  double widest = 0;
+  for (std::size_t k = 1; k < levels.size(); ++k)
+    widest = std::max(widest, levels[k] - levels[k - 1]);
+  return widest;
+}
+
+void Survey::report_failures() const {
+  for (const Line& line : lines) {
+    if (!line.generic || line.result.complete) continue;
+    give_up(plane_.result,
+            fmt::format("on the line {} = {:.6g}, {}",
+                        plane_.model.parameters[plane_.varied[1 - line.axis]],
+                        plane_.value_at(1 - line.axis, line.level), line.result.warnings.back()));
+  }
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+
+#include "analysis/chart/plane.hpp"
+#include "analysis/equilibrium_tracer.hpp"
+
+namespace hopfline::detail {
+
+/// A trace along one line of the box. It finds every curve that the line crosses, however thin the
+/// tongue, and holds the equilibria from which the other lines start.
+struct Line {
+  Line(const Plane& plane, int along, double at);
+
+  Spot spot_at(double parameter) const;
+  /// The states in which its branches pass this value of its parameter, to the accuracy of a
+  /// polyline.
+  std::vector<Vector> states_at(double parameter) const;
+
+  int axis;
+  double level;  ///< Across the box, from 0 to 1.
+  Observer observer;
+  TraceResult result;
+  Field field;
+  Ledger ledger;
+  EquilibriumTracer tracer;
+  /// Edges, and the line through the model's own values, often have a symmetry or a missing term.
+  bool generic = false;
+};
+
+/// The lines traced so far.
+class Survey {
+ public:
+  explicit Survey(Plane& plane) : plane_(plane) {}
+
+  /// Traces the edges and a grid, from the equilibrium at this spot.
+  void begin(Spot spot);
+  /// Traces the two lines through a spot; `x`, if given, is an equilibrium there to start from too.
+  void cross_at(Spot spot, const Vector& x = {});
+  /// Traces the line along an axis at this level.
+  Line& add(int axis, double level, bool generic = true);
+
+  /// All the equilibria at a spot, by continuation from the lines around it.
+  std::vector<Vector> equilibria_at(Spot spot) const;
+  /// The widest gap between neighbouring lines that cross this axis, as a share of its range.
+  double widest_gap(int axis) const;
+  /// Passes on what the generic lines gave up on.
+  void report_failures() const;
+
+  std::deque<Line> lines;
+
+ private:
+  /// Traces the branches that the crossing lines know and this one does not; true if there were
+  /// any.
+  bool complete(Line& line);
+  bool trace_from(Line& line, const Vector& x, double parameter);
+  void collect_along(int axis, Spot spot, std::vector<Vector>& found) const;
+
+  Plane& plane_;
+};
+
+}  // namespace hopfline::detail

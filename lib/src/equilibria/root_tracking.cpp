@@ -1,0 +1,64 @@
+#include "equilibria/root_tracking.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "equilibria/root_bounds.hpp"
+#include "equilibria/root_finder.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// Larger models have too many roots near the axis to watch them all to a fixed depth.
+constexpr Index kLargestFullyWatched = 24;
+constexpr int kStableRootsWatched = 6;
+
+/// Left of this depth, the delayed terms would have to grow by a factor e^0.5 for a root to reach
+/// the axis. With short delays it takes in all the roots that the model without delay has.
+double watched_depth(const Characteristic& matrix) {
+  double longest = 0;
+  for (const Coupling& c : matrix.couplings) longest = std::max(longest, matrix.delays[c.delay]);
+  return std::min(0.5 / longest, 2 * RootBounds(matrix).radius() + matrix.rate());
+}
+
+}  // namespace
+
+Spectrum tracked_roots(const Characteristic& matrix, const Spectrum& behind, double distance) {
+  std::vector<Complex> guesses;
+  for (const Eigenvalue& e : behind.values) {
+    const Complex move = distance * e.slope;
+    const bool credible = std::abs(move) < std::abs(e.value) + behind.depth;
+    if (e.value.imag() >= 0) guesses.push_back(credible ? e.value + move : e.value);
+  }
+  const double depth = watched_depth(matrix);
+  Spectrum result;
+  if (matrix.size <= kLargestFullyWatched) {
+    result = find_roots(matrix, {-depth, 1}, guesses).spectrum();
+  } else {
+    result = find_roots(matrix, {0, behind.unstable() + kStableRootsWatched}, guesses).spectrum();
+    if (result.unstable() > behind.unstable() + 2) {
+      result = find_roots(matrix, {0, result.unstable() + kStableRootsWatched}, guesses).spectrum();
+    }
+  }
+  result.depth = std::min(result.depth, depth);
+  return result;
+}
+
+double longest_safe_step(const Characteristic& matrix) {
+  Vector row_size = Vector::Constant(matrix.size, matrix.rate());
+  Vector row_change = Vector::Zero(matrix.size);
+  double delay_change = 0;
+  for (const Coupling& c : matrix.couplings) {
+    row_size[c.row] += std::abs(c.value);
+    row_change[c.row] += std::abs(c.slope);
+    delay_change = std::max(delay_change, std::abs(matrix.delay_slopes[c.delay]));
+  }
+  double spectral = 0.2 / row_change.cwiseQuotient(row_size).maxCoeff();
+  if (delay_change > 0) {
+    const RootBounds bounds(matrix);
+    spectral = std::min(spectral, 1 / (delay_change * bounds.height(0)));
+  }
+  return spectral > 1e-5 ? spectral : 1e-5;  // A slope may be infinite, as that of √p at 0.
+}
+
+}  // namespace hopfline::detail
