@@ -12,6 +12,7 @@ int main() {
     Report report;
     closed_forms(report);
     reference_values(report);
+    charts(report);
     return report.close();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "validation stopped: %s\n", error.what());

@@ -95,6 +95,23 @@ TEST(TraceEquilibria, APitchforkIsFoundFromEitherBranchOrFromItsVertex) {
   }
 }
 
+TEST(TraceEquilibria, AFlatPitchforkIsStillFound) {
+  // The side branch of the Mackey-Glass model is beta = 1 + xⁿ.
+  for (const char* declaration : {"", "positive x"}) {
+    for (const double n : {1.0, 2.0, 4.0, 6.0, 9.65, 10.0, 20.0}) {
+      const Model model = Model::parse(problem("mackey_glass").text() + declaration);
+      if (n == 9.65 && *declaration == 0) continue;  // Not defined for negative x.
+      const TraceResult result =
+          trace_equilibria(model, {"beta", 0.5, 1.1}, {{"n", n}, {"tau", 0.5}});
+      SCOPED_TRACE(fmt::format("n = {} {}", n, declaration));
+      EXPECT_TRUE(is_complete(result));
+      EXPECT_EQ(result.points.size(), 1U);
+      expect_points(result, PointType::BranchPoint, {1}, 1e-9);
+      EXPECT_EQ(result.branches.size(), 2U);
+    }
+  }
+}
+
 TEST(TraceEquilibria, CanStartOnAFold) {
   const TraceResult result =
       trace_equilibria(Model::parse("param p = 0\nx' = p - x(t - 1)^2"), {"p", 0, 1});

@@ -9,7 +9,7 @@ namespace {
 using Json = nlohmann::json;
 
 TEST_F(Program, HelpHasAnExampleForEachCommand) {
-  for (const std::string command : {"roots", "trace"}) {
+  for (const std::string command : {"roots", "trace", "chart"}) {
     EXPECT_TRUE(contains(run("--help").out, "hopfline " + command + " problems/"));
     EXPECT_TRUE(contains(run(command + " --help").out, "hopfline " + command + " problems/"));
   }
@@ -28,6 +28,11 @@ TEST_F(Program, BadInputGivesStatusTwoAndTheCause) {
       {"trace problems/wright.dde --vary a=1", "NAME=LOW:HIGH"},
       {"trace problems/wright.dde --vary a=1:2 --out problems/wright.dde/out", "cannot write"},
       {"roots problems/wright.dde >/dev/full", "cannot write to standard output"},
+      {"chart problems/refuge.dde --vary tau1=0:1", "exactly twice"},
+      {"chart problems/refuge.dde --vary tau1=0:1 --vary tau1=0:2", "'tau1' is given twice"},
+      {"chart problems/refuge.dde --vary tau1=0:1 --vary tau2=2:1", "reversed"},
+      {"chart problems/refuge.dde --vary tau1=0:1 --vary tau2=-1:1",
+       "this delay is -1 at tau1 = 0, tau2 = -1"},
       {"plot", "plot"}};
   for (const auto& [arguments, cause] : cases) {
     const Outcome outcome = run(arguments);
@@ -60,12 +65,10 @@ TEST_F(Program, APartialResultIsStillWritten) {
   EXPECT_GT(result["branches"][0]["state"]["x"].size(), 10U);
 }
 
-TEST_F(Program, TheFolderHoldsTidyTables) {
-  std::ofstream(scratch / "m.dde") << "param period = 1.2\nlet past = error(t - 2)\nerror' = "
-                                      "period*past/(1 + past^10) - error\n";
-  ASSERT_EQ(run("trace $S/m.dde --vary period=1.2:1.72 --doublings 3 --out $S/out").status, 0);
+/// The names of the files in a folder, after checking that its tables are tidy.
+std::set<std::string> tidy_files(const std::filesystem::path& folder) {
   std::set<std::string> files;
-  for (const auto& entry : std::filesystem::directory_iterator(scratch / "out")) {
+  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     files.insert(entry.path().filename());
     if (entry.path().extension() != ".csv") continue;
     std::istringstream lines(read_file(entry.path()));
@@ -80,8 +83,26 @@ TEST_F(Program, TheFolderHoldsTidyTables) {
       EXPECT_EQ(std::count(line.begin(), line.end(), ',') + 1, columns.size());
     EXPECT_GE(rows, 3) << entry.path();
   }
-  EXPECT_EQ(files, (std::set<std::string>{"cascades.csv", "equilibria.csv", "orbits.csv",
-                                          "points.csv", "profiles.csv", "result.json"}));
+  return files;
+}
+
+TEST_F(Program, TheFolderHoldsTidyTables) {
+  std::ofstream(scratch / "m.dde") << "param period = 1.2\nlet past = error(t - 2)\nerror' = "
+                                      "period*past/(1 + past^10) - error\n";
+  ASSERT_EQ(run("trace $S/m.dde --vary period=1.2:1.72 --doublings 3 --out $S/out").status, 0);
+  EXPECT_EQ(tidy_files(scratch / "out"),
+            (std::set<std::string>{"cascades.csv", "equilibria.csv", "orbits.csv", "points.csv",
+                                   "profiles.csv", "result.json"}));
+
+  ASSERT_EQ(
+      run("chart problems/neural_pair.dde --vary q12=0:2 --vary e1=-0.6:0.6 --out $S/chart").status,
+      0);
+  EXPECT_EQ(tidy_files(scratch / "chart"),
+            (std::set<std::string>{"curves.csv", "points.csv", "regions.csv", "result.json"}));
+  const Json chart = Json::parse(read_file(scratch / "chart/result.json"));
+  EXPECT_EQ(chart["regions"][0]["unstable"], 0);
+  EXPECT_GT(chart["resolution"]["island"]["e1"], 0);
+  EXPECT_EQ(chart["branches"][1]["dlambda"]["q12"].size(), chart["branches"][1]["omega"].size());
 }
 
 TEST_F(Program, TheDemoPrintsItsDiagram) {

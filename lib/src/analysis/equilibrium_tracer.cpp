@@ -64,7 +64,11 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
       Vector u(event.node.u.size());
       u << known.centre, ledger.parameter_of(id);
       const double omega = known.point.hopf ? known.point.hopf->omega : 0;
-      const double reach = event.kind == Event::Kind::BranchPoint ? 1e-6 : 1e-10;
+      // Along a flat side branch the parameter of a branch point is known far better than its
+      // state.
+      const bool level = std::abs(ledger.parameter_of(id) - event.node.parameter()) <
+                         1e-8 * ledger.range().width();
+      const double reach = event.kind != Event::Kind::BranchPoint ? 1e-10 : (level ? 0.05 : 1e-6);
       if (problem_.norm(u - event.node.u) < reach &&
           std::abs(omega - event.eigenvalue.imag()) <= 1e-8 * omega)
         return id;
@@ -110,6 +114,11 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
 
   std::optional<EndRecord> after(const Segment& segment) override {
     const Node& node = segment.to;
+    const Eigenvalue* least = node.spectrum.nearest(0);
+    if (least != nullptr && least->side != 0 && !segment.last &&
+        std::abs(least->value) < 1e-10 * tracer_.scales_.units.rate) {
+      tracer_.flat_places_.push_back(node.u);
+    }
     if (!node.spectrum.resolved)
       return fail(node.parameter(), "its characteristic roots could not be confirmed");
     if (node.spectrum.values.size() > kMostWatchedRoots) {
@@ -185,23 +194,66 @@ void EquilibriumTracer::trace_from(const Vector& u) {
     return;
   }
   trace_both_ways(*start, kNoPoint);
-  for (; !branch_points_.empty() && !ledger_.must_stop(); branch_points_.pop_front()) {
-    const auto& [id, node] = branch_points_.front();
-    if (std::exchange(ledger_.points[id].switched, true)) continue;
-    EquilibriumProblem problem(field_, scales_, node.u);
-    const auto crossing =
-        ledger_.points[id].point.multiplicity == 1 ? crossing_start(problem, node) : std::nullopt;
-    if (crossing) {
-      trace_both_ways(*crossing, id);
+  while (!ledger_.must_stop() && !(branch_points_.empty() && flat_places_.empty())) {
+    if (branch_points_.empty()) {
+      look_beside(flat_places_.front());
+      flat_places_.pop_front();
     } else {
-      ledger_.give_up(fmt::format(
-          "the branch point at {} is not simple, so the branches that meet there were not followed",
-          ledger_.where(node.parameter())));
+      cross_at(branch_points_.front().first, branch_points_.front().second);
+      branch_points_.pop_front();
+    }
+  }
+  name_extinctions();
+}
+
+void EquilibriumTracer::cross_at(PointId id, const Node& node) {
+  if (std::exchange(ledger_.points[id].switched, true)) return;
+  EquilibriumProblem problem(field_, scales_, node.u);
+  const auto crossing =
+      ledger_.points[id].point.multiplicity == 1 ? crossing_start(problem, node) : std::nullopt;
+  if (!crossing) {
+    ledger_.give_up(fmt::format(
+        "the branch point at {} is not simple, so the branches that meet there were not followed",
+        ledger_.where(node.parameter())));
+  } else if (!covers(node.u + 0.02 * crossing->tangent, 1e-6) &&
+             !covers(node.u - 0.02 * crossing->tangent, 1e-6)) {
+    trace_both_ways(*crossing, id);
+  }
+}
+
+void EquilibriumTracer::look_beside(const Vector& u) {
+  const Index n = field_.states();
+  EquilibriumProblem problem(field_, scales_, u);
+  for (const double shift : {-0.01, 0.01}) {
+    const Vector guess = u + shift * scales_.parameter * Vector::Unit(n + 1, n);
+    const auto node = ledger_.range().contains(guess[n]) ? problem.node_at(guess) : std::nullopt;
+    const auto start = node && !covers(node->u) ? regular_start(node->u) : std::nullopt;
+    if (start) trace_both_ways(*start, kNoPoint);
+  }
+}
+
+/// A population may die out at a branch point that only the other branch has located.
+void EquilibriumTracer::name_extinctions() {
+  for (auto& [branch, ends] : ledger_.branches) {
+    for (const int k : {0, 1}) {
+      if (branch.kind != BranchKind::Equilibrium || ends[k].reason != EndReason::Negative ||
+          ends[k].point != kNoPoint)
+        continue;
+      const Sample& last = k == 0 ? branch.samples.front() : branch.samples.back();
+      const Vector x = as_vector(last.state);
+      for (PointId id = 0; id < std::ssize(ledger_.points); ++id) {
+        if (ledger_.points[id].point.type == PointType::BranchPoint &&
+            std::abs(ledger_.parameter_of(id) - last.parameters[0]) < 1e-8 * scales_.parameter &&
+            (ledger_.points[id].centre - x).cwiseQuotient(state_scale(x, scales_.floor)).norm() <
+                0.2) {
+          ends[k].point = id;
+        }
+      }
     }
   }
 }
 
-bool EquilibriumTracer::covers(const Vector& u) const {
+bool EquilibriumTracer::covers(const Vector& u, double within) const {
   const EquilibriumProblem problem(field_, scales_, u);
   const auto offset = [&](const Sample& sample) {
     Vector point(u.size());
@@ -216,7 +268,7 @@ bool EquilibriumTracer::covers(const Vector& u) const {
       const Vector chord = offset(samples[k]) - from;
       const double along =
           std::clamp(-problem.dot(from, chord) / problem.dot(chord, chord), 0.0, 1.0);
-      if (problem.norm(from + along * chord) < 5e-3) return true;
+      if (problem.norm(from + along * chord) < within) return true;
     }
   }
   return false;

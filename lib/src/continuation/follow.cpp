@@ -166,7 +166,8 @@ class Follower {
                    .to = std::move(*to),
                    .length = length,
                    .start_velocity = std::move(velocity),
-                   .turned = settings_.box.size() == 1 && !singular() && before * after < 0 && std::abs(before - after) > least,
+                   .turned = settings_.box.size() == 1 && !singular() && before * after < 0 &&
+                             std::abs(before - after) > least,
                    .first = steps_ == 0,
                    .last = landing,
                    .minimal = aim.step <= settings_.shortest_step};
@@ -186,7 +187,7 @@ class Follower {
       strain = std::max(square(turn(to) / kLargestTurn), square(correction / kLargestCorrection));
     }
     if (!settings_.watch) return strain;
-    strain = std::max(strain, polyline_.strain(to.parameter(), problem_.outline(to.u)));
+    strain = std::max(strain, polyline_.strain(segment));
     if (strain > 1 && !segment.minimal) return strain;
     to.spectrum = problem_.spectrum(to, node_.spectrum, segment.length);
     segment.report = watch_step(node_.spectrum, to.spectrum, segment.length, segment.turned);
@@ -195,8 +196,8 @@ class Follower {
 
   void advance(Segment& segment) {
     minimal_steps_ = segment.minimal ? minimal_steps_ + 1 : 0;
-step_ = std::max(step_, settings_.shortest_step);
-Node next = std::move(segment.to);
+    step_ = std::max(step_, settings_.shortest_step);
+    Node next = std::move(segment.to);
     if (segment.minimal) {
       next.spectrum.forget_motion();  // Differences across a kink or a jump predict nothing.
     } else {
@@ -221,7 +222,7 @@ Node next = std::move(segment.to);
       e.slope /= speed;
       e.drift /= speed;
     }
-    if (settings_.watch) polyline_.add(node_.parameter(), problem_.outline(node_.u));
+    if (settings_.watch) polyline_.add(problem_.outline(node_.u));
   }
 
   Problem& problem_;
@@ -230,7 +231,7 @@ Node next = std::move(segment.to);
   Node start_;
   double step_;
   int steps_ = 0;
-int minimal_steps_ = 0;
+  int minimal_steps_ = 0;
   PolylineGauge polyline_;
 };
 

@@ -2,34 +2,38 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
+
+#include "numerics/arrangement.hpp"
 
 namespace hopfline::detail {
 
-void PolylineGauge::add(double parameter, const Outline& outline) {
-  if (lowest_.size() == 0) lowest_ = highest_ = outline.values;
-  lowest_ = lowest_.cwiseMin(outline.values);
-  highest_ = highest_.cwiseMax(outline.values);
-  before_ = std::exchange(last_, {parameter, outline.values});
+void PolylineGauge::add(const Outline& outline) {
+  last_ = outline.values;
+  if (lowest_.size() == 0) lowest_ = highest_ = last_;
+  lowest_ = lowest_.cwiseMin(last_);
+  highest_ = highest_.cwiseMax(last_);
 }
 
-double PolylineGauge::strain(double parameter, const Outline& outline) const {
-  constexpr double kAllowedGap = 8e-4;  // Leaves room for the error of the estimate below.
-  if (before_.values.size() == 0) return 0;
+double PolylineGauge::strain(const Segment& segment) const {
+  // At its thirds a parabola is 8/9 of its greatest gap away, and an S-bend shows too.
+  constexpr double kAllowedGap = 7e-4;
+  const Outline end = segment.problem.outline(segment.to.u);
   // The range so far is at most the final one, so this errs on the safe side.
-  const Vector range = (highest_.cwiseMax(outline.values) - lowest_.cwiseMin(outline.values))
-                           .cwiseMax(outline.least_range);
+  const Vector range =
+      (highest_.cwiseMax(end.values) - lowest_.cwiseMin(end.values)).cwiseMax(end.least_range);
+  const auto spot = [&](const Vector& u, const Vector& values, Index j) {
+    return Spot((u[u.size() - 1] - segment.from.parameter()) / width_,
+                (values[j] - last_[j]) / range[j]);
+  };
   double gap = 0;
-  for (Index j = 0; j < range.size(); ++j) {
-    const Complex behind((last_.parameter - before_.parameter) / width_,
-                         (last_.values[j] - before_.values[j]) / range[j]);
-    const Complex ahead((parameter - last_.parameter) / width_,
-                        (outline.values[j] - last_.values[j]) / range[j]);
-    const double length = std::abs(ahead);
-    if (length == 0 || behind == 0.0) continue;
-    // Chords a and b at an angle θ give a curvature κ = 2θ/(a + b), and a sagitta κb²/8.
-    const double angle = std::abs(std::arg(ahead / behind));
-    gap = std::max(gap, angle * length * length / (4 * (std::abs(behind) + length)));
+  for (const double share : {1.0 / 3, 2.0 / 3}) {
+    const Vector u = segment.predict(share * segment.length);
+    const Vector values = segment.problem.outline(u).values;
+    for (Index j = 0; j < range.size(); ++j) {
+      const Spot between = spot(u, values, j);
+      gap = std::max(
+          gap, std::abs(nearest_on({0, spot(segment.to.u, end.values, j)}, between) - between));
+    }
   }
   return gap / kAllowedGap;
 }

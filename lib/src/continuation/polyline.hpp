@@ -1,28 +1,23 @@
 #pragma once
 
-#include "continuation/problem.hpp"
+#include "continuation/segment.hpp"
 
 namespace hopfline::detail {
 
 /// Keeps a branch, drawn with straight lines, within a thousandth of each axis of the true curve.
 class PolylineGauge {
  public:
-  /// `width` is the extent of the parameter's axis.
+  /// `width` is the extent of the last parameter's axis.
   explicit PolylineGauge(double width) : width_(width) {}
 
-  void add(double parameter, const Outline& outline);
-  /// The gap between the curve and the chord to this next point, over the gap allowed.
-  double strain(double parameter, const Outline& outline) const;
+  /// Starts the next chord here.
+  void add(const Outline& outline);
+  /// The gap between the segment's interpolant and its chord, over the gap allowed.
+  double strain(const Segment& segment) const;
 
  private:
-  struct Vertex {
-    double parameter = 0;
-    Vector values;
-  };
-
   double width_;
-  Vertex before_, last_;
-  Vector lowest_, highest_;
+  Vector last_, lowest_, highest_;
 };
 
 }  // namespace hopfline::detail

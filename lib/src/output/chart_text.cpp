@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "hopfline/output.hpp"
 #include "output/lookup.hpp"
@@ -100,8 +101,11 @@ std::string extent_text(const ChartResult& result, const Region& region, int axi
   const auto [low, high] = std::minmax_element(
       region.outline.begin(), region.outline.end(),
       [&](const PlanePoint& a, const PlanePoint& b) { return a[axis] < b[axis]; });
-  return fmt::format("{} to {}", place((*low)[axis], result.options.vary[axis]),
-                     place((*high)[axis], result.options.vary[axis]));
+  // The outline is a polyline, good to about four digits of the range.
+  const Range& range = result.options.vary[axis];
+  const double unit = std::pow(10, std::floor(std::log10(range.high - range.low)) - 4);
+  const auto rounded = [&](double value) { return place(unit * std::round(value / unit), range); };
+  return fmt::format("{} to {}", rounded((*low)[axis]), rounded((*high)[axis]));
 }
 
 std::string count_text(const Region& region) {

@@ -298,12 +298,13 @@ PointId CurveWalk::list(PointType type, const Node& node, double error, double o
   if (type == PointType::DoubleHopf)
     point.resonance = resonance_of(point.frequencies[0], point.frequencies[1]);
 
+  // Side branches of a pitchfork reach a point like a square root, so states match only roughly.
   const auto close = [](double a, double b) { return std::abs(a - b) < 1e-5 * a; };
   for (PointId id = 0; id < std::ssize(plane_.points); ++id) {
     MeetingRecord& known = plane_.points[id];
     const auto& frequencies = known.point.frequencies;
     if (known.point.type != type || std::abs(known.spot - spot) > 1e-6 ||
-        plane_.distance(at.x, as_vector(known.point.state)) > 1e-4 ||
+        plane_.distance(at.x, as_vector(known.point.state)) > 2e-2 ||
         !std::equal(frequencies.begin(), frequencies.end(), point.frequencies.begin(),
                     point.frequencies.end(), close)) {
       continue;
