@@ -68,6 +68,15 @@ TEST(Chart, FindsSmallIslandsWhereverTheyAre) {
   }
 }
 
+TEST(Chart, FindsAnIslandOfFolds) {
+  const ChartResult result = chart_of("x' = (0.01 - (q - 0.3)^2)*x - x(t - 0.1)^3 + (p - 0.2)/50");
+  expect_curves(result, CurveKind::Fold, 1, 1e-15, [](double p, double q) {
+    return 27 * std::pow((p - 0.2) / 50, 2) - 4 * std::pow(0.01 - std::pow(q - 0.3, 2), 3);
+  });
+  EXPECT_EQ(points_of(result, PointType::Cusp).size(), 2U);
+  EXPECT_EQ(result.regions.size(), 2U);
+}
+
 TEST(Chart, FindsBothSidesOfAThinStrip) {
   const ChartResult result = chart_of(oscillator("4e-6 - (q - p^2/2 + 0.3)^2 - r"));
   expect_curves(result, CurveKind::Hopf, 2, 1e-11,

@@ -77,13 +77,9 @@ class Charter {
         const MeetingRecord& record = plane_.points[met_];
         const bool junction =
             record.point.type != PointType::GeneralizedHopf && record.point.type != PointType::Cusp;
-        if (junction && record.visits < 2) surround(record.spot, 2e-3);
+        if (junction && record.visits < 2) survey_.surround(record.spot, 2e-3);
       }
     }
-  }
-
-  void surround(Spot spot, double distance) {
-    for (const double offset : {-distance, distance}) survey_.cross_at(spot + Spot(offset, offset));
   }
 
   void trace_all_orbit_curves() {
@@ -91,7 +87,7 @@ class Charter {
     // Folds of cycles start at generalised Hopf points, and torus curves where two modes meet.
     for (const MeetingRecord& record : plane_.points) {
       if (record.point.unstable == 0 && !record.point.frequencies.empty())
-        surround(record.spot, 0.02);
+        survey_.surround(record.spot, 0.02);
     }
     for (std::size_t k = 0; k < survey_.lines.size() && !plane_.must_stop(); ++k) {
       trace_orbit_curves_across(plane_, survey_.lines[k], k >= plain);

@@ -125,7 +125,8 @@ void seek_islands(Plane& plane, Survey& survey, const Line& line) {
                           multiplicity_of(matrix, end->root, 1e-8 * std::abs(end->root))});
     } else if (!near_a_steady_curve(plane, end->spot)) {
       const std::size_t known = survey.lines.size();
-      survey.cross_at(end->spot, end->x);
+      // A real root leads to a cusp, and only a line across the wedge behind it meets the folds.
+      for (const double distance : {0.005, 0.02}) survey.surround(end->spot, distance);
       for (std::size_t k = known; k < survey.lines.size(); ++k)
         trace_curves_across(plane, survey.lines[k]);
     }

@@ -118,11 +118,17 @@ void Survey::begin(Spot spot) {
   }
 }
 
-void Survey::cross_at(Spot spot, const Vector& x) {
-  for (const int axis : {0, 1}) {
-    Line& line = add(axis, std::clamp(along(1 - axis, spot), 0.0, 1.0));
-    if (x.size() != 0) trace_from(line, x, plane_.value_at(axis, along(axis, spot)));
-  }
+void Survey::cross_at(Spot spot) {
+  for (const int axis : {0, 1}) add(axis, std::clamp(along(1 - axis, spot), 0.0, 1.0));
+}
+
+void Survey::surround(Spot spot, double distance) {
+  const auto same = [&](const auto& done) {
+    return done.second == distance && std::abs(done.first - spot) < distance;
+  };
+  if (std::any_of(surrounded_.begin(), surrounded_.end(), same)) return;
+  surrounded_.emplace_back(spot, distance);
+  for (const double offset : {-distance, distance}) cross_at(spot + Spot(offset, offset));
 }
 
 void Survey::collect_along(int axis, Spot spot, std::vector<Vector>& found) const {

@@ -35,8 +35,10 @@ class Survey {
 
   /// Traces the edges and a grid, from the equilibrium at this spot.
   void begin(Spot spot);
-  /// Traces the two lines through a spot; `x`, if given, is an equilibrium there to start from too.
-  void cross_at(Spot spot, const Vector& x = {});
+  /// Traces the two lines through a spot.
+  void cross_at(Spot spot);
+  /// Traces the four lines at this distance from a spot, unless that has been done close by.
+  void surround(Spot spot, double distance);
   /// Traces the line along an axis at this level.
   Line& add(int axis, double level, bool generic = true);
 
@@ -57,6 +59,7 @@ class Survey {
   void collect_along(int axis, Spot spot, std::vector<Vector>& found) const;
 
   Plane& plane_;
+  std::vector<std::pair<Spot, double>> surrounded_;
 };
 
 }  // namespace hopfline::detail
