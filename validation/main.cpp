@@ -13,6 +13,7 @@ int main() {
     closed_forms(report);
     reference_values(report);
     charts(report);
+    papers(report);
     return report.close();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "validation stopped: %s\n", error.what());

@@ -40,5 +40,6 @@ void compare_points(Report& report, const TraceResult& result, PointType type,
 void closed_forms(Report& report);
 void reference_values(Report& report);
 void charts(Report& report);
+void papers(Report& report);
 
 }  // namespace hopfline::validation

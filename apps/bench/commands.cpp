@@ -19,16 +19,17 @@ struct Job {
   const char* arguments;
   double most_seconds;
   double most_megabytes;
+  int exit_status = 0;
 };
 
 double seconds(const timeval& time) {
   return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
 }
 
-/// Runs the program in problems/ with its output discarded. False unless it exits with status 0.
-bool run_program(const std::string& arguments, rusage& usage) {
+/// Runs the program in problems/ with its output discarded. False unless it exits as expected.
+bool run_program(const Job& job, rusage& usage) {
   std::vector<std::string> words{HOPFLINE_PROGRAM};
-  std::istringstream stream(arguments);
+  std::istringstream stream(job.arguments);
   for (std::string word; stream >> word;) words.push_back(word);
   std::vector<char*> pointers(words.size() + 1, nullptr);
   std::transform(words.begin(), words.end(), pointers.begin(),
@@ -42,7 +43,8 @@ bool run_program(const std::string& arguments, rusage& usage) {
   const int error = posix_spawn(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
   int status = 0;
-  return error == 0 && wait4(child, &status, 0, &usage) == child && status == 0;
+  return error == 0 && wait4(child, &status, 0, &usage) == child && WIFEXITED(status) &&
+         WEXITSTATUS(status) == job.exit_status;
 }
 
 void measure(benchmark::State& state, const Job& job) {
@@ -50,7 +52,7 @@ void measure(benchmark::State& state, const Job& job) {
   double slowest = 0;
   while (state.KeepRunning()) {
     rusage usage{};
-    if (!run_program(job.arguments, usage)) return state.SkipWithError("the command failed");
+    if (!run_program(job, usage)) return state.SkipWithError("the command failed");
     const double time = seconds(usage.ru_utime) + seconds(usage.ru_stime);
     state.SetIterationTime(time);
     slowest = std::max(slowest, time);
@@ -72,6 +74,14 @@ int main(int argc, char** argv) {
       {"refuge_chart_large", "chart refuge.dde --vary tau1=0:6 --vary tau2=0:6", 2, 300},
       {"refuge_chart_orbits", "chart refuge.dde --vary tau1=0:0.7 --vary tau2=0:0.7 --orbits", 20,
        300},
+      {"check_jana_gopal_lakshmanan", "check ../validation/papers/jana_gopal_lakshmanan.claims", 2,
+       200, 1},
+      {"check_aly_elettreby", "check ../validation/papers/aly_elettreby.claims", 2, 200, 1},
+      {"check_juneja_agnihotri", "check ../validation/papers/juneja_agnihotri.claims", 2, 200, 1},
+      {"check_haque_exponential", "check ../validation/papers/haque_exponential.claims", 2, 200, 1},
+      {"check_haque_logistic", "check ../validation/papers/haque_logistic.claims", 2, 200, 1},
+      {"check_sinha_chanda", "check ../validation/papers/sinha_chanda.claims", 2, 200, 1},
+
   };
   for (const Job& job : jobs) {
     benchmark::RegisterBenchmark(job.name, measure, job)

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cstdio>
 #include <optional>
 
@@ -13,17 +14,27 @@ namespace hopfline::cli {
 namespace {
 
 constexpr int kDone = 0;
+constexpr int kClaimNotUpheld = 1;
 constexpr int kBadInput = 2;
 constexpr int kGaveUp = 3;
+
+int status_of(const CommonResult& result) { return result.complete ? kDone : kGaveUp; }
+
+int status_of(const CheckResult& result) {
+  const auto holds = [](const ClaimResult& claim) { return claim.verdict == Verdict::Holds; };
+  if (!result.complete) return kGaveUp;
+  return std::all_of(result.claims.begin(), result.claims.end(), holds) ? kDone : kClaimNotUpheld;
+}
 
 /// What all the commands take.
 class Command {
  public:
   Command(CLI::App& program, const std::string& name, const std::string& purpose,
-          const std::string& example)
+          const std::string& example, const std::string& input = "MODEL",
+          const std::string& input_help = "The model file (.dde)")
       : app(program.add_subcommand(name, purpose)) {
     app->footer("Example:\n  " + example);
-    app->add_option("MODEL", model_, "The model file (.dde)")->required()->type_name("");
+    app->add_option(input, file_, input_help)->required()->type_name("");
     add_list("--set", set_, "Parameter values, in place of the model's");
     add_list("--guess", guess_, "Where the search for the equilibrium starts");
     add_list("--init", init_, "Without a guess, take the equilibrium nearest to this");
@@ -36,15 +47,15 @@ class Command {
         ->group(kGroup);
   }
 
-  /// Runs `analysis(model, options)` and delivers its result; returns the exit status.
-  template <typename Options, typename Analysis>
+  /// Runs `analysis(input, options)` and delivers its result; returns the exit status.
+  template <typename Input = Model, typename Options, typename Analysis>
   int run(Options options, Analysis analysis) const {
     static_cast<CommonOptions&>(options) = {parse_values(set_, "--set"),
                                             parse_values(guess_, "--guess"),
                                             parse_values(init_, "--init"), tolerance_};
-    const Model model = Model::load(model_);
+    const Input input = Input::load(file_);
     if (out_) prepare_folder(*out_);
-    const auto result = analysis(model, options);
+    const auto result = analysis(input, options);
     for (const std::string& warning : result.warnings) fmt::print(stderr, "warning: {}\n", warning);
     // Either destination may fail, and the other should still get the result.
     std::exception_ptr unsaved;
@@ -55,7 +66,7 @@ class Command {
     }
     print_result(json_ ? to_json(result) : to_text(result));
     if (unsaved) std::rethrow_exception(unsaved);
-    return result.complete ? kDone : kGaveUp;
+    return status_of(result);
   }
 
   CLI::App* app;
@@ -71,7 +82,7 @@ class Command {
         ->group(kGroup);
   }
 
-  std::string model_;
+  std::string file_;
   std::vector<std::string> set_, guess_, init_;
   double tolerance_ = CommonOptions().tolerance;
   bool json_ = false;
@@ -86,8 +97,11 @@ int run(int argc, char** argv) {
       "Examples:\n"
       "  hopfline roots problems/refuge.dde --set tau1=0.7,tau2=0.8\n"
       "  hopfline trace problems/refuge.dde --vary tau2=0:0.7\n"
-      "  hopfline chart problems/refuge.dde --vary tau1=0:6 --vary tau2=0:6\n\n"
-      "Exit status: 0 done; 2 bad input; 3 the numerics gave up, and the result is partial.");
+      "  hopfline chart problems/refuge.dde --vary tau1=0:6 --vary tau2=0:6\n"
+      "  hopfline equilibria problems/two_teams.dde\n"
+      "  hopfline check problems/wright.claims\n\n"
+      "Exit status: 0 done; 1 a claim fails or is undecided; 2 bad input;\n"
+      "3 the numerics gave up, and the result is partial.");
 
   Command roots_command(program, "roots", "The rightmost characteristic roots of the equilibrium",
                         "hopfline roots problems/refuge.dde --set tau1=0.7,tau2=0.8 --count 5");
@@ -100,6 +114,21 @@ int run(int argc, char** argv) {
                    "List all roots with at least this real part")
       ->type_name("R")
       ->excludes(count);
+
+  roots_command.app->add_flag("--characteristic", roots_options.characteristic,
+                              "Print the characteristic function, with numerical coefficients");
+
+  Command equilibria_command(program, "equilibria",
+                             "All the equilibria that a search finds, with their stability",
+                             "hopfline equilibria problems/two_teams.dde");
+
+  Command check_command(program, "check", "Verdicts on statements derived by hand",
+                        "hopfline check problems/wright.claims", "CLAIMS",
+                        "The claims file (.claims)");
+  CheckOptions check_options;
+  check_command.app->add_flag(
+      "--characteristic", check_options.characteristic,
+      "Print the characteristic function beside every claim about it, not only where one fails");
 
   Command trace_command(program, "trace",
                         "Equilibria, periodic orbits and their bifurcations in one parameter",
@@ -144,6 +173,13 @@ int run(int argc, char** argv) {
     return program.exit(error) == 0 ? kDone : kBadInput;
   }
   if (roots_command.app->parsed()) return roots_command.run(roots_options, roots);
+  if (equilibria_command.app->parsed()) return equilibria_command.run(CommonOptions(), equilibria);
+  if (check_command.app->parsed()) {
+    return check_command.run<Claims>(check_options,
+                                     [](const Claims& claims, const CheckOptions& options) {
+                                       return check(claims, options, Console().observer());
+                                     });
+  }
   if (trace_command.app->parsed()) {
     trace_options.vary = parse_range(range);
     return trace_command.run(trace_options, [](const Model& model, const TraceOptions& options) {

@@ -9,7 +9,7 @@ namespace {
 using Json = nlohmann::json;
 
 TEST_F(Program, HelpHasAnExampleForEachCommand) {
-  for (const std::string command : {"roots", "trace", "chart"}) {
+  for (const std::string command : {"roots", "trace", "chart", "check", "equilibria"}) {
     EXPECT_TRUE(contains(run("--help").out, "hopfline " + command + " problems/"));
     EXPECT_TRUE(contains(run(command + " --help").out, "hopfline " + command + " problems/"));
   }
@@ -103,6 +103,22 @@ TEST_F(Program, TheFolderHoldsTidyTables) {
   EXPECT_EQ(chart["regions"][0]["unstable"], 0);
   EXPECT_GT(chart["resolution"]["island"]["e1"], 0);
   EXPECT_EQ(chart["branches"][1]["dlambda"]["q12"].size(), chart["branches"][1]["omega"].size());
+}
+
+TEST_F(Program, AClaimThatDoesNotHoldGivesStatusOne) {
+  for (const char* claim : {"max(a, 0) = 2.0", "a > 0/0"}) {
+    std::ofstream(scratch / "my.claims")
+        << "model \"" HOPFLINE_ROOT "/problems/wright.dde\"  # here\r\nset a = 1.5\r\nclaim "
+        << claim << "  # holds\r\n";
+    const Outcome outcome = run("check $S/my.claims --out $S/out");
+    EXPECT_EQ(outcome.status, 1) << outcome.err;
+    EXPECT_TRUE(contains(outcome.out, "--set a=1.5"));
+    const Json verdict = Json::parse(read_file(scratch / "out/result.json"))["claims"][0];
+    EXPECT_EQ(verdict["line"], 3);
+    EXPECT_EQ(verdict["text"], std::string("claim ") + claim);
+    EXPECT_TRUE(
+        contains(read_file(scratch / "out/claims.csv"), fmt::format("3,\"claim {}\",", claim)));
+  }
 }
 
 TEST_F(Program, TheDemoPrintsItsDiagram) {

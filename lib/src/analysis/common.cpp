@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "equilibria/expansion.hpp"
+#include "equilibria/units.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/random.hpp"
 
@@ -39,10 +41,7 @@ void overlay(List& list, const Values& values, const std::vector<std::string>& n
 bool uses_parameter(const Definition& model, int index) {
   std::vector<NodeId> rates;
   for (const Located& rate : model.rates) rates.push_back(rate.expression);
-  const std::vector<NodeId> nodes = model.graph.reachable(rates);
-  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
-    return model.graph[id].op == Op::Parameter && model.graph[id].index == index;
-  });
+  return model.graph.uses(rates, Op::Parameter, index);
 }
 
 }  // namespace
@@ -183,6 +182,24 @@ void report_no_equilibrium(const CommonOptions& options, CommonResult& result) {
       fmt::format(
           "no equilibrium was found{}; if there is one, give a value near it, as in --guess {}=1",
           cause, model.states.front()));
+}
+
+Equilibrium measured(const Field& field, const Vector& x) {
+  const Units units = natural_units(field, x);
+  return {x, {}, state_scale(x, scale_floor(units, x)), units.rate};
+}
+
+std::vector<CharacteristicTerm> expand_or_warn(const Characteristic& matrix, CommonResult& result) {
+  constexpr Index kMostStates = 8;
+  std::vector<CharacteristicTerm> terms;
+  if (matrix.size > kMostStates) {
+    warn(result,
+         fmt::format("the characteristic function is expanded for at most {} states", kMostStates));
+    return terms;
+  }
+  for (const auto& [delay, coefficients] : expand_determinant(matrix))
+    terms.push_back({delay, as_list(coefficients)});
+  return terms;
 }
 
 bool has_kink_at(const Field& field, const Equilibrium& equilibrium) {

@@ -6,7 +6,7 @@
 
 #include "equilibria/characteristic.hpp"
 #include "equilibria/search.hpp"
-#include "hopfline/common.hpp"
+#include "hopfline/roots.hpp"
 
 // What the analyses share: checking options against the model, and finding the equilibrium.
 
@@ -56,6 +56,12 @@ std::optional<Vector> find_equilibrium(const std::vector<double>& parameters,
                                        const CommonOptions& options, CommonResult& result);
 /// Says that there is none, and what the user can do.
 void report_no_equilibrium(const CommonOptions& options, CommonResult& result);
+
+/// An equilibrium of a field without free parameters, with its natural scales.
+Equilibrium measured(const Field& field, const Vector& x);
+
+/// The terms of det Δ; none, and a warning, if the model is too large for that.
+std::vector<CharacteristicTerm> expand_or_warn(const Characteristic& matrix, CommonResult& result);
 
 /// Whether `abs`, `min` or the like switches at the equilibrium, so that derivatives may not exist.
 bool has_kink_at(const Field& field, const Equilibrium& equilibrium);

@@ -7,7 +7,6 @@
 
 #include "analysis/common.hpp"
 #include "equilibria/root_finder.hpp"
-#include "equilibria/units.hpp"
 #include "hopfline/error.hpp"
 
 namespace hopfline {
@@ -45,6 +44,37 @@ void list_roots(const RightmostRoots& found, RootsResult& result) {
   }
 }
 
+void describe_roots(const Field& field, const Vector& x, const RootRequest& request,
+                    RootsResult& result) {
+  const RootsOptions& options = result.options;
+  const Equilibrium equilibrium = measured(field, x);
+  if (has_kink_at(field, equilibrium)) {
+    warn(result,
+         "abs, sign, heav, min or max switches at the equilibrium: the roots hold only if the "
+         "equations are differentiable there");
+  }
+  const Characteristic matrix = characteristic_at(field, equilibrium).reduced();
+  if (options.characteristic) result.characteristic = expand_or_warn(matrix, result);
+  const RightmostRoots found = find_roots(matrix, request);
+  const Spectrum spectrum = found.spectrum();
+  result.unstable = spectrum.unstable();
+  result.on_axis = spectrum.count_on_side(0);
+  list_roots(found, result);
+
+  if (!found.problem.empty()) {
+    give_up(result, found.problem);
+    return;
+  }
+  result.confirmed_right_of = found.line;
+  if (options.count && std::ssize(result.roots) < *options.count && matrix.memory() > 0) {
+    give_up(
+        result,
+        fmt::format(
+            "there are only {} roots right of {:.6g}, and those further left cannot be resolved",
+            result.roots.size(), found.line));
+  }
+}
+
 }  // namespace
 
 RootsResult roots(const Model& model, const RootsOptions& options) {
@@ -59,33 +89,41 @@ RootsResult roots(const Model& model, const RootsOptions& options) {
     return result;
   }
 
-  const Field field(definition, result.parameters);
-  const Units units = natural_units(field, *x);
-  const Equilibrium equilibrium{*x, {}, state_scale(*x, scale_floor(units, *x)), units.rate};
-  if (has_kink_at(field, equilibrium)) {
-    warn(result,
-         "abs, sign, heav, min or max switches at the equilibrium: the roots hold only if the "
-         "equations are differentiable there");
-  }
-  const Characteristic matrix = characteristic_at(field, equilibrium).reduced();
-  const RightmostRoots found = find_roots(matrix, request);
-  const Spectrum spectrum = found.spectrum();
-  result.unstable = spectrum.unstable();
-  result.on_axis = spectrum.count_on_side(0);
-  list_roots(found, result);
+  describe_roots(Field(definition, result.parameters), *x, request, result);
+  return result;
+}
 
-  if (!found.problem.empty()) {
-    give_up(result, found.problem);
-    return result;
+EquilibriaResult equilibria(const Model& model, const CommonOptions& options) {
+  constexpr std::size_t kMostEquilibria = 300;
+  constexpr int kRootsOfEach = 4;
+  const Definition& definition = model.definition();
+  EquilibriaResult result{{.model = model, .parameters = parameter_values(definition, options)},
+                          options};
+  check_delays(definition, result.parameters);
+  const Field field(definition, result.parameters);
+  const auto found =
+      search_equilibria(field, hints_at(definition, result.parameters, options), kMostEquilibria);
+  if (found.empty())
+    warn(result,
+         "the search found no equilibrium; if there is one, give a value near it with --guess");
+  if (found.size() >= kMostEquilibria)
+    give_up(result, fmt::format("the search stopped at {} equilibria", kMostEquilibria));
+  for (const auto& [x, isolated] : found) {
+    RootsResult one{{.model = model}};
+    describe_roots(field, x, {0, kRootsOfEach}, one);
+    for (const std::string& warning : one.warnings)
+      (one.complete ? warn : give_up)(result, warning);
+    std::size_t shown = std::min<std::size_t>(one.roots.size(), kRootsOfEach);
+    if (shown > 0 && one.roots[shown - 1].imag() > 0) ++shown;
+    one.roots.resize(shown);
+    result.equilibria.push_back({as_list(x), isolated, one.unstable, one.on_axis,
+                                 one.confirmed_right_of.has_value(), one.roots});
   }
-  result.confirmed_right_of = found.line;
-  if (options.count && std::ssize(result.roots) < *options.count && matrix.memory() > 0) {
-    give_up(
-        result,
-        fmt::format(
-            "there are only {} roots right of {:.6g}, and those further left cannot be resolved",
-            result.roots.size(), found.line));
-  }
+  const auto order = [](const ListedEquilibrium& e) {
+    return std::pair(std::count(e.state.begin(), e.state.end(), 0.0), e.state);
+  };
+  std::sort(result.equilibria.begin(), result.equilibria.end(),
+            [&](const auto& a, const auto& b) { return order(a) < order(b); });
   return result;
 }
 

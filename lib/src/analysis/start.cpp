@@ -32,7 +32,7 @@ std::optional<Vector> carry_into(Interval range, const Field& field,
                                  [&](const Segment& segment) {
                                    last << problem.equilibrium(segment.to.u).x,
                                        segment.to.parameter();
-                                   return Verdict::Continue;
+                                   return Reply::Continue;
                                  });
     if (ending == Ending::Edge && last[field.states()] == edge) return last;
   }

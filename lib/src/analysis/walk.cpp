@@ -40,10 +40,10 @@ EndRecord Walk::fail(double parameter, std::string_view why) {
   return {EndReason::Failed};
 }
 
-Verdict Walk::visit(const Segment& segment) {
+Reply Walk::visit(const Segment& segment) {
   if (ledger.must_stop()) {
     end_ = {EndReason::Cancelled};
-    return Verdict::Stop;
+    return Reply::Stop;
   }
   const bool may_retry = !segment.minimal && retries_ < kMostRetries;
   Events events;
@@ -59,18 +59,18 @@ Verdict Walk::visit(const Segment& segment) {
   }
   if (retry) {
     retries_ += 2;
-    return Verdict::Retry;
+    return Reply::Retry;
   }
   retries_ = std::max(0, retries_ - 1);
 
   if (const auto end = accept(segment, events)) {
     end_ = *end;
-    return Verdict::Stop;
+    return Reply::Stop;
   }
   parameter_ = segment.to.parameter();
   positivity_ = positivity(segment.to);
   ledger.progress(what_, parameter_);
-  return Verdict::Continue;
+  return Reply::Continue;
 }
 
 std::optional<EndRecord> Walk::accept(const Segment& segment, const Events& events) {

@@ -41,7 +41,7 @@ class Walk {
   PointId last_point = kNoPoint;  ///< Set by `record`.
 
  private:
-  Verdict visit(const Segment& segment);
+  Reply visit(const Segment& segment);
   std::optional<EndRecord> accept(const Segment& segment, const Events& events);
   std::optional<EndRecord> leave_positive(const Segment& segment, const Events& events);
   void report_doubts(const Segment& segment, bool located);

@@ -39,7 +39,7 @@ class Follower {
     start_ = {node_.u, node_.tangent};
   }
 
-  Ending run(const std::function<Verdict(const Segment&)>& visit) {
+  Ending run(const std::function<Reply(const Segment&)>& visit) {
     std::optional<Ending> ending;
     while (!ending) ending = attempt(visit);
     return *ending;
@@ -47,7 +47,7 @@ class Follower {
 
  private:
   /// Tries one step, and either moves on or shortens the next try.
-  std::optional<Ending> attempt(const std::function<Verdict(const Segment&)>& visit) {
+  std::optional<Ending> attempt(const std::function<Reply(const Segment&)>& visit) {
     if (steps_ >= settings_.most_steps) return Ending::TooManySteps;
     if (step_ < settings_.shortest_step / 100 || minimal_steps_ > kMostMinimalSteps) {
       return distance_to_edge() < 1e-7 ? Ending::Edge : Ending::NoConvergence;
@@ -64,12 +64,12 @@ class Follower {
     step_ = aim.step * std::clamp(0.8 / std::sqrt(strain), 0.2, 2.0);
     if (strain > 1 && !segment->minimal) return {};
 
-    const Verdict verdict = visit(*segment);
-    if (verdict == Verdict::Retry) {
+    const Reply reply = visit(*segment);
+    if (reply == Reply::Retry) {
       step_ = aim.step * 0.4;
       return {};
     }
-    if (verdict == Verdict::Stop) return Ending::Stopped;
+    if (reply == Reply::Stop) return Ending::Stopped;
     if (segment->last) return Ending::Edge;
     if (aim.at_start && problem_.norm(segment->to.u - start_.u) < 1e-7) return Ending::Closed;
     advance(*segment);
@@ -238,7 +238,7 @@ class Follower {
 }  // namespace
 
 Ending follow(Problem& problem, Node start, const FollowSettings& settings,
-              const std::function<Verdict(const Segment&)>& visit) {
+              const std::function<Reply(const Segment&)>& visit) {
   return Follower(problem, std::move(start), settings).run(visit);
 }
 

@@ -32,13 +32,13 @@ struct FollowSettings {
 };
 
 /// What the caller makes of a step.
-enum class Verdict : std::uint8_t { Continue, Retry, Stop };
+enum class Reply : std::uint8_t { Continue, Retry, Stop };
 
 enum class Ending : std::uint8_t { Edge, Closed, Stopped, NoConvergence, TooManySteps };
 
 /// Pseudo-arclength continuation from `start`, which has its tangent and spectrum. Each step that
 /// passes the controls goes to `visit`, which may ask for a shorter one unless it is minimal.
 Ending follow(Problem& problem, Node start, const FollowSettings& settings,
-              const std::function<Verdict(const Segment&)>& visit);
+              const std::function<Reply(const Segment&)>& visit);
 
 }  // namespace hopfline::detail

@@ -23,6 +23,7 @@ void RootSet::add(Complex guess) {
   // Left and right null vectors that are all but orthogonal mark a defective root, whose slope is
   // noise.
   if (polished->p.norm() > 1e7) root.slope = kNaN;
+  if (std::abs(root.value.real()) < 1e-3 * root.error) root.value.real(0);
   if (std::abs(root.value.imag()) <= blur(root)) {
     root.value.imag(0);
     root.slope.imag(0);

@@ -48,7 +48,117 @@ auto rank(const Vector& x, const Hints& hints, const Vector& size) {
                     rounded(distance(hints.init)), (x.array() < 0).count(), from_size);
 }
 
+Vector sizes_for(const Field& field, const Hints& hints) {
+  const Vector hinted = given_or(hints.guess, hints.init);
+  return natural_units(field, hinted.allFinite() ? hinted : Vector()).state;
+}
+
+bool coincide(const Vector& x, const Vector& other, const Vector& size) {
+  return (other - x).cwiseQuotient(state_scale(x, 1e-3 * size)).lpNorm<Eigen::Infinity>() < 1e-5;
+}
+
+/// Newton's method on m(x) f(x), where m = Π (1 + 1/|x - r|²) over the known equilibria r, which
+/// repel it. Its step is the plain one divided by 1 - ∇log m · step.
+std::optional<Vector> solve_deflated(const Field& field, Vector x, const Vector& size,
+                                     const std::vector<Vector>& known) {
+  for (int iteration = 0; iteration < 40; ++iteration) {
+    const Vector scale = state_scale(x, size);
+    Vector step = SteadySystem(field, x, {}, scale).newton_step();
+    const double length = step.cwiseQuotient(scale).norm();
+    if (!std::isfinite(length)) return {};
+    if (length < 1e-7) return solve_steady(field, x, size);
+    double slope = 0;
+    for (const Vector& root : known) {
+      const Vector unit = state_scale(root, size);
+      const Vector offset = (x - root).cwiseQuotient(unit);
+      slope -= 2 * offset.dot(step.cwiseQuotient(unit)) /
+               (offset.squaredNorm() * (1 + offset.squaredNorm()));
+    }
+    step /= 1 - slope;
+    x += step / std::max(1.0, step.cwiseQuotient(scale).norm() / 2);
+  }
+  return {};
+}
+
+/// A push along the kernel of a singular Jacobian is undone at an isolated equilibrium.
+bool is_isolated(const Field& field, const Vector& x, const Vector& size) {
+  const Vector scale = state_scale(x, size);
+  const SteadySystem system(field, x, {}, scale);
+  Vector push = Random(0).vector(x.size()).cwiseProduct(scale);
+  for (int iteration = 0; iteration < 2; ++iteration) {
+    push = system.against(push);
+    push *= 1e-3 / push.cwiseQuotient(scale).lpNorm<Eigen::Infinity>();
+  }
+  // Two lengths, since a single push could land on a neighbour.
+  const auto stays = [&](const Vector& move) {
+    const auto settled = solve_steady(field, x + move, size);
+    return settled && (*settled - x - move).cwiseQuotient(scale).norm() <
+                          0.05 * move.cwiseQuotient(scale).norm();
+  };
+  const auto goes_on = [&](double sign) { return stays(sign * push) && stays(sign * 0.37 * push); };
+  return !push.allFinite() || !(goes_on(1) || goes_on(-1));
+}
+
+/// The starting points, and each of the first few again on every face, or on a seeded sample of
+/// faces.
+std::vector<Vector> starts_with_faces(const Hints& hints, const Vector& size) {
+  const Index n = size.size();
+  std::vector<Vector> starts = starting_points(hints, size);
+  const std::size_t plain = starts.size();
+  const Index faces = n <= 9 ? Index{1} << n : std::clamp<Index>(20'000 / (n * n), 2, 512);
+  Random random(1);
+  for (Index face = 1; face < faces; ++face) {
+    for (std::size_t k = 0; k < (n <= 5 ? 8U : 2U); ++k) {
+      Vector x = starts[k == 0 ? 1 : plain - k].cwiseAbs();
+      for (Index j = 0; j < n; ++j)
+        x[j] *= (n <= 9 ? (face >> j) % 2 == 1 : random.uniform(0, 1) < 0.5) ? 0 : 1;
+      starts.push_back(x);
+    }
+  }
+  return starts;
+}
+
+/// Keeps one point of each continuum: those on its edges, where more states are zero, are dropped.
+void thin_out_continua(std::vector<FoundEquilibrium>& found) {
+  const auto zeros = [](const FoundEquilibrium& e) { return (e.x.array() == 0).count(); };
+  std::stable_sort(found.begin(), found.end(),
+                   [&](const auto& a, const auto& b) { return zeros(a) < zeros(b); });
+  std::vector<FoundEquilibrium> kept;
+  for (const FoundEquilibrium& e : found) {
+    const auto covers = [&](const FoundEquilibrium& other) {
+      return !other.isolated && !(other.x.array() == 0 && e.x.array() != 0).any();
+    };
+    if (e.isolated || std::none_of(kept.begin(), kept.end(), covers)) kept.push_back(e);
+  }
+  found = std::move(kept);
+}
+
 }  // namespace
+
+std::vector<FoundEquilibrium> search_equilibria(const Field& field, const Hints& hints,
+                                                std::size_t most) {
+  const Vector size = sizes_for(field, hints);
+  std::vector<FoundEquilibrium> found;
+  std::vector<Vector> deflated;  // The negative ones too.
+  const auto is_new = [&](const std::optional<Vector>& x) {
+    const auto same = [&](const Vector& other) { return coincide(*x, other, size); };
+    if (!x || found.size() >= most || std::any_of(deflated.begin(), deflated.end(), same))
+      return false;
+    const bool isolated = is_isolated(field, *x, size);
+    if (hints.admits(*x)) found.push_back({*x, isolated});
+    if (!isolated) thin_out_continua(found);
+    if (isolated) deflated.push_back(*x);
+    return isolated && deflated.size() < 4 * most;
+  };
+  const std::vector<Vector> starts = starts_with_faces(hints, size);
+  for (const Vector& start : starts) is_new(solve_steady(field, start, size));
+  for (const Vector& start : starts) {
+    while (is_new(solve_deflated(field, start, size, deflated))) {
+    }
+  }
+  thin_out_continua(found);
+  return found;
+}
 
 bool Hints::admits(const Vector& x) const {
   for (Index j = 0; j < x.size(); ++j) {
@@ -58,8 +168,7 @@ bool Hints::admits(const Vector& x) const {
 }
 
 std::optional<EquilibriumChoice> choose_equilibrium(const Field& field, const Hints& hints) {
-  const Vector hinted = given_or(hints.guess, hints.init);
-  const Vector size = natural_units(field, hinted.allFinite() ? hinted : Vector()).state;
+  const Vector size = sizes_for(field, hints);
   if (hints.guess.allFinite()) {
     const auto x = solve_steady(field, hints.guess, size);
     if (x && hints.admits(*x)) return EquilibriumChoice{*x, {}, true};
@@ -69,10 +178,7 @@ std::optional<EquilibriumChoice> choose_equilibrium(const Field& field, const Hi
   for (const Vector& start : starting_points(hints, size)) {
     const auto x = solve_steady(field, start, size);
     if (!x || !hints.admits(*x)) continue;
-    const auto same = [&](const Vector& other) {
-      return (other - *x).cwiseQuotient(state_scale(*x, 1e-3 * size)).lpNorm<Eigen::Infinity>() <
-             1e-5;
-    };
+    const auto same = [&](const Vector& other) { return coincide(*x, other, size); };
     if (std::none_of(found.begin(), found.end(), same)) found.push_back(*x);
   }
   if (found.empty()) return {};

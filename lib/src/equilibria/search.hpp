@@ -29,4 +29,14 @@ struct EquilibriumChoice {
 /// the nearest to it; without, an interior one, and among those the nearest to `init`.
 std::optional<EquilibriumChoice> choose_equilibrium(const Field& field, const Hints& hints);
 
+struct FoundEquilibrium {
+  Vector x;
+  bool isolated;  ///< Otherwise it stands for a continuum.
+};
+
+/// Every equilibrium that a wider search finds, up to `most`. It also starts on each face where
+/// some states are zero, and from each start it goes on with the known equilibria deflated.
+std::vector<FoundEquilibrium> search_equilibria(const Field& field, const Hints& hints,
+                                                std::size_t most);
+
 }  // namespace hopfline::detail

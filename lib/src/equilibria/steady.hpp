@@ -26,9 +26,10 @@ class SteadySystem {
   /// dx/dp_k along the equilibria.
   Vector motion(Index k) const { return against(by_parameters_.col(k)); }
 
- private:
+  /// The change of the states that offsets this change of the rates.
   Vector against(const Vector& right) const;
 
+ private:
   Vector scale_, residual_;
   Matrix by_parameters_;
   Lu<double> lu_;

@@ -23,8 +23,8 @@ Builtin binary(Op op, bool takes_more = false) {
           }};
 }
 
-std::map<std::string, Builtin, std::less<>> make_table() {
-  std::map<std::string, Builtin, std::less<>> table{
+Builtins make_table(Language language) {
+  Builtins table{
       {"exp", unary(Op::Exp)},
       {"log", unary(Op::Log)},
       {"ln", unary(Op::Log)},
@@ -58,14 +58,21 @@ std::map<std::string, Builtin, std::less<>> make_table() {
   with_inverse("sinh", Op::Sinh, Op::Asinh);
   with_inverse("cosh", Op::Cosh, Op::Acosh);
   with_inverse("tanh", Op::Tanh, Op::Atanh);
+  if (language == Language::Claims) {
+    table.insert({{"re", unary(Op::Real)},
+                  {"im", unary(Op::Imaginary)},
+                  {"conj", unary(Op::Conjugate)},
+                  {"arg", unary(Op::Argument)}});
+  }
   return table;
 }
 
 }  // namespace
 
-const std::map<std::string, Builtin, std::less<>>& builtins() {
-  static const auto table = make_table();
-  return table;
+const Builtins& builtins(Language language) {
+  static const Builtins model = make_table(Language::Model);
+  static const Builtins claims = make_table(Language::Claims);
+  return language == Language::Model ? model : claims;
 }
 
 }  // namespace hopfline::detail

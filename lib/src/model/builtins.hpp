@@ -6,6 +6,7 @@
 #include <string>
 
 #include "model/graph.hpp"
+#include "model/lexer.hpp"
 
 namespace hopfline::detail {
 
@@ -15,7 +16,9 @@ struct Builtin {
   std::function<Expr(std::span<const Expr>)> build;
 };
 
-/// The functions of the model language, by name.
-const std::map<std::string, Builtin, std::less<>>& builtins();
+using Builtins = std::map<std::string, Builtin, std::less<>>;
+
+/// The functions of a language, by name.
+const Builtins& builtins(Language language);
 
 }  // namespace hopfline::detail

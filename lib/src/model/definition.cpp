@@ -21,7 +21,8 @@ class Reader {
         scope_(model.source, model.graph) {}
 
   void run() {
-    for (const Statement& statement : statements_) declare(statement);
+    scope_.declare_all(statements_);
+    for (const Statement& statement : statements_) list_name(statement);
     const std::size_t count = model_.states.size();
     if (count == 0) model_.source.fail(0, "the model has no equation, such as x' = -x(t - 1)");
     model_.positive.assign(count, false);
@@ -37,18 +38,11 @@ class Reader {
                        fmt::format(fmt::runtime(pattern), quote(statement.name.text)));
   }
 
-  void declare(const Statement& statement) {
-    if (statement.kind == Kind::Parameter) {
-      scope_.declare(statement, static_cast<int>(model_.parameters.size()));
-      model_.parameters.emplace_back(statement.name.text);
-    } else if (statement.kind == Kind::Equation) {
-      const auto index = static_cast<int>(model_.states.size());
-      scope_.declare(statement, index);
-      state_index_[statement.name.text] = index;
-      model_.states.emplace_back(statement.name.text);
-    } else if (statement.kind == Kind::Let || statement.kind == Kind::Function) {
-      scope_.declare(statement);
-    }
+  void list_name(const Statement& statement) {
+    if (statement.kind == Kind::Parameter) model_.parameters.emplace_back(statement.name.text);
+    if (statement.kind != Kind::Equation) return;
+    state_index_[statement.name.text] = static_cast<int>(model_.states.size());
+    model_.states.emplace_back(statement.name.text);
   }
 
   void define(const Statement& statement) {

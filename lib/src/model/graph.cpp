@@ -44,6 +44,7 @@ Expr Graph::state(int index, Expr delay) {
 }
 
 Expr Graph::make(Op op, Expr left, Expr right) {
+  if (literal) return intern({.op = op, .left = left.id, .right = right.id});
   if (is_constant(left.id) && (is_unary(op) || is_constant(right.id))) {
     return constant(apply(op, nodes_[left.id].value, is_unary(op) ? 0 : nodes_[right.id].value));
   }
@@ -99,6 +100,12 @@ std::vector<NodeId> Graph::reachable(std::span<const NodeId> roots) const {
   }
   std::sort(found.begin(), found.end());
   return found;
+}
+
+bool Graph::uses(std::span<const NodeId> roots, Op leaf, int index) const {
+  const std::vector<NodeId> all = reachable(roots);
+  return std::any_of(all.begin(), all.end(),
+                     [&](NodeId id) { return nodes_[id].op == leaf && nodes_[id].index == index; });
 }
 
 std::vector<NodeId> Graph::rewrite(const Graph& source, std::span<const NodeId> roots,

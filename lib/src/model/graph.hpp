@@ -40,6 +40,10 @@ class Graph {
   Expr make(Op op, Expr left, Expr right = {});
   Expr at(NodeId id) { return {this, id}; }
 
+  /// While this is set, nodes are made as written. Folding would take sqrt(-1) for a real NaN, and
+  /// 0*x for zero where x is not finite.
+  bool literal = false;
+
   const GraphNode& operator[](NodeId id) const { return nodes_[id]; }
   std::size_t size() const { return nodes_.size(); }
   bool is_constant(NodeId id) const { return nodes_[id].op == Op::Constant; }
@@ -48,6 +52,9 @@ class Graph {
   }
   /// Whether a leaf of this kind occurs in the expression.
   bool contains(NodeId id, Op leaf) const { return (leaves_[id] & bit(leaf)) != 0; }
+
+  /// Whether this very leaf occurs in one of the expressions.
+  bool uses(std::span<const NodeId> roots, Op leaf, int index) const;
 
   /// The nodes that `roots` are made of, operands first.
   std::vector<NodeId> reachable(std::span<const NodeId> roots) const;

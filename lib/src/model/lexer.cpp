@@ -18,6 +18,8 @@ constexpr std::array<Spelling, 19> kSymbols{{
     {")", ")"},  {",", ","}, {"=", "="}, {"'", "'"}, {"−", "-"}, {"·", "*"}, {"⋅", "*"},
     {"×", "*"},  {"′", "'"}, {"’", "'"}, {" ", ""},  {"\t", ""},
 }};
+constexpr std::array<Spelling, 7> kClaimSymbols{
+    {{"!=", "!="}, {"≠", "!="}, {"<=", "<="}, {">=", ">="}, {"<", "<"}, {">", ">"}, {":", ":"}}};
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 
@@ -52,7 +54,8 @@ bool is_letter(char32_t c) {
 
 class Lexer {
  public:
-  explicit Lexer(const Source& source) : source_(source), rest_(source.text) {}
+  Lexer(const Source& source, Language language)
+      : source_(source), claims_(language == Language::Claims), rest_(source.text) {}
 
   std::vector<Token> run() {
     if (rest_.starts_with(kByteOrderMark)) rest_.remove_prefix(kByteOrderMark.size());
@@ -90,7 +93,7 @@ class Lexer {
       number();
     } else if (rest_.starts_with(kNoBreakSpace)) {
       rest_.remove_prefix(kNoBreakSpace.size());
-    } else if (!symbol()) {
+    } else if (!symbol(kSymbols) && !(claims_ && symbol(kClaimSymbols))) {
       name();
     }
   }
@@ -103,8 +106,8 @@ class Lexer {
     emit(Token::Kind::Number, rest_.substr(0, bytes), bytes, value);
   }
 
-  bool symbol() {
-    for (const auto& [typed, plain] : kSymbols) {
+  bool symbol(std::span<const Spelling> spellings) {
+    for (const auto& [typed, plain] : spellings) {
       if (!rest_.starts_with(typed)) continue;
       if (plain.empty()) {
         rest_.remove_prefix(typed.size());
@@ -120,11 +123,24 @@ class Lexer {
     std::size_t bytes = 0;
     while (bytes < rest_.size()) {
       const Character next = decode(rest_.substr(bytes));
-      if (next.bytes == 0 || !(is_letter(next.code) || is_digit(rest_[bytes]))) break;
+      const bool dot = claims_ && rest_.substr(0, bytes + 1) == "hopf.";
+      if (next.bytes == 0 || !(is_letter(next.code) || is_digit(rest_[bytes]) || dot)) break;
       bytes += next.bytes;
     }
     if (bytes == 0) refuse(decode(rest_));
+    const bool starts_statement =
+        tokens_.empty() || tokens_.back().kind == Token::Kind::EndOfStatement;
     emit(Token::Kind::Name, rest_.substr(0, bytes), bytes);
+    if (claims_ && starts_statement && tokens_.back().text == "model") file_name();
+  }
+
+  /// The rest of the line, up to a comment, without blanks or quotes around it.
+  void file_name() {
+    constexpr std::string_view kAround = " \t\"";
+    rest_.remove_prefix(std::min(rest_.size(), rest_.find_first_not_of(kAround)));
+    const std::string_view line = rest_.substr(0, rest_.find_first_of("#\r\n"));
+    if (!line.empty())
+      emit(Token::Kind::Name, line.substr(0, line.find_last_not_of(kAround) + 1), line.size());
   }
 
   [[noreturn]] void refuse(Character character) const {
@@ -141,6 +157,7 @@ class Lexer {
   }
 
   const Source& source_;
+  bool claims_;
   std::string_view rest_;
   std::size_t last_end_ = 0;
   std::vector<Token> tokens_;
@@ -148,6 +165,8 @@ class Lexer {
 
 }  // namespace
 
-std::vector<Token> tokenize(const Source& source) { return Lexer(source).run(); }
+std::vector<Token> tokenize(const Source& source, Language language) {
+  return Lexer(source, language).run();
+}
 
 }  // namespace hopfline::detail

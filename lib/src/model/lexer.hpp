@@ -20,8 +20,11 @@ struct Token {
   bool is(std::string_view symbol) const { return kind == Kind::Symbol && text == symbol; }
 };
 
+/// Claims add relations, ranges, names such as `hopf.omega`, and a file name after `model`.
+enum class Language : std::uint8_t { Model, Claims };
+
 /// The tokens point into `source`. A line that ends in an operator, a comma or an open bracket goes
 /// on. The last two tokens are always EndOfStatement and EndOfText.
-std::vector<Token> tokenize(const Source& source);
+std::vector<Token> tokenize(const Source& source, Language language = Language::Model);
 
 }  // namespace hopfline::detail

@@ -1,13 +1,7 @@
 #include "hopfline/model.hpp"
 
-#include <fmt/core.h>
-
-#include <cerrno>
 #include <cmath>
-#include <fstream>
-#include <iterator>
 
-#include "hopfline/error.hpp"
 #include "model/definition.hpp"
 #include "model/scope.hpp"
 
@@ -22,15 +16,7 @@ Model Model::parse(std::string text, std::string name) {
 }
 
 Model Model::load(const std::filesystem::path& file) {
-  const auto unreadable = [&](int code) {
-    return InputError(fmt::format("{}: cannot read the model: {}", file.string(),
-                                  std::generic_category().message(code)));
-  };
-  std::error_code ignored;
-  if (std::filesystem::is_directory(file, ignored)) throw unreadable(EISDIR);
-  std::ifstream stream(file, std::ios::binary);
-  if (!stream) throw unreadable(errno);
-  return parse({std::istreambuf_iterator<char>(stream), {}}, file.string());
+  return parse(detail::read_text(file, "model"), file.string());
 }
 
 const std::string& Model::name() const { return definition_->source.name; }

@@ -53,7 +53,7 @@ double apply(Op op, double a, double b) {
     case Op::Sign: return a == 0 || std::isnan(a) ? a : std::copysign(1.0, a);
     case Op::Heaviside: return std::isnan(a) ? a : static_cast<double>(a >= 0);
     case Op::Erf: return std::erf(a);
-    default: throw std::logic_error("a leaf is not an operation");
+    default: throw std::logic_error("not an operation on real numbers");
   }
 }
 

@@ -43,12 +43,17 @@ enum class Op : std::uint8_t {
   Sign,
   Heaviside,
   Erf,
+  // Only in claims.
+  Real,
+  Imaginary,
+  Conjugate,
+  Argument,
 };
 
 constexpr bool is_leaf(Op op) { return op < Op::Add; }
 constexpr bool is_unary(Op op) { return op >= Op::Negate; }
 
-/// The value of an operation that is not a leaf; a unary one ignores `b`.
+/// The value of an operation of the model language; a unary one ignores `b`.
 double apply(Op op, double a, double b);
 
 }  // namespace hopfline::detail

@@ -3,21 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/lexer.hpp"
-#include "model/operation.hpp"
+#include "model/formula.hpp"
 
 namespace hopfline::detail {
-
-/// One step of an expression in postfix order, its names not yet looked up.
-struct Term {
-  enum class Kind : std::uint8_t { Number, Name, Call, Operator };
-
-  Kind kind;
-  Token token;
-  Op op = Op::Constant;  ///< Of an operator.
-  int arguments = 0;     ///< Of a call.
-};
-using Formula = std::vector<Term>;
 
 /// One definition: `param a = 1, b = 2` gives two.
 struct Statement {
@@ -30,8 +18,5 @@ struct Statement {
 };
 
 std::vector<Statement> parse_statements(const Source& source);
-
-/// A text that is a single expression.
-Formula parse_formula(const Source& source);
 
 }  // namespace hopfline::detail

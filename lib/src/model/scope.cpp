@@ -5,7 +5,6 @@
 #include <numbers>
 #include <string>
 
-#include "model/builtins.hpp"
 #include "model/derivative.hpp"
 
 namespace hopfline::detail {
@@ -18,12 +17,33 @@ using Kind = Statement::Kind;
 
 }  // namespace
 
+void Scope::declare_all(const std::vector<Statement>& statements) {
+  std::map<Kind, int> counts;
+  for (const Statement& statement : statements) {
+    const bool defines = statement.kind != Kind::Positive && statement.kind != Kind::Guess &&
+                         statement.kind != Kind::Init;
+    if (defines) declare(statement, counts[statement.kind]++);
+  }
+}
+
 void Scope::declare(const Statement& statement, int index) {
   const Token& name = statement.name;
   if (name.text == "t") source_.fail(name.offset, "'t' is time, and cannot be defined");
-  if (!symbols_.try_emplace(name.text, Symbol{&statement, index}).second) {
+  const Symbol* hidden = outer_ != nullptr ? outer_->find(name.text) : nullptr;
+  if (hidden != nullptr &&
+      (hidden->statement->kind == Kind::Parameter || hidden->statement->kind == Kind::Equation)) {
+    source_.fail(name.offset, fmt::format("{} is already a parameter or a state of the model",
+                                          quote(name.text)));
+  }
+  if (!symbols_.try_emplace(name.text, Symbol{this, &statement, index}).second) {
     source_.fail(name.offset, fmt::format("{} is defined twice", quote(name.text)));
   }
+}
+
+Scope::Symbol* Scope::find(std::string_view name) {
+  const auto found = symbols_.find(name);
+  if (found != symbols_.end()) return &found->second;
+  return outer_ != nullptr ? outer_->find(name) : nullptr;
 }
 
 void Scope::check(const Statement& statement) {
@@ -41,8 +61,9 @@ void Scope::check(const Statement& statement) {
   }
   for (const Term& term : statement.formula) {
     const std::string_view name = term.token.text;
-    const bool known = arguments.contains(name) || symbols_.contains(name) ||
-                       builtins().contains(name) || name == "t" || name == "pi" || name == "π";
+    const bool known = arguments.contains(name) || find(name) != nullptr ||
+                       predefined.contains(name) || builtins_.contains(name) || name == "t" ||
+                       name == "pi" || name == "π";
     if (term.token.kind == Token::Kind::Name && !known) unknown(term.token, arguments);
   }
 }
@@ -76,18 +97,21 @@ Expr Scope::build(const Formula& formula, const Arguments& arguments) {
 
 Expr Scope::value(const Token& name, const Arguments& arguments) {
   if (const auto found = arguments.find(name.text); found != arguments.end()) return found->second;
-  const auto found = symbols_.find(name.text);
-  if (found != symbols_.end()) {
-    Symbol& symbol = found->second;
+  Symbol* found = find(name.text);
+  if (found != nullptr) {
+    Symbol& symbol = *found;
     const Kind kind = symbol.statement->kind;
     if (kind == Kind::Parameter) return graph_.leaf(Op::Parameter, symbol.index);
     if (kind == Kind::Equation) return graph_.state(symbol.index, graph_.constant(0));
     if (kind == Kind::Let) return expand(symbol, name, {});
   }
-  if (found != symbols_.end() || builtins().contains(name.text)) {
+  if (found != nullptr || builtins_.contains(name.text)) {
     source_.fail(name.offset,
                  fmt::format("{} is a function: give its arguments in brackets", quote(name.text)));
   }
+  if (predefined.contains(name.text)) return predefined.at(name.text);
+  if (name.text == "t" && outer_ != nullptr)
+    source_.fail(name.offset, "claims are about equilibria, so they cannot use the time t");
   if (name.text == "t") return graph_.leaf(Op::Time);
   if (name.text == "pi" || name.text == "π") return graph_.constant(std::numbers::pi);
   unknown(name, arguments);
@@ -95,17 +119,19 @@ Expr Scope::value(const Token& name, const Arguments& arguments) {
 
 Expr Scope::invoke(const Token& name, std::span<const Expr> values, const Arguments& arguments) {
   if (!arguments.contains(name.text)) {
-    const auto found = symbols_.find(name.text);
-    if (found == symbols_.end()) return invoke_builtin(name, values, arguments);
-    if (found->second.statement->kind == Kind::Function) {
-      check_count(name, values.size(), found->second.statement->arguments.size());
-      return expand(found->second, name, values);
+    Symbol* found = find(name.text);
+    if (found == nullptr && !predefined.contains(name.text))
+      return invoke_builtin(name, values, arguments);
+    if (found != nullptr && found->statement->kind == Kind::Function) {
+      check_count(name, values.size(), found->statement->arguments.size());
+      return expand(*found, name, values);
     }
   }
   const Expr now = value(name, arguments);
-  if (!graph_.contains(now.id, Op::State) && !graph_.contains(now.id, Op::Time)) {
-    source_.fail(name.offset, fmt::format("{} is not a function or a state; write * to multiply",
-                                          quote(name.text)));
+  if (outer_ != nullptr ||
+      (!graph_.contains(now.id, Op::State) && !graph_.contains(now.id, Op::Time))) {
+    source_.fail(name.offset,
+                 fmt::format("{} is not a function; write * to multiply", quote(name.text)));
   }
   check_count(name, values.size(), 1);
   return delayed(now, delay_in(name, values[0]));
@@ -113,8 +139,8 @@ Expr Scope::invoke(const Token& name, std::span<const Expr> values, const Argume
 
 Expr Scope::invoke_builtin(const Token& name, std::span<const Expr> values,
                            const Arguments& arguments) {
-  const auto found = builtins().find(name.text);
-  if (found == builtins().end()) unknown(name, arguments);
+  const auto found = builtins_.find(name.text);
+  if (found == builtins_.end()) unknown(name, arguments);
   const Builtin& builtin = found->second;
   if (!builtin.takes_more || std::ssize(values) < builtin.arguments) {
     check_count(name, values.size(), builtin.arguments);
@@ -146,7 +172,10 @@ Expr Scope::expand(Symbol& symbol, const Token& use, std::span<const Expr> value
   }
   symbol.expanding = true;
   ++depth_;
-  const Expr result = build(statement.formula, arguments);
+  // The model's own definitions are folded, as its delays need.
+  const bool literal = std::exchange(graph_.literal, graph_.literal && symbol.home == this);
+  const Expr result = symbol.home->build(statement.formula, arguments);
+  graph_.literal = literal;
   --depth_;
   symbol.expanding = false;
   return expansions_[key] = result;
@@ -202,7 +231,11 @@ void Scope::unknown(const Token& name, const Arguments& arguments) const {
   std::vector<std::string> known;
   for (const auto& entry : arguments) known.emplace_back(entry.first);
   for (const auto& entry : symbols_) known.emplace_back(entry.first);
-  for (const auto& entry : builtins()) known.push_back(entry.first);
+  for (const auto& entry : builtins_) known.push_back(entry.first);
+  for (const auto& entry : predefined) known.emplace_back(entry.first);
+  if (outer_ != nullptr) {
+    for (const auto& entry : outer_->symbols_) known.emplace_back(entry.first);
+  }
   known.emplace_back("pi");
   const std::string hint =
       name.text == "e" ? "; the exponential is written exp(...)" : suggestion(name.text, known);

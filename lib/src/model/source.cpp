@@ -4,6 +4,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cerrno>
+#include <fstream>
+#include <iterator>
 #include <vector>
 
 #include "hopfline/error.hpp"
@@ -51,13 +54,29 @@ std::size_t character_count(std::string_view text) {
   return text.size() - std::count_if(text.begin(), text.end(), continues_character);
 }
 
+std::string read_text(const std::filesystem::path& file, std::string_view what) {
+  const auto unreadable = [&](int code) {
+    return InputError(fmt::format("{}: cannot read the {}: {}", file.string(), what,
+                                  std::generic_category().message(code)));
+  };
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored)) throw unreadable(EISDIR);
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) throw unreadable(errno);
+  return {std::istreambuf_iterator<char>(stream), {}};
+}
+
+int Source::line_of(std::size_t offset) const {
+  int line = 1;
+  for (std::size_t k = 0; k < offset; ++k) {
+    if (text[k] == '\n' || (text[k] == '\r' && text.compare(k, 2, "\r\n") != 0)) ++line;
+  }
+  return line;
+}
+
 void Source::fail(std::size_t offset, std::string_view message) const {
   const std::string_view all = text;
   const std::string_view before = all.substr(0, offset);
-  std::size_t line = 1;
-  for (std::size_t k = 0; k < before.size(); ++k) {
-    if (all[k] == '\n' || (all[k] == '\r' && all.substr(k, 2) != "\r\n")) ++line;
-  }
   std::string_view left = before.substr(before.find_last_of("\r\n") + 1);
   const std::size_t column = character_count(left) + 1;
   if (left.size() > kLongestShown)
@@ -68,8 +87,8 @@ void Source::fail(std::size_t offset, std::string_view message) const {
       std::string(left) + std::string(head(rest.substr(0, rest.find_first_of("\r\n"))));
   std::replace_if(
       shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  throw InputError(fmt::format("{}:{}:{}: {}\n  {}\n  {}^", name, line, column, message, shown,
-                               std::string(character_count(left), ' ')));
+  throw InputError(fmt::format("{}:{}:{}: {}\n  {}\n  {}^", name, line_of(offset), column, message,
+                               shown, std::string(character_count(left), ' ')));
 }
 
 std::string suggestion(std::string_view name, std::span<const std::string> known) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,9 +13,13 @@ struct Source {
   std::string name;
   std::string text;
 
+  int line_of(std::size_t offset) const;
   /// Throws InputError as `name:line:column: message`, then the line with a caret under `offset`.
   [[noreturn]] void fail(std::size_t offset, std::string_view message) const;
 };
+
+/// The whole of a file that holds `what`. Throws InputError.
+std::string read_text(const std::filesystem::path& file, std::string_view what);
 
 /// "; did you mean 'x'?" for the known name nearest to `name`, or nothing if none is near.
 std::string suggestion(std::string_view name, std::span<const std::string> known);

@@ -79,7 +79,8 @@ std::string curves_text(const ChartResult& result) {
 }
 
 std::string points_text(const ChartResult& result) {
-  const auto& [first, second] = result.options.vary;
+  const Range& first = result.options.vary[0];
+  const Range& second = result.options.vary[1];
   Rows rows{{"point", "type", first.parameter, second.parameter, "error", "curve", "frequencies",
              "resonance"}};
   for (const SpecialPoint& point : result.points) {

@@ -15,8 +15,8 @@ using Names = std::vector<std::string>;
 
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
-/// Cells are numbers, labels and the model's names. None of those can hold a comma or a quote, or
-/// start like a spreadsheet's formula, so nothing needs escaping.
+/// Numbers, labels and the model's names hold no comma or quote and do not start like a
+/// spreadsheet's formula. Other text goes through `in_quotes`, and starts with a word of ours.
 class Csv {
  public:
   /// A column of the model's that has the name of one of ours gets an underscore.
@@ -135,6 +135,12 @@ Names with_varied(const ChartResult& result, const Names& more) {
   return names;
 }
 
+std::string in_quotes(std::string_view text) {
+  std::string cell = "\"";
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
+
 std::vector<double> padded(std::vector<double> values, std::size_t size) {
   values.resize(size, kMissing);
   return values;
@@ -194,6 +200,38 @@ std::string regions_table(const ChartResult& result) {
 }
 
 }  // namespace
+
+Tables csv_tables(const EquilibriaResult& result) {
+  Csv table({"isolated", "unstable", "on_axis", "leading_re", "leading_im"}, result.model.states());
+  for (const ListedEquilibrium& e : result.equilibria) {
+    const std::complex<double> leading =
+        e.roots.empty() ? std::complex(kMissing, kMissing) : e.roots.front();
+    table.row(e.isolated ? 1 : 0, e.unstable, e.on_axis, leading.real(), leading.imag(), e.state);
+  }
+  return {{"equilibria.csv", std::move(table).text()}};
+}
+
+Tables csv_tables(const CheckResult& result) {
+  Csv table({"line", "text", "verdict", "left_re", "left_im", "right_re", "right_im", "difference",
+             "error", "tolerance", "points", "cause", "counterexample"},
+            {});
+  for (const ClaimResult& claim : result.claims) {
+    std::vector<double> numbers;
+    if (const auto& c = claim.comparison) {
+      numbers = {c->left.real(),
+                 c->left.imag(),
+                 c->right.real(),
+                 c->right.imag(),
+                 std::abs(c->left - c->right),
+                 c->error,
+                 c->tolerance};
+    }
+    table.row(claim.line, in_quotes(claim.text), name_of(claim.verdict), padded(numbers, 7),
+              claim.points, claim.cause ? name_of(*claim.cause) : "",
+              in_quotes(claim.counterexample));
+  }
+  return {{"claims.csv", std::move(table).text()}};
+}
 
 Tables csv_tables(const ChartResult& result) {
   return {{"points.csv", points_table(result)},

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "hopfline/chart.hpp"
+#include "hopfline/check.hpp"
 #include "hopfline/roots.hpp"
 #include "hopfline/trace.hpp"
 
@@ -15,5 +16,7 @@ using Tables = std::map<std::string, std::string>;
 Tables csv_tables(const RootsResult& result);
 Tables csv_tables(const TraceResult& result);
 Tables csv_tables(const ChartResult& result);
+Tables csv_tables(const CheckResult& result);
+Tables csv_tables(const EquilibriaResult& result);
 
 }  // namespace hopfline::detail

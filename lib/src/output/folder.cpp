@@ -67,5 +67,7 @@ void prepare_folder(const fs::path& folder) {
 void save(const RootsResult& result, const fs::path& folder) { save_all(result, folder); }
 void save(const TraceResult& result, const fs::path& folder) { save_all(result, folder); }
 void save(const ChartResult& result, const fs::path& folder) { save_all(result, folder); }
+void save(const CheckResult& result, const fs::path& folder) { save_all(result, folder); }
+void save(const EquilibriaResult& result, const fs::path& folder) { save_all(result, folder); }
 
 }  // namespace hopfline

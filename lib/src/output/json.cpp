@@ -210,6 +210,44 @@ Json of(const Cascade& cascade) {
           {"accumulation_error", cascade.accumulation ? Json(cascade.accumulation_error) : Json()}};
 }
 
+Json of(const std::vector<CharacteristicTerm>& terms) {
+  return Columns<CharacteristicTerm>{terms}([](const CharacteristicTerm& term) {
+    return Json{{"delay", term.delay}, {"coefficients", term.coefficients}};
+  });
+}
+
+Json of(const ClaimResult& claim, const Model& model) {
+  const auto text = [](const std::string& words) { return words.empty() ? Json() : Json(words); };
+  const auto& c = claim.comparison;
+  Json json{
+      {"line", claim.line},
+      {"text", claim.text},
+      {"verdict", name_of(claim.verdict)},
+      {"left", c ? of(c->left) : Json()},
+      {"right", c ? of(c->right) : Json()},
+      {"difference", c ? Json(std::abs(c->left - c->right)) : Json()},
+      {"error", c ? Json(c->error) : Json()},
+      {"tolerance", c ? Json(c->tolerance) : Json()},
+      {"points", claim.points},
+      {"failures", claim.failures},
+      {"lines_followed", claim.lines_followed},
+      {"note", text(claim.note)},
+      {"cause", claim.cause ? Json(name_of(*claim.cause)) : Json()},
+      {"explanation", text(claim.explanation)},
+      {"counterexample", claim.verdict == Verdict::Fails ? Json(claim.counterexample) : Json()},
+      {"guess", text(claim.guess)},
+      {"parameters", named(model.parameters(), claim.parameters)},
+      {"state", named(model.states(), claim.state)}};
+  if (const auto& d = claim.derivative) {
+    json["dlambda"] = {{"total", of(d->total)},
+                       {"by_differences", of(d->by_differences)},
+                       {"frozen_coefficients", of(d->frozen_coefficients)},
+                       {"frozen_equilibrium", of(d->frozen_equilibrium)}};
+  }
+  if (!claim.characteristic.empty()) json["characteristic"] = of(claim.characteristic);
+  return json;
+}
+
 /// A comment in a legacy encoding must not cost the user the result.
 std::string dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -219,14 +257,40 @@ std::string dump(const Json& json) {
 
 std::string to_json(const RootsResult& result) {
   Json json = common("roots", result, result.options);
-  json["options"].update(
-      {{"count", or_null(result.options.count)}, {"right_of", or_null(result.options.right_of)}});
+  json["options"].update({{"count", or_null(result.options.count)},
+                          {"right_of", or_null(result.options.right_of)},
+                          {"characteristic", result.options.characteristic}});
   json.update({{"unstable",
                 result.confirmed_right_of || result.unstable > 0 ? Json(result.unstable) : Json()},
                {"on_axis", result.on_axis},
                {"confirmed_right_of", or_null(result.confirmed_right_of)},
                {"roots", of(result.roots)},
                {"errors", result.errors}});
+  if (!result.characteristic.empty()) json["characteristic"] = of(result.characteristic);
+  return dump(json);
+}
+
+std::string to_json(const EquilibriaResult& result) {
+  Json json = common("equilibria", result, result.options);
+  for (const char* key : {"state", "state_from", "other_states"}) json.erase(key);
+  json["equilibria"] =
+      Columns<ListedEquilibrium>{result.equilibria}([&](const ListedEquilibrium& e) {
+        return Json{{"state", named(result.model.states(), e.state)},
+                    {"isolated", e.isolated},
+                    {"unstable", e.unstable},
+                    {"on_axis", e.on_axis},
+                    {"confirmed", e.confirmed},
+                    {"roots", of(e.roots)}};
+      });
+  return dump(json);
+}
+
+std::string to_json(const CheckResult& result) {
+  Json json = common("check", result, result.options);
+  json["options"]["characteristic"] = result.options.characteristic;
+  json["claims_file"] = {{"name", result.file}, {"text", result.text}};
+  json["claims"] = Columns<ClaimResult>{result.claims}(
+      [&](const ClaimResult& claim) { return of(claim, result.model); });
   return dump(json);
 }
 

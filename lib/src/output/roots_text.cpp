@@ -35,6 +35,7 @@ std::string to_text(const RootsResult& result) {
   constexpr std::size_t kMostRowsUnasked = 12;
   std::string text = equilibrium_text(result);
   if (result.equilibrium.state.empty()) return text + status_text(result);
+  if (!result.characteristic.empty()) text += characteristic_text(result.characteristic) + "\n";
   text += verdict(result) + "\n";
 
   const bool asked = result.options.count || result.options.right_of;
@@ -61,6 +62,28 @@ std::string to_text(const RootsResult& result) {
                     *result.confirmed_right_of);
   }
   return text + status_text(result);
+}
+
+std::string to_text(const EquilibriaResult& result) {
+  std::vector<std::vector<std::string>> rows{{"state", "stability", "rightmost roots", "note"}};
+  for (const ListedEquilibrium& e : result.equilibria) {
+    std::string stability = e.on_axis > 0 ? "undecided" : "stable";
+    if (!e.confirmed) stability = "not known";
+    if (e.unstable > 0) stability = fmt::format("unstable ({})", counted(e.unstable));
+    std::string rightmost;
+    for (const auto root : e.roots) {
+      if (root.imag() < 0) continue;
+      rightmost += (rightmost.empty() ? "" : ", ") + number(root.real()) +
+                   (root.imag() > 0 ? fmt::format(" ± {}i", number(root.imag())) : "");
+    }
+    rows.push_back({assignments(result.model.states(), e.state), stability, rightmost,
+                    e.isolated ? "" : "one of a continuum"});
+  }
+  return (rows.size() > 1 ? aligned(rows) + "\n" : "") +
+         fmt::format(
+             "A seeded search found {} equilibri{}. That is no proof that there are no more.\n",
+             rows.size() - 1, rows.size() == 2 ? "um" : "a") +
+         status_text(result);
 }
 
 }  // namespace hopfline

@@ -118,6 +118,35 @@ std::string place(double parameter, const Range& range) {
   return number(std::abs(parameter) < 1e-11 * (range.high - range.low) ? 0 : parameter);
 }
 
+namespace {
+
+std::string polynomial_text(const std::vector<double>& coefficients) {
+  std::string text;
+  for (auto power = std::ssize(coefficients) - 1; power >= 0; --power) {
+    const double value = coefficients[power];
+    if (value == 0) continue;
+    std::string term = fmt::format("{:.9g}", std::abs(value));
+    if (power > 0)
+      term = (term == "1" ? "" : term + " ") + (power == 1 ? "λ" : fmt::format("λ^{}", power));
+    const char* first = value < 0 ? "-" : "";
+    const char* later = value < 0 ? " - " : " + ";
+    text += (text.empty() ? first : later) + term;
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string characteristic_text(const std::vector<CharacteristicTerm>& terms) {
+  std::string text = "det Δ(λ) = ";
+  for (const auto& [delay, coefficients] : terms) {
+    text += delay == 0
+                ? polynomial_text(coefficients)
+                : fmt::format(" + ({}) exp(-{:.9g} λ)", polynomial_text(coefficients), delay);
+  }
+  return text;
+}
+
 std::string status_text(const CommonResult& result) {
   return result.complete ? "" : "\nThis result is PARTIAL: see the warnings.\n";
 }

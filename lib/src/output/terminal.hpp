@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "hopfline/common.hpp"
 #include "hopfline/diagram.hpp"
+#include "hopfline/roots.hpp"
 
 // The pieces of the tables that are printed for people.
 
@@ -32,6 +32,9 @@ std::string words_for(const BranchEnd& end);
 std::string number(double value);
 /// A parameter's value; what is zero but for rounding is shown as zero.
 std::string place(double parameter, const Range& range);
+
+/// Such as "λ^2 - 0.4 λ + (0.7 λ) exp(-0.5 λ)".
+std::string characteristic_text(const std::vector<CharacteristicTerm>& terms);
 
 /// A closing line for a partial result; otherwise nothing.
 std::string status_text(const CommonResult& result);

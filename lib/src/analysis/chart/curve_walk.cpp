@@ -144,70 +144,75 @@ bool CurveWalk::find_crossings(const Segment& segment, std::vector<Found>& found
   return true;
 }
 
-bool CurveWalk::find_zeros(const Segment& segment, std::vector<Found>& found) {
-  // l1 has a pole at a zero-Hopf point, so each side of one is searched on its own.
-  std::vector<std::pair<double, std::optional<Node>>> stops{{0, segment.from},
-                                                            {segment.length, segment.to}};
-  for (const Found& pole : found) {
-    if (pole.type != PointType::ZeroHopf || record_.curve.kind != CurveKind::Hopf ||
-        stops.size() > 2)
-      continue;
-    for (const double s :
-         {0.99 * pole.zero.position, std::lerp(pole.zero.position, segment.length, 0.01)}) {
-      stops.insert(stops.end() - 1, {s, segment.solve_at(s)});
-    }
+bool CurveWalk::find_zero(const Segment& segment, const Test& test, double begin, double end,
+                          std::vector<Found>& found) {
+  const auto from = begin == 0 ? segment.from : segment.solve_at(begin);
+  const auto to = end == segment.length ? segment.to : segment.solve_at(end);
+  if (!from || !to) return false;
+  const Reading first = test.at(*from);
+  const Reading last = test.at(*to);
+  const int signs = sign_of(first) * sign_of(last);
+  if (signs != 0 && end - begin == segment.length) {
+    // As for an eigenvalue, the last step's slope tells whether two zeros could hide in this one.
+    const double slope = new_slopes_[test.type] = (last.value - first.value) / segment.length;
+    const double before = slopes_.contains(test.type) ? slopes_.at(test.type) : slope;
+    const double strain =
+        bend_strain(first.value, last.value, std::abs(slope - before) * segment.length,
+                    1e-3 * std::abs(before) * segment.length);
+    if (strain > 1 && segment.length > 1e-4) return false;
   }
-  std::vector<double> slopes;
-  for (const Test& test : tests()) {
-    for (std::size_t k = 1; k < stops.size(); k += 2) {
-      if (!stops[k - 1].second || !stops[k].second) return false;
-      const Reading first = test.at(*stops[k - 1].second);
-      const Reading last = test.at(*stops[k].second);
-      const bool smooth = stops.size() == 2 && sign_of(first) != 0 && sign_of(last) != 0;
-      const double before = slopes.size() < slopes_.size() ? slopes_[slopes.size()] : kNaN;
-      if (k == 1) slopes.push_back(smooth ? (last.value - first.value) / segment.length : kNaN);
-      const double bend = std::abs(slopes.back() - before) * segment.length;
-      if (bend_strain(first.value, last.value, bend, 1e-3 * std::abs(before) * segment.length) >
-              1 &&
-          segment.length > 1e-4)
-        return false;
-      if (sign_of(first) * sign_of(last) >= 0) continue;
-      const auto reading = [&](Node& node, double) { return Reading{test.at(node).value, 1e-14}; };
-      auto zero = locate_regular(segment, reading, first.value, last.value, stops[k - 1].first,
-                                 stops[k].first);
-      if (!zero) return false;
-      segment.add_spectrum(zero->node, zero->position);
-      if (test.type == PointType::BogdanovTakens) zero->node.spectrum.pin(0, 1);
-      found.push_back({test.type, std::move(*zero)});
-    }
-  }
-  slopes_ = std::move(slopes);
+  if (signs >= 0) return true;
+  const auto reading = [&](Node& node, double) { return Reading{test.at(node).value, 1e-14}; };
+  auto zero = locate_regular(segment, reading, first.value, last.value, begin, end);
+  if (!zero) return false;
+  segment.add_spectrum(zero->node, zero->position);
+  if (test.type == PointType::BogdanovTakens) zero->node.spectrum.pin(0, 1);
+  found.push_back({test.type, std::move(*zero)});
   return true;
 }
 
-Verdict CurveWalk::visit(const Segment& segment) {
+bool CurveWalk::find_zeros(const Segment& segment, std::vector<Found>& found) {
+  // l1 has a pole at a zero-Hopf point, so each side of one is searched on its own.
+  std::vector<Interval> pieces{{0, segment.length}};
+  const auto pole = std::find_if(found.begin(), found.end(),
+                                 [](const Found& f) { return f.type == PointType::ZeroHopf; });
+  if (pole != found.end() && record_.curve.kind == CurveKind::Hopf) {
+    pieces = {{0, 0.99 * pole->zero.position},
+              {std::lerp(pole->zero.position, segment.length, 0.01), segment.length}};
+  }
+  new_slopes_.clear();
+  for (const Test& test : tests()) {
+    for (const Interval piece : pieces) {
+      if (!find_zero(segment, test, piece.low, piece.high, found)) return false;
+    }
+  }
+  slopes_ = new_slopes_;
+  return true;
+}
+
+Reply CurveWalk::visit(const Segment& segment) {
   const Spot spot = plane_.spot_of(segment.to.u);
   record_.ends[1] = {EndReason::Cancelled};
-  if (plane_.must_stop()) return Verdict::Stop;
+  if (plane_.must_stop()) return Reply::Stop;
   if (record_.curve.kind == CurveKind::BranchPoint &&
       std::abs(problem_.extra(segment.to.u)) > 1e-9) {
     record_.ends[1] = {EndReason::BranchPoint};
-    return Verdict::Stop;
+    return Reply::Stop;
   }
   std::vector<Found> found;
   const bool located =
       segment.to.spectrum.resolved && find_crossings(segment, found) && find_zeros(segment, found);
   if (!located && !segment.minimal && retries_ < kMostRetries) {
     retries_ += 2;
-    return Verdict::Retry;
+    return Reply::Retry;
   }
   retries_ = std::max(0, retries_ - 1);
   if (!located) {
     record_.ends[1] = plane_.end_of(Ending::NoConvergence, record_.curve.kind, spot);
-    return Verdict::Stop;
+    return Reply::Stop;
   }
   plane_.progress(name_of(record_.curve.kind), spot);
-  return accept(segment, std::move(found)) ? Verdict::Continue : Verdict::Stop;
+  return accept(segment, std::move(found)) ? Reply::Continue : Reply::Stop;
 }
 
 /// Returns whether the curve goes on.

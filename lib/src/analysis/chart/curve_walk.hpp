@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "analysis/chart/plane.hpp"
@@ -28,10 +29,14 @@ class CurveWalk {
     double other_frequency = 0;
   };
 
-  Verdict visit(const Segment& segment);
+  Reply visit(const Segment& segment);
   std::vector<Test> tests() const;
+  // These return false if the step should be shorter.
   bool find_crossings(const Segment& segment, std::vector<Found>& found) const;
+  bool find_zero(const Segment& segment, const Test& test, double begin, double end,
+                 std::vector<Found>& found);
   bool find_zeros(const Segment& segment, std::vector<Found>& found);
+
   bool accept(const Segment& segment, std::vector<Found> found);
   bool reaches_zero_frequency(const Node& node);
   void extend(const Segment& segment, double begin, const Node& node, double end);
@@ -43,7 +48,8 @@ class CurveWalk {
   Plane& plane_;
   CurveProblem& problem_;
   CurveRecord record_;
-  std::vector<double> slopes_;  ///< Of the tests over the last step.
+  std::map<PointType, double> slopes_,
+      new_slopes_;  ///< Of the tests, over the last step and this one.
   int retries_ = 0;
 };
 

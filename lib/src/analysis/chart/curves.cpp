@@ -50,6 +50,32 @@ bool is_known(const Plane& plane, CurveProblem& problem, CurveKind kind, const V
   return false;
 }
 
+std::vector<CurveSeed> seeds_on(const Line& line) {
+  const Spot heading = line.axis == 0 ? Spot(0, 1) : Spot(1, 0);
+  std::vector<CurveSeed> seeds;
+  for (PointId id = 0; id < std::ssize(line.ledger.points); ++id) {
+    const SpecialPoint& point = line.ledger.points[id].point;
+    if (point.orbit || (!point.hopf && point.multiplicity > 1))
+      continue;  // The line has reported the latter.
+    const CurveKind steady =
+        point.type == PointType::Fold ? CurveKind::Fold : CurveKind::BranchPoint;
+    seeds.push_back({point.hopf ? CurveKind::Hopf : steady, as_vector(point.state),
+                     line.spot_at(line.ledger.parameter_of(id)), heading,
+                     point.hopf ? point.hopf->omega : 0, point.multiplicity});
+  }
+  for (const auto& [branch, ends] : line.ledger.branches) {
+    for (const int k : {0, 1}) {
+      if (branch.kind != BranchKind::Equilibrium || ends[k].reason != EndReason::Negative ||
+          ends[k].point != kNoPoint)
+        continue;
+      const Sample& last = k == 0 ? branch.samples.front() : branch.samples.back();
+      seeds.push_back(
+          {CurveKind::Boundary, as_vector(last.state), line.spot_at(last.parameters[0]), heading});
+    }
+  }
+  return seeds;
+}
+
 }  // namespace
 
 bool trace_curve(Plane& plane, const CurveSeed& seed) {
@@ -90,29 +116,7 @@ bool trace_curve(Plane& plane, const CurveSeed& seed) {
 }
 
 void trace_curves_across(Plane& plane, const Line& line) {
-  const Spot heading = line.axis == 0 ? Spot(0, 1) : Spot(1, 0);
-  std::vector<CurveSeed> seeds;
-  for (PointId id = 0; id < std::ssize(line.ledger.points); ++id) {
-    const SpecialPoint& point = line.ledger.points[id].point;
-    if (point.orbit || (!point.hopf && point.multiplicity > 1))
-      continue;  // The line has reported the latter.
-    const CurveKind steady =
-        point.type == PointType::Fold ? CurveKind::Fold : CurveKind::BranchPoint;
-    seeds.push_back({point.hopf ? CurveKind::Hopf : steady, as_vector(point.state),
-                     line.spot_at(line.ledger.parameter_of(id)), heading,
-                     point.hopf ? point.hopf->omega : 0, point.multiplicity});
-  }
-  for (const auto& [branch, ends] : line.ledger.branches) {
-    for (const int k : {0, 1}) {
-      if (branch.kind != BranchKind::Equilibrium || ends[k].reason != EndReason::Negative ||
-          ends[k].point != kNoPoint)
-        continue;
-      const Sample& last = k == 0 ? branch.samples.front() : branch.samples.back();
-      seeds.push_back(
-          {CurveKind::Boundary, as_vector(last.state), line.spot_at(last.parameters[0]), heading});
-    }
-  }
-  for (const CurveSeed& seed : seeds) {
+  for (const CurveSeed& seed : seeds_on(line)) {
     // On an edge the equations may degenerate, and that is no curve that cuts the box.
     const bool inner = std::abs(seed.spot.real() - 0.5) < 0.5 - 1e-9 &&
                        std::abs(seed.spot.imag() - 0.5) < 0.5 - 1e-9;

@@ -58,7 +58,7 @@ std::optional<Foothold> descend(const Plane& plane, Foothold here) {
     if (height < 1e-7 * steepness || (here.root.imag() == 0 && height < 0.02 * first)) return here;
     if (!(steepness > 0.01 * height)) return {};  // A hundred boxes away.
     length = std::min({length, kLongestStep, height / steepness});
-    const auto next = move_to(plane, here, here.spot - side * length * here.gradient / steepness);
+    auto next = move_to(plane, here, here.spot - side * length * here.gradient / steepness);
     if (next && side * next->root.real() <= 0 && length < 1e-4) return next;
     if (!next || std::abs(next->root.real()) >= height || side * next->root.real() <= 0) {
       length /= 2;

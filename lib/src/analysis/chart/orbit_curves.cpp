@@ -63,7 +63,7 @@ class OrbitCurveWalk {
     const auto visit = [this](const Segment& segment) {
       const auto reason = step(segment);
       if (reason) record_.ends[1] = {*reason};
-      return reason ? Verdict::Stop : Verdict::Continue;
+      return reason ? Reply::Stop : Reply::Continue;
     };
     const Ending ending = follow(
         problem_, start,

@@ -27,6 +27,30 @@ TraceResult request_for(const Plane& plane, int axis, double level) {
            options.doublings}};
 }
 
+/// Follows a branch until it leaves the interval, and adds its state each time it passes the
+/// target.
+void collect_passes(EquilibriumProblem& problem, const Node& start, Interval between, double target,
+                    std::vector<Vector>& found) {
+  if (start.parameter() == target) found.push_back(problem.equilibrium(start.u).x);
+  const auto offset = [&](Node& node, double) {
+    return Reading{node.parameter() - target, 1e-13 * problem.parameter_scale()};
+  };
+  const auto visit = [&](const Segment& segment) {
+    const double first = segment.from.parameter() - target;
+    const double last = segment.to.parameter() - target;
+    // Near a fold the target may be passed twice in one step.
+    if (segment.turned && !segment.minimal &&
+        std::abs(last) < 2 * segment.length * std::abs(segment.to.parameter_slope()))
+      return Reply::Retry;
+    const auto zero =
+        first * last < 0 ? locate_regular(segment, offset, first, last) : std::nullopt;
+    if (zero) found.push_back(problem.equilibrium(zero->node.u).x);
+    return Reply::Continue;
+  };
+  follow(problem, start, {.box = {between}, .first_step = 0.02, .most_steps = 400, .watch = false},
+         visit);
+}
+
 }  // namespace
 
 Line::Line(const Plane& plane, int along, double at)
@@ -131,47 +155,33 @@ void Survey::surround(Spot spot, double distance) {
   for (const double offset : {-distance, distance}) cross_at(spot + Spot(offset, offset));
 }
 
-void Survey::collect_along(int axis, Spot spot, std::vector<Vector>& found) const {
+std::array<const Line*, 2> Survey::lines_around(int axis, double level) const {
   std::array<const Line*, 2> around{};
   for (const Line& line : lines) {
-    const double offset = line.level - along(axis, spot);
-    const Line*& nearest = around[offset > 0 ? 1 : 0];
-    const bool usable = line.axis != axis && (line.generic || line.result.complete);
-    if (usable &&
-        (nearest == nullptr || std::abs(offset) < std::abs(nearest->level - along(axis, spot))))
+    if (line.axis == axis || !(line.generic || line.result.complete)) continue;
+    const Line*& nearest = around[line.level > level ? 1 : 0];
+    if (nearest == nullptr || std::abs(line.level - level) < std::abs(nearest->level - level))
       nearest = &line;
   }
+  return around;
+}
+
+void Survey::collect_along(int axis, Spot spot, std::vector<Vector>& found) const {
+  const auto [below, above] = lines_around(axis, along(axis, spot));
   const Vector pair = plane_.pair_at(spot);
   const Field field(plane_.model, plane_.parameters_at(pair), {&plane_.varied[axis], 1});
-  const Interval between{plane_.value_at(axis, around[0] != nullptr ? around[0]->level : 0),
-                         plane_.value_at(axis, around[1] != nullptr ? around[1]->level : 1)};
-  const Index n = field.states();
-  for (const Line* line : around) {
-    for (const Vector& x :
-         line != nullptr ? line->states_at(pair[1 - axis]) : std::vector<Vector>()) {
-      Vector u(n + 1);
+  const Interval between{plane_.value_at(axis, below != nullptr ? below->level : 0),
+                         plane_.value_at(axis, above != nullptr ? above->level : 1)};
+  for (const Line* line : {below, above}) {
+    if (line == nullptr) continue;
+    for (const Vector& x : line->states_at(pair[1 - axis])) {
+      Vector u(x.size() + 1);
       u << x, plane_.value_at(axis, line->level);
       EquilibriumProblem problem(field, plane_.line_scales(axis), u);
       const auto start = problem.node_at(u);
-      if (!start) continue;
-      if (u[n] == pair[axis]) found.push_back(problem.equilibrium(start->u).x);
-      const auto offset = [&](Node& node, double) {
-        return Reading{node.parameter() - pair[axis], 1e-13 * plane_.box[axis].width()};
-      };
-      const auto visit = [&](const Segment& segment) {
-        const double first = segment.from.parameter() - pair[axis];
-        const double last = segment.to.parameter() - pair[axis];
-        // Near a fold the target may be passed twice in one step.
-        if (segment.turned && !segment.minimal &&
-            std::abs(last) < 2 * segment.length * std::abs(segment.to.parameter_slope()))
-          return Verdict::Retry;
-        const auto zero =
-            first * last < 0 ? locate_regular(segment, offset, first, last) : std::nullopt;
-        if (zero) found.push_back(problem.equilibrium(zero->node.u).x);
-        return Verdict::Continue;
-      };
-      follow(problem, line == around[0] ? *start : start->reversed(),
-             {.box = {between}, .first_step = 0.02, .most_steps = 400, .watch = false}, visit);
+      if (start)
+        collect_passes(problem, line == below ? *start : start->reversed(), between, pair[axis],
+                       found);
     }
   }
 }

@@ -56,6 +56,9 @@ class Survey {
   /// any.
   bool complete(Line& line);
   bool trace_from(Line& line, const Vector& x, double parameter);
+  /// The nearest usable lines that cross this axis below the level and above it; null if there is
+  /// none.
+  std::array<const Line*, 2> lines_around(int axis, double level) const;
   void collect_along(int axis, Spot spot, std::vector<Vector>& found) const;
 
   Plane& plane_;

@@ -1,0 +1,162 @@
+#include "hopfline/check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/check/sampling.hpp"
+#include "analysis/check/slips.hpp"
+#include "analysis/common.hpp"
+
+namespace hopfline {
+namespace {
+
+using namespace detail;
+
+/// Among findings with one verdict, the higher tells more: the clearest failure, or the narrowest
+/// escape.
+double interest(const Claim& claim, const Finding& finding) {
+  if (!finding.comparison) return 0;
+  const Comparison& c = *finding.comparison;
+  const double difference = std::abs(c.left - c.right);
+  const bool equality =
+      claim.relation == Relation::Equal || claim.relation == Relation::Characteristic;
+  if (equality) return difference / (c.tolerance + std::numeric_limits<double>::min());
+  return finding.verdict == Verdict::Fails ? difference : -difference;
+}
+
+void add_item(std::string& list, const std::string& name, double value) {
+  list += fmt::format("{}{}={}", list.empty() ? "" : ",", name, value);
+}
+
+/// The options that make `roots` work on this situation's equilibrium.
+void describe_counterexample(const Stage& stage, const Situation& situation,
+                             const CheckOptions& options, ClaimResult& result) {
+  for (std::size_t k = 0; k < situation.parameters.size(); ++k) {
+    if (situation.parameters[k] != stage.model.defaults[k])
+      add_item(result.counterexample, stage.model.parameters[k], situation.parameters[k]);
+  }
+  if (situation.x.size() == 0) return;
+  const auto usual = options.guess.empty() && options.init.empty()
+                         ? stage.usual_choice(situation.parameters)
+                         : std::nullopt;
+  if (usual && ((*usual - situation.x).array().abs() <=
+                1e-6 * situation.x.array().abs() + 100 * situation.x_error.array())
+                   .all())
+    return;
+  for (Index j = 0; j < situation.x.size(); ++j)
+    add_item(result.guess, stage.model.states[j], situation.x[j]);
+}
+
+ClaimResult decide(const Stage& stage, const Claim& claim, const std::vector<Situation>& situations,
+                   CheckResult& whole) {
+  ClaimResult result{
+      .line = claim.line, .text = claim.text, .points = static_cast<int>(situations.size())};
+  std::vector<Finding> findings;
+  std::vector<const Situation*> failures;
+  for (const Situation& situation : situations) {
+    findings.push_back(judge(stage, claim, situation));
+    if (findings.back().verdict == Verdict::Fails) failures.push_back(&situation);
+  }
+  const auto rank = [&](const Finding& f) {
+    return std::pair(severity(f.verdict), interest(claim, f));
+  };
+  const auto telling =
+      std::max_element(findings.begin(), findings.end(),
+                       [&](const Finding& a, const Finding& b) { return rank(a) < rank(b); });
+  const Situation& situation = situations[telling - findings.begin()];
+
+  result.verdict = telling->verdict;
+  result.comparison = telling->comparison;
+  result.note = telling->note;
+  result.failures = static_cast<int>(failures.size());
+  result.parameters = situation.parameters;
+  result.state = as_list(situation.x);
+  if (result.verdict != Verdict::Holds)
+    describe_counterexample(stage, situation, whole.options, result);
+  find_slip(stage, claim, failures, result);
+  if (situation.hopf && (stage.set.uses(claim.left, Op::Input, kDlambda) ||
+                         stage.set.uses(claim.right, Op::Input, kDlambda))) {
+    result.derivative = situation.derivative;
+  }
+  if (claim.relation == Relation::Characteristic && situation.missing.empty() &&
+      (whole.options.characteristic || result.verdict == Verdict::Fails)) {
+    result.characteristic = expand_or_warn(characteristic_of(stage.model, situation), whole);
+  }
+  return result;
+}
+
+void check_context(const Stage& stage, const Context& context, CheckResult& result) {
+  const std::vector<Situation> sampled = situations_of(stage, context, result.parameters);
+  std::optional<FollowedLines> followed;
+  for (const Claim& claim : context.claims) {
+    const bool stability =
+        claim.relation == Relation::Stable || claim.relation == Relation::Unstable;
+    if (!stability || context.at) {
+      result.claims.push_back(decide(stage, claim, sampled, result));
+      continue;
+    }
+    if (!followed) {
+      followed = follow_roots(stage, context, sampled);
+      followed->situations.insert(followed->situations.begin(), sampled.begin(), sampled.end());
+    }
+    result.claims.push_back(decide(stage, claim, followed->situations, result));
+    result.claims.back().lines_followed = followed->lines;
+  }
+}
+
+}  // namespace
+
+Claims::Claims(std::shared_ptr<const ClaimSet> definition) : definition_(std::move(definition)) {}
+
+Claims Claims::parse(std::string text, const std::filesystem::path& file) {
+  return Claims(std::make_shared<const ClaimSet>(read_claims({file.string(), std::move(text)})));
+}
+
+Claims Claims::load(const std::filesystem::path& file) {
+  return parse(read_text(file, "claims"), file);
+}
+
+const Model& Claims::model() const { return definition_->model; }
+
+std::string_view name_of(Verdict verdict) {
+  if (verdict == Verdict::Holds) return "holds";
+  return verdict == Verdict::Fails ? "fails" : "undecided";
+}
+
+std::string_view name_of(Slip slip) {
+  switch (slip) {
+    case Slip::OppositeSign: return "opposite_sign";
+    case Slip::Reciprocal: return "reciprocal";
+    case Slip::Conjugate: return "conjugate";
+    case Slip::ConstantFactor: return "constant_factor";
+    case Slip::WholeTurns: return "whole_turns";
+    case Slip::OtherArccosBranch: return "other_arccos_branch";
+    case Slip::FrozenCoefficients: return "frozen_coefficients";
+    case Slip::FrozenEquilibrium: return "frozen_equilibrium";
+  }
+  return {};
+}
+
+CheckResult check(const Claims& claims, const CheckOptions& options, const Observer& observer) {
+  const ClaimSet& set = claims.definition();
+  CheckResult result{
+      {.model = set.model, .parameters = parameter_values(set.model.definition(), options)},
+      options,
+      set.source.name,
+      set.source.text};
+  check_delays(set.model.definition(), result.parameters);
+  find_equilibrium(result.parameters, options, result);
+  const Stage stage(set, result, observer);
+  for (const Context& context : set.contexts) {
+    if (observer.cancelled && observer.cancelled()) break;
+    if (observer.progress)
+      observer.progress(fmt::format("checking line {}", context.claims.front().line));
+    check_context(stage, context, result);
+  }
+  if (observer.cancelled && observer.cancelled())
+    give_up(result, "cancelled before all the claims were checked");
+  return result;
+}
+
+}  // namespace hopfline

@@ -1,0 +1,199 @@
+#include "analysis/check/judge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "equilibria/root_bounds.hpp"
+#include "equilibria/root_finder.hpp"
+#include "numerics/random.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr double kRelativeTolerance = 1e-7;
+constexpr const char* kWithinError = "the difference is within the numerical error";
+
+Verdict from(bool holds) { return holds ? Verdict::Holds : Verdict::Fails; }
+bool is_zero(const Estimate& e) { return e.value == 0.0 && e.error == 0; }
+
+/// Starts a finding; it has a note if the values cannot be compared.
+Finding compared(const Estimate& left, const Estimate& right) {
+  Finding finding{Verdict::Undecided,
+                  Comparison{left.value, right.value, left.error + right.error}};
+  if (!std::isfinite(std::abs(left.value - right.value)) ||
+      !std::isfinite(left.error + right.error)) {
+    finding.note = "a side is not a finite number there, or is too close to a singularity";
+  }
+  return finding;
+}
+
+/// Whether left > right, or with `sense` -1 the reverse.
+Finding judge_order(const Estimate& left, const Estimate& right, double sense) {
+  Finding finding = compared(left, right);
+  if (!finding.note.empty()) return finding;
+  const double excess = sense * (left.value - right.value).real();
+  const double error = finding.comparison->error;
+  if (std::abs(left.value.imag()) > 4 * left.error ||
+      std::abs(right.value.imag()) > 4 * right.error) {
+    finding.note = "a side is not real, so the two have no order";
+  } else if (std::abs(excess) <= error && error > 0) {
+    finding.note = kWithinError;
+  } else {
+    finding.verdict = from(excess > 0);
+  }
+  return finding;
+}
+
+Finding judge_inequality(const Claim& claim, const Estimate& left, const Estimate& right) {
+  Finding finding = judge_equality(claim, left, right);
+  const Comparison& c = *finding.comparison;
+  if (finding.verdict == Verdict::Undecided) return finding;
+  if (claim.tolerance || !(is_zero(left) || is_zero(right))) {
+    finding.verdict = from(finding.verdict == Verdict::Fails);
+  } else if (std::abs(c.left - c.right) <= c.error && c.error > 0) {
+    return {Verdict::Undecided, c, kWithinError};
+  } else {
+    finding.verdict = from(c.left != c.right);
+  }
+  return finding;
+}
+
+Finding judge_stability(const Stage& stage, const Situation& situation, bool stable) {
+  const Field field(stage.model, situation.parameters);
+  const RightmostRoots found = find_roots(characteristic_of(stage.model, situation), {0, 1});
+  const Spectrum roots = found.spectrum();
+  if (!roots.resolved || roots.values.empty())
+    return {.note = roots.resolved ? "no root was found" : found.problem};
+  const Eigenvalue& first = roots.values.front();
+  Finding finding{
+      from((roots.unstable() == 0) == stable), Comparison{first.value.real(), 0, first.noise},
+      fmt::format("the rightmost root is {:.6g}{}", first.value.real(),
+                  first.is_real() ? "" : fmt::format(" ± {:.6g}i", first.value.imag()))};
+  if (roots.unstable() == 0 && (roots.count_on_side(0) > 0 || situation.hopf)) {
+    finding.verdict = Verdict::Undecided;
+    finding.note += ": a root on the imaginary axis leaves stability open";
+  } else if (has_kink_at(field, measured(field, situation.x))) {
+    finding.verdict = Verdict::Undecided;
+    finding.note += ", but the equations have a kink at the equilibrium";
+  }
+  return finding;
+}
+
+Finding judge_criticality(const Situation& situation, Criticality claimed) {
+  const Criticality actual = situation.hopf->criticality;
+  return {actual == Criticality::Degenerate ? Verdict::Undecided : from(actual == claimed),
+          Comparison{situation.hopf->l1, 0, situation.inputs[kL1].error},
+          fmt::format("l1 = {:.6g}: the Hopf point is {}", situation.hopf->l1, name_of(actual))};
+}
+
+Finding judge_existence(const Stage& stage, const Claim& claim, const Situation& situation) {
+  const Range range = stage.range_of(*claim.range, situation.parameters);
+  const TraceResult branch = stage.branch_through(situation, range);
+  const auto is_hopf = [](const SpecialPoint& point) { return point.hopf.has_value(); };
+  const auto count =
+      static_cast<double>(std::count_if(branch.points.begin(), branch.points.end(), is_hopf));
+  if (count == 0 && !branch.complete) return {.note = branch.warnings.back()};
+  if (count == 0) return {Verdict::Fails, Comparison{}, "there is no Hopf point in the range"};
+  const double first = std::find_if(branch.points.begin(), branch.points.end(), is_hopf)
+                           ->parameters[claim.range->index];
+  return {Verdict::Holds, Comparison{count, 0},
+          fmt::format("the first is at {} = {:.9g}", range.parameter, first)};
+}
+
+/// Compares at seeded values of λ on all the scales of the equation. The constant factor is taken
+/// from the first, which is so large that the highest power of λ decides it.
+Finding judge_characteristic(const Stage& stage, const Claim& claim, Situation situation) {
+  constexpr int kSamples = 24;
+  const Characteristic matrix = characteristic_of(stage.model, situation);
+  const double largest = RootBounds(matrix).radius() + matrix.rate();
+  Random random(0);
+  Lu<Complex> lu;
+  Complex factor = kNaN;
+  Finding worst{Verdict::Holds};
+  double worst_share = -1;
+  for (int k = 0; k <= kSamples; ++k) {
+    const double modulus =
+        k == 0 ? 1e9 * largest
+               : 3 * largest *
+                     std::pow(0.01 * matrix.rate() / largest, static_cast<double>(k) / kSamples);
+    const Complex lambda =
+        k == 0 ? modulus
+               : Complex(random.uniform(-0.5, 1) * std::min(modulus, 1 / matrix.memory()),
+                         modulus * random.uniform(0.5, 1));
+    situation.inputs[kLambda] = {lambda};
+    const Complex determinant = matrix.factor(lambda, lu) ? std::exp(lu.log_determinant()) : kNaN;
+    const Estimate stated = evaluate(stage.set, claim.right, situation);
+    if (k == 0) {
+      factor = stated.value == 0.0 ? 1 : stated.value / determinant;
+      continue;
+    }
+    Finding finding = judge_equality(claim, {determinant, 1e-11 * std::abs(determinant)},
+                                     {stated.value / factor, stated.error / std::abs(factor)});
+    if (finding.note.empty())
+      finding.note = fmt::format("det Δ against the formula, scaled alike, at λ = {:.4g} + {:.4g}i",
+                                 lambda.real(), lambda.imag());
+    const double share =
+        std::abs(finding.comparison->left - finding.comparison->right) / std::abs(determinant);
+    if (severity(finding.verdict) > severity(worst.verdict) ||
+        (finding.verdict == worst.verdict && share > worst_share)) {
+      worst = std::move(finding);
+      worst_share = share;
+    }
+  }
+  return worst;
+}
+
+}  // namespace
+
+Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate& right) {
+  Finding finding = compared(left, right);
+  Comparison& c = *finding.comparison;
+  // Nothing is within 1e-7 of zero in relative terms, so there the terms of the sum set the scale.
+  const bool to_zero = is_zero(left) || is_zero(right);
+  c.tolerance = claim.tolerance.value_or(
+      kRelativeTolerance *
+      (to_zero ? left.terms + right.terms : std::max(std::abs(c.left), std::abs(c.right))));
+  if (!finding.note.empty()) return finding;
+  const double difference = std::abs(c.left - c.right);
+  const bool vanishes =
+      to_zero && !claim.tolerance && difference <= c.error && c.error < kRelativeTolerance;
+  if (difference + c.error <= c.tolerance * (1 + 1e-9) || vanishes) {
+    finding.verdict = Verdict::Holds;
+  } else if (difference - c.error > c.tolerance) {
+    finding.verdict = Verdict::Fails;
+  } else {
+    finding.note = "the numerical error is too large to tell";
+  }
+  return finding;
+}
+
+Finding judge(const Stage& stage, const Claim& claim, const Situation& situation) {
+  const Graph& graph = stage.set.graph;
+  const auto needs_equilibrium = [&](NodeId id) {
+    return id == kNoNode || graph.contains(id, Op::State) || graph.contains(id, Op::Input);
+  };
+  const bool self_contained =
+      claim.range || (!needs_equilibrium(claim.left) && !needs_equilibrium(claim.right));
+  if (!situation.missing.empty() && (situation.varied >= 0 || !self_contained))
+    return {.note = situation.missing};
+  switch (claim.relation) {
+    case Relation::Stable:
+    case Relation::Unstable:
+      return judge_stability(stage, situation, claim.relation == Relation::Stable);
+    case Relation::Supercritical: return judge_criticality(situation, Criticality::Supercritical);
+    case Relation::Subcritical: return judge_criticality(situation, Criticality::Subcritical);
+    case Relation::HopfExists: return judge_existence(stage, claim, situation);
+    case Relation::Characteristic: return judge_characteristic(stage, claim, situation);
+    default: break;
+  }
+  const Estimate left = evaluate(stage.set, claim.left, situation);
+  const Estimate right = evaluate(stage.set, claim.right, situation);
+  if (claim.relation == Relation::Equal) return judge_equality(claim, left, right);
+  if (claim.relation == Relation::Unequal) return judge_inequality(claim, left, right);
+  return judge_order(left, right, claim.relation == Relation::Greater ? 1 : -1);
+}
+
+}  // namespace hopfline::detail

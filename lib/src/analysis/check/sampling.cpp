@@ -1,0 +1,104 @@
+#include "analysis/check/sampling.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "analysis/common.hpp"
+#include "numerics/random.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t kInnerPoints = 24;
+constexpr std::size_t kLinesPerAxis = 10;
+
+std::vector<std::vector<double>> points_in_box(const Stage& stage, const Context& context,
+                                               const std::vector<double>& centre) {
+  const std::size_t corners = std::size_t{1} << context.over.size();
+  std::vector<std::vector<double>> points(context.over.empty() ? 1 : corners + kInnerPoints,
+                                          centre);
+  Random random(0);
+  for (std::size_t axis = 0; axis < context.over.size(); ++axis) {
+    const Range range = stage.range_of(context.over[axis], centre);
+    std::vector<double> shares;
+    for (std::size_t k = 0; k < corners; ++k)
+      shares.push_back(static_cast<double>((k >> axis) % 2));
+    for (std::size_t k = 0; k < kInnerPoints; ++k) {
+      const auto place = static_cast<Index>(corners) +
+                         static_cast<Index>(random.uniform(0, static_cast<double>(k + 1)));
+      shares.insert(shares.begin() + place,
+                    (static_cast<double>(k) + random.uniform(0, 1)) / kInnerPoints);
+    }
+    for (std::size_t k = 0; k < points.size(); ++k)
+      points[k][context.over[axis].index] = std::lerp(range.low, range.high, shares[k]);
+  }
+  return points;
+}
+
+/// The middle of each stretch between special points, and where the rightmost root is nearest to
+/// the axis.
+std::vector<double> telling_values(const TraceResult& result, int index) {
+  std::vector<double> marks{result.options.vary.low, result.options.vary.high};
+  for (const SpecialPoint& point : result.points) marks.push_back(point.parameters[index]);
+  std::sort(marks.begin(), marks.end());
+  std::vector<double> values;
+  for (std::size_t k = 1; k < marks.size(); ++k) values.push_back((marks[k - 1] + marks[k]) / 2);
+  const auto& samples = result.branches.front().samples;
+  const auto distance = [](const Sample& s) {
+    return s.leading.empty() ? kInfinity : std::abs(s.leading.front().real());
+  };
+  if (result.points.empty()) {
+    values.push_back(std::min_element(samples.begin(), samples.end(), [&](auto& a, auto& b) {
+                       return distance(a) < distance(b);
+                     })->parameters[0]);
+  }
+  return values;
+}
+
+}  // namespace
+
+std::vector<Situation> situations_of(const Stage& stage, const Context& context,
+                                     std::vector<double> parameters) {
+  for (const Assignment& item : context.set)
+    parameters[item.index] = stage.value_of(item, 0, parameters);
+  std::vector<Situation> situations;
+  for (const std::vector<double>& point : points_in_box(stage, context, parameters)) {
+    check_delays(stage.model, point, " with the values that a claim is tried at");
+    Situation situation = stage.equilibrium_at(context, point);
+    if (!context.at) {
+      situations.push_back(std::move(situation));
+      continue;
+    }
+    const std::vector<Situation> found = stage.hopf_points(context, situation);
+    situations.insert(situations.end(), found.begin(), found.end());
+  }
+  return situations;
+}
+
+FollowedLines follow_roots(const Stage& stage, const Context& context,
+                           const std::vector<Situation>& sampled) {
+  FollowedLines result;
+  for (const Assignment& side : context.over) {
+    std::set<std::vector<double>> done;
+    // Corners and inner points in turn, from the two ends of the list.
+    for (std::size_t k = 0; k < sampled.size() && done.size() < kLinesPerAxis; ++k) {
+      const Situation& start = sampled[k % 2 == 0 ? k / 2 : sampled.size() - 1 - k / 2];
+      const Range range = stage.range_of(side, start.parameters);
+      std::vector<double> parameters = start.parameters;
+      parameters[side.index] = range.low;
+      if (!start.missing.empty() || !done.insert(parameters).second) continue;
+      const TraceResult branch = stage.branch_through(start, range);
+      ++result.lines;
+      if (!branch.complete) result.situations.push_back({start.parameters, branch.warnings.back()});
+      for (const double value :
+           branch.branches.empty() ? std::vector<double>() : telling_values(branch, side.index)) {
+        parameters[side.index] = std::clamp(value, range.low, range.high);
+        result.situations.push_back(stage.equilibrium_at(context, parameters));
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,232 @@
+#include "analysis/check/situation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "equilibria/root_polish.hpp"
+#include "equilibria/steady.hpp"
+#include "equilibria/units.hpp"
+#include "numerics/polynomial.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+Index zeros_in(const Vector& x) { return (x.array() == 0).count(); }
+
+void settle(const Definition& model, const Vector& x, Situation& situation) {
+  const Field field(model, situation.parameters);
+  const Equilibrium at = measured(field, x);
+  const Vector step = SteadySystem(field, x, {}, at.scale).newton_step().cwiseAbs();
+  situation.x = x;
+  // Along a continuum the step means nothing, and a state that is exactly zero is that by the
+  // equations' form.
+  situation.x_error =
+      (x.array() == 0).select(0, 1e-14 * at.scale + (10 * step).cwiseMin(1e-6 * at.scale));
+}
+
+RootDerivative derivatives_at(const Definition& model, const Situation& hopf, const Range& range) {
+  const Field field(model, hopf.parameters, {&hopf.varied, 1});
+  Equilibrium at = measured(Field(model, hopf.parameters), hopf.x);
+  const double parameter = hopf.parameters[hopf.varied];
+  at.p = Vector::Constant(1, parameter);
+  const Complex root(0, hopf.hopf->omega);
+  const auto polished = [](const Characteristic& matrix, Complex guess) {
+    const auto found = polish_root(matrix, guess);
+    return found ? found->root : Root{kNaN};
+  };
+  RootDerivative result{hopf.hopf->dlambda};
+  Characteristic partial =
+      characteristic_at(field, at, Vector::Unit(hopf.x.size() + 1, hopf.x.size()));
+  result.frozen_equilibrium = polished(partial, root).slope;
+  for (Coupling& c : partial.couplings) c.slope = 0;
+  result.frozen_coefficients = polished(partial, root).slope;
+
+  // Five points within the range, each with its equilibrium solved anew.
+  const double step =
+      3e-4 * std::min(range.high - range.low, hopf.hopf->omega / std::abs(result.total));
+  const double first =
+      std::clamp(parameter - 2 * step, range.low, std::max(range.low, range.high - 4 * step));
+  const LagrangeBasis basis(Vector::LinSpaced(5, first - parameter, first - parameter + 4 * step));
+  const Vector weights = basis.differentiation().transpose() * basis.at(0);
+  for (Index k = 0; k < weights.size(); ++k) {
+    Equilibrium moved = at;
+    moved.p[0] += basis.points()[k];
+    for (int iteration = 0; iteration < 5; ++iteration)
+      moved.x += SteadySystem(field, moved.x, moved.p, at.scale).newton_step();
+    result.by_differences +=
+        weights[k] * (polished(characteristic_at(field, moved), root).value - root);
+  }
+  return result;
+}
+
+}  // namespace
+
+Estimate evaluate(const ClaimSet& set, NodeId expression, const Situation& situation) {
+  return estimate(set.graph, expression, [&](const GraphNode& leaf) -> Estimate {
+    if (leaf.op == Op::State) return {situation.x[leaf.index], situation.x_error[leaf.index]};
+    if (leaf.op == Op::Input)
+      return leaf.index == kImaginaryUnit ? Estimate{{0, 1}} : situation.inputs[leaf.index];
+    if (leaf.op == Op::Time) return {kNaN};
+    return {situation.parameters[leaf.index],
+            leaf.index == situation.varied ? situation.parameter_error : 0};
+  });
+}
+
+Characteristic characteristic_of(const Definition& model, const Situation& situation) {
+  const Field field(model, situation.parameters);
+  return characteristic_at(field, measured(field, situation.x)).reduced();
+}
+
+Stage::Stage(const ClaimSet& claim_set, const CheckResult& base, const Observer& observer)
+    : set(claim_set),
+      model(claim_set.model.definition()),
+      base_(base),
+      observer_{.cancelled = observer.cancelled} {}
+
+double Stage::value_of(const Assignment& assignment, int k,
+                       const std::vector<double>& parameters) const {
+  const Complex value = evaluate(set, assignment.values[k], {parameters}).value;
+  if (!std::isfinite(value.real()) || value.imag() != 0)
+    set.source.fail(assignment.offset, "this value is not a finite real number");
+  return value.real();
+}
+
+Range Stage::range_of(const Assignment& assignment, const std::vector<double>& parameters) const {
+  Range range{model.parameters[assignment.index], value_of(assignment, 0, parameters),
+              value_of(assignment, 1, parameters)};
+  if (range.low >= range.high)
+    set.source.fail(assignment.offset,
+                    fmt::format("the range {}:{} is empty or reversed", range.low, range.high));
+  return range;
+}
+
+std::optional<Vector> Stage::usual_choice(const std::vector<double>& parameters) const {
+  const auto choice =
+      choose_equilibrium(Field(model, parameters), hints_at(model, parameters, base_.options));
+  return choice ? std::optional(choice->chosen) : std::nullopt;
+}
+
+/// Along the straight path in the parameters, with a secant predictor. Nothing beyond a fold.
+std::optional<Vector> Stage::continued_to(const std::vector<double>& parameters) const {
+  if (base_.equilibrium.state.empty()) return {};
+  Vector x = as_vector(base_.equilibrium.state);
+  if (parameters == base_.parameters) return x;
+  const Vector size = natural_units(Field(model, base_.parameters), x).state;
+  Vector velocity = Vector::Zero(x.size());
+  double step = 0.02;
+  for (double done = 0; done < 1;) {
+    if (step < 1e-9) return {};
+    const double next = std::min(1.0, done + step);
+    std::vector<double> between = parameters;
+    for (std::size_t k = 0; k < between.size(); ++k)
+      between[k] = std::lerp(base_.parameters[k], parameters[k], next);
+    const Vector predicted = x + (next - done) * velocity;
+    const auto found = solve_steady(Field(model, between), predicted, size);
+    if (!found ||
+        (*found - predicted).cwiseQuotient(state_scale(x, 0.05 * size)).lpNorm<Eigen::Infinity>() >
+            0.03) {
+      step /= 3;
+      continue;
+    }
+    velocity = (*found - x) / (next - done);
+    x = *found;
+    done = next;
+    step *= 2;
+  }
+  return x;
+}
+
+Situation Stage::equilibrium_at(const Context& context,
+                                const std::vector<double>& parameters) const {
+  Situation situation{parameters};
+  Hints hints = hints_at(model, parameters, base_.options);
+  std::optional<Vector> x;
+  if (!context.guess.empty()) {
+    for (const Assignment& guess : context.guess)
+      hints.guess[guess.index] = value_of(guess, 0, parameters);
+    if (const auto choice = choose_equilibrium(Field(model, parameters), hints)) x = choice->chosen;
+  } else {
+    x = continued_to(parameters);
+    const auto usual = usual_choice(parameters);
+    // Where the model's own equilibrium has gone, one with a species less is not the one meant.
+    const Index most_zeros = base_.equilibrium.state.empty()
+                                 ? std::ssize(model.states)
+                                 : zeros_in(as_vector(base_.equilibrium.state));
+    if (x && !hints.admits(*x)) x.reset();
+    if (usual && (x ? zeros_in(*usual) < zeros_in(*x) : zeros_in(*usual) <= most_zeros)) x = usual;
+  }
+  if (x) {
+    settle(model, *x, situation);
+  } else {
+    situation.missing = "the equilibrium does not exist there, or was not found";
+  }
+  return situation;
+}
+
+TraceResult Stage::branch_through(const Situation& situation, const Range& range) const {
+  TraceOptions options{base_.options, range, false};
+  for (std::size_t k = 0; k < situation.parameters.size(); ++k)
+    options.set[model.parameters[k]] = situation.parameters[k];
+  for (Index j = 0; j < situation.x.size(); ++j) options.guess[model.states[j]] = situation.x[j];
+  TraceResult result = trace(set.model, options, observer_);
+  std::erase_if(result.points, [&](const SpecialPoint& point) {
+    return point.branch != result.branches.front().label;
+  });
+  return result;
+}
+
+Situation Stage::at_hopf(const SpecialPoint& point, int varied, const Range& range) const {
+  Situation situation{.parameters = point.parameters,
+                      .varied = varied,
+                      .parameter_error = point.error,
+                      .hopf = point.hopf};
+  settle(model, as_vector(point.state), situation);
+  situation.derivative = derivatives_at(model, situation, range);
+
+  const HopfData& h = *point.hopf;
+  const double relative = 1e-12 + 100 * point.error * std::abs(h.dlambda) / h.omega;
+  // The differences are the less accurate route; only a clear disagreement is held against dλ/dp.
+  const double disagreement = std::abs(h.dlambda - situation.derivative.by_differences);
+  const double slope_error =
+      disagreement <= 1e-6 * std::abs(h.dlambda) ? relative * std::abs(h.dlambda) : disagreement;
+  const double c1_error =
+      relative * std::abs(h.c1) +
+      (h.criticality == Criticality::Degenerate ? 2 * std::abs(h.c1.real()) : 0);
+  const double mu2_error = (c1_error + std::abs(h.mu2) * slope_error) / std::abs(h.dlambda.real());
+  situation.inputs = {
+      {{h.omega, 1e-14 * h.omega + point.error * std::abs(h.dlambda)},
+       {h.dlambda, slope_error},
+       {h.c1, c1_error},
+       {h.l1, c1_error / h.omega},
+       {h.mu2, mu2_error},
+       {h.beta2, 2 * c1_error},
+       {h.t2,
+        (c1_error + mu2_error * std::abs(h.dlambda) + std::abs(h.mu2) * slope_error) / h.omega}}};
+  return situation;
+}
+
+std::vector<Situation> Stage::hopf_points(const Context& context, const Situation& start) const {
+  const Range range = range_of(*context.at, start.parameters);
+  const TraceResult branch = branch_through(start, range);
+  std::vector<Situation> found;
+  int count = 0;
+  for (const SpecialPoint& point : branch.points) {
+    if (!point.hopf || !branch.complete) continue;
+    if (++count == context.which || context.which == 0)
+      found.push_back(at_hopf(point, context.at->index, range));
+  }
+  if (!found.empty()) return found;
+  const std::string where =
+      fmt::format("in {} = {:.6g}:{:.6g}", range.parameter, range.low, range.high);
+  const std::string too_few = count == 0
+                                  ? "there is no Hopf point " + where
+                                  : fmt::format("the Hopf points {} number only {}", where, count);
+  return {{.parameters = start.parameters,
+           .missing = branch.complete ? too_few : branch.warnings.back(),
+           .varied = context.at->index}};
+}
+
+}  // namespace hopfline::detail

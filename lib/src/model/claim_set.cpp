@@ -1,0 +1,186 @@
+#include "model/claim_set.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "hopfline/error.hpp"
+#include "model/estimate.hpp"
+#include "model/scope.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+using Kind = ClaimLine::Kind;
+
+constexpr std::array<std::string_view, kLambda> kInputNames{
+    "hopf.omega", "hopf.dlambda", "hopf.c1", "hopf.l1", "hopf.mu2", "hopf.beta2", "hopf.T2", "i"};
+constexpr std::size_t kMostBoxSides = 8;
+
+/// One unit in the last digit, if the formula is a signed number with digits after a point.
+std::optional<double> last_digit(const Formula& formula) {
+  const bool alone = formula.size() == 1 || (formula.size() == 2 && formula[1].op == Op::Negate);
+  if (!alone || formula[0].kind != Term::Kind::Number) return {};
+  const std::string_view text = formula[0].token.text;
+  const std::size_t end = std::min(text.size(), text.find_first_of("eE"));
+  const std::size_t point = text.find('.');
+  if (point >= end - 1) return {};
+  const double exponent =
+      end < text.size() ? std::strtod(std::string(text.substr(end + 1)).c_str(), nullptr) : 0;
+  return std::pow(10, exponent - static_cast<double>(end - point - 1));
+}
+
+class ClaimReader {
+ public:
+  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax)
+      : set_(set),
+        model_(set.model.definition()),
+        statements_(parse_statements(model_.source)),
+        outer_(model_.source, set.graph),
+        scope_(set.source, outer_) {
+    outer_.declare_all(statements_);
+    set.graph.literal = true;
+    for (int k = 0; k < kLambda; ++k)
+      scope_.predefined[kInputNames[k]] = set.graph.leaf(Op::Input, k);
+    scope_.declare_all(syntax.definitions);
+    for (const Statement& definition : syntax.definitions) scope_.check(definition);
+  }
+
+  void add(const ClaimLine& line) {
+    if (set_.contexts.empty() || (line.kind != Kind::Claim && !set_.contexts.back().claims.empty()))
+      set_.contexts.emplace_back();
+    Context& context = set_.contexts.back();
+    if (line.kind == Kind::Claim) return context.claims.push_back(claim(line, context));
+    if (context.at) fail(line.keyword, "'at' must be the last line of its context");
+    for (const Binding& binding : line.bindings) {
+      const Assignment item = assignment(binding, line.kind == Kind::Guess);
+      if (line.kind == Kind::At) context.at = item;
+      if (line.kind == Kind::Set) context.set.push_back(item);
+      if (line.kind == Kind::Guess) context.guess.push_back(item);
+      if (line.kind == Kind::Over) context.over.push_back(item);
+      check_box(context, binding.name);
+    }
+    context.which = line.which;
+  }
+
+ private:
+  [[noreturn]] void fail(const Token& token, std::string_view message) const {
+    set_.source.fail(token.offset, message);
+  }
+
+  /// The box is fixed, so nothing that defines it may follow one of its own parameters.
+  void check_box(const Context& context, const Token& last) const {
+    if (context.over.size() > kMostBoxSides)
+      fail(last, fmt::format("'over' takes at most {} parameters", kMostBoxSides));
+    for (const Assignment& side : context.over) {
+      const auto clashes = [&](const Assignment& other) {
+        return (&other != &side && other.index == side.index) ||
+               set_.uses(other.values[0], Op::Parameter, side.index) ||
+               set_.uses(other.values[1], Op::Parameter, side.index);
+      };
+      if (std::any_of(context.set.begin(), context.set.end(), clashes) ||
+          std::any_of(context.over.begin(), context.over.end(), clashes) ||
+          (context.at && context.at->index == side.index)) {
+        fail(last, fmt::format("{} ranges over a box here, so this context cannot also set it or "
+                               "set anything by it",
+                               quote(model_.parameters[side.index])));
+      }
+    }
+  }
+
+  Assignment assignment(const Binding& binding, bool of_state) {
+    const std::vector<std::string>& names = of_state ? model_.states : model_.parameters;
+    const auto found = std::find(names.begin(), names.end(), binding.name.text);
+    if (found == names.end()) {
+      fail(binding.name,
+           fmt::format("the model has no {} {}{}", of_state ? "state" : "parameter",
+                       quote(binding.name.text), suggestion(binding.name.text, names)));
+    }
+    const auto value = [&](const Formula& formula) {
+      if (formula.empty()) return kNoNode;
+      const NodeId id = scope_.build(formula).id;
+      if (set_.graph.contains(id, Op::State) || set_.graph.contains(id, Op::Input))
+        fail(formula[0].token, "this value may use parameters only");
+      return id;
+    };
+    return {static_cast<int>(found - names.begin()),
+            {value(binding.first), value(binding.second)},
+            binding.name.offset};
+  }
+
+  double tolerance(const Formula& formula) {
+    const auto value =
+        estimate(set_.graph, scope_.build(formula).id, [&](const GraphNode&) -> Estimate {
+          fail(formula[0].token, "a tolerance must be a constant");
+        }).value;
+    if (!(value.real() > 0) || !std::isfinite(value.real()) || value.imag() != 0)
+      fail(formula[0].token, "a tolerance must be positive");
+    return value.real();
+  }
+
+  Claim claim(const ClaimLine& line, const Context& context) {
+    Claim result{set_.source.line_of(line.keyword.offset), line.text, line.relation};
+    if (!line.bindings.empty()) result.range = assignment(line.bindings[0], false);
+    if (!line.left.empty()) {
+      result.left = scope_.build(line.left).id;
+      const auto first = last_digit(line.left);
+      const auto second = last_digit(line.right);
+      if (first || second) result.tolerance = std::max(first.value_or(0), second.value_or(0));
+    }
+    if (!line.right.empty())
+      result.right =
+          scope_.build(line.right, {{line.variable.text, set_.graph.leaf(Op::Input, kLambda)}}).id;
+    if (!line.within.empty()) result.tolerance = tolerance(line.within);
+
+    bool needs_hopf =
+        line.relation == Relation::Supercritical || line.relation == Relation::Subcritical;
+    for (int k = 0; k < kImaginaryUnit; ++k) {
+      needs_hopf = needs_hopf || set_.uses(result.left, Op::Input, k) ||
+                   set_.uses(result.right, Op::Input, k);
+    }
+    if (needs_hopf && !context.at)
+      fail(line.keyword,
+           "this claim is about a Hopf point: put a line such as 'at first hopf in tau = 0:10' "
+           "before it");
+    return result;
+  }
+
+  ClaimSet& set_;
+  const Definition& model_;
+  std::vector<Statement> statements_;
+  Scope outer_;
+  Scope scope_;
+};
+
+Model model_named(const Source& source, const Token& name) {
+  const std::filesystem::path file =
+      (std::filesystem::path(source.name).parent_path() / name.text).lexically_normal();
+  std::string text;
+  try {
+    text = read_text(file, "model");
+  } catch (const InputError& error) {
+    source.fail(name.offset, error.what());
+  }
+  return Model::parse(std::move(text), file.string());
+}
+
+}  // namespace
+
+bool ClaimSet::uses(NodeId expression, Op leaf, int index) const {
+  return expression != kNoNode && graph.uses({&expression, 1}, leaf, index);
+}
+
+ClaimSet read_claims(const Source& source) {
+  const ClaimSyntax syntax = parse_claims(source);
+  ClaimSet set{source, model_named(source, syntax.model)};
+  ClaimReader reader(set, syntax);
+  for (const ClaimLine& line : syntax.lines) reader.add(line);
+  if (set.contexts.empty() || set.contexts.back().claims.empty()) {
+    source.fail(syntax.lines.empty() ? syntax.model.offset : syntax.lines.back().keyword.offset,
+                "no claim follows this line");
+  }
+  return set;
+}
+
+}  // namespace hopfline::detail
