@@ -125,9 +125,13 @@ std::optional<Vector> Stage::continued_to(const std::vector<double>& parameters)
       between[k] = std::lerp(base_.parameters[k], parameters[k], next);
     const Vector predicted = x + (next - done) * velocity;
     const auto found = solve_steady(Field(model, between), predicted, size);
-    if (!found ||
+    // Near an extinction Newton's method can slip onto the branch without that species. A component
+    // may become zero only at the end, and only if it was heading there.
+    const bool vanished = found && zeros_in(*found) > zeros_in(x);
+    const double allowed = vanished ? 1e-7 : 0.01;
+    if (!found || (vanished && next < 1) ||
         (*found - predicted).cwiseQuotient(state_scale(x, 0.05 * size)).lpNorm<Eigen::Infinity>() >
-            0.03) {
+            allowed) {
       step /= 3;
       continue;
     }
