@@ -178,6 +178,18 @@ TEST(TraceOrbits, ADeepCascadeReachesFeigenbaumsConstantWithNoFalseFold) {
   EXPECT_NEAR(result.cascades.at(0).ratios.at(7), 4.6692, 1e-3);
 }
 
+TEST(TraceOrbits, WhatIsOutOfReachIsSaid) {
+  EXPECT_TRUE(contains(warnings_of(trace_orbits(problem("refuge"), {"tau2", 0.3, 0.7})),
+                       "born outside the range"));
+
+  // With a long delay the prey crashes by more orders of magnitude than a double holds.
+  const TraceResult crash = trace_orbits(problem("refuge"), {"tau2", 0, 3});
+  EXPECT_FALSE(crash.complete);
+  EXPECT_EQ(crash.branches.at(1).ends[1].reason, EndReason::Failed);
+  EXPECT_NEAR(points_of(crash, PointType::PeriodDoubling).at(0).parameters.back(), 0.383339964328,
+              1e-8);
+}
+
 TEST(TraceOrbits, CancellingKeepsWhatWasFound) {
   bool on_orbits = false;
   const Observer observer{[&](std::string_view message) {

@@ -103,7 +103,7 @@ TEST(Roots, OnTheAxisAreNotCalledStableOrUnstable) {
 }
 
 TEST(Roots, OfALargeDiffusiveModelAreThoseOfItsModes) {
-  constexpr int kCells = 120;
+  constexpr int kCells = 1000;
   const double diffusion = 0.1 * std::pow(kCells / pi, 2);
   std::string text;
   for (int j = 0; j < kCells; ++j) {
@@ -116,7 +116,8 @@ TEST(Roots, OfALargeDiffusiveModelAreThoseOfItsModes) {
   EXPECT_EQ(result.unstable, 6);
   for (int mode = 0; mode < 4; ++mode) {
     const double decay = 4 * diffusion * std::pow(std::sin(pi * mode / (2 * kCells)), 2);
-    EXPECT_LT(std::abs(result.roots.at(2 * mode) - scalar_root(-decay, -2, 1, 0)), 1e-11);
+    EXPECT_LT(std::abs(result.roots.at(2 * mode) - scalar_root(-decay, -2, 1, 0)),
+              1e-15 * diffusion);
   }
 }
 

@@ -296,6 +296,9 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
     return EndRecord{EndReason::FarUnstable};
   }
   if (period_diverges(node)) return EndRecord{EndReason::UnboundedPeriod};
+  if (blind_ && blind_->parameters.width() > 0.02 * ledger.range().width()) {
+    return fail(node.parameter(), "the orbits have become too sensitive for double precision");
+  }
   if (problem_.mesh_exhausted())
     return fail(node.parameter(), "the orbit is too sharp for the largest mesh");
 

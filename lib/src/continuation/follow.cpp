@@ -49,7 +49,7 @@ class Follower {
   /// Tries one step, and either moves on or shortens the next try.
   std::optional<Ending> attempt(const std::function<Reply(const Segment&)>& visit) {
     if (steps_ >= settings_.most_steps) return Ending::TooManySteps;
-    if (step_ < settings_.shortest_step / 100 || minimal_steps_ > kMostMinimalSteps) {
+    if (!(step_ >= settings_.shortest_step / 100) || minimal_steps_ > kMostMinimalSteps) {
       return distance_to_edge() < 1e-7 ? Ending::Edge : Ending::NoConvergence;
     }
     const Aim aim = take_aim();
@@ -60,7 +60,8 @@ class Follower {
       step_ = aim.step / 2;
       return {};
     }
-    const double strain = strain_of(*segment, aim);
+    double strain = strain_of(*segment, aim);
+    if (std::isnan(strain)) strain = kInfinity;
     step_ = aim.step * std::clamp(0.8 / std::sqrt(strain), 0.2, 2.0);
     if (strain > 1 && !segment->minimal) return {};
 

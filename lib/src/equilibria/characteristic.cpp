@@ -2,15 +2,52 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "numerics/components.hpp"
 
 namespace hopfline::detail {
 namespace {
 
+/// Scales that make |a_ij| = |a_ji| along a spanning forest of the mutual couplings. That balances
+/// a long diffusive chain at once, where Osborne's iteration would need n² sweeps.
+Vector symmetrizing_scales(Index size, const std::vector<Coupling>& couplings) {
+  std::map<std::pair<Index, Index>, double> strength;
+  for (const Coupling& c : couplings) {
+    if (c.row != c.column && c.value != 0) strength[{c.row, c.column}] += std::abs(c.value);
+  }
+  Vector scales = Vector::Zero(size);
+  for (Index first = 0; first < size; ++first) {
+    if (scales[first] != 0) continue;
+    scales[first] = 1;
+    for (std::vector<Index> open{first}; !open.empty();) {
+      const Index i = open.back();
+      open.pop_back();
+      for (auto out = strength.lower_bound({i, 0}); out != strength.end() && out->first.first == i;
+           ++out) {
+        const Index j = out->first.second;
+        const auto back = strength.find({j, i});
+        if (scales[j] != 0 || back == strength.end()) continue;
+        scales[j] = std::clamp(scales[i] * std::sqrt(back->second / out->second), 1e-100, 1e100);
+        open.push_back(j);
+      }
+    }
+  }
+  return scales;
+}
+
+double off_diagonal_sum(const std::vector<Coupling>& couplings, const Vector& scales) {
+  double sum = 0;
+  for (const Coupling& c : couplings)
+    sum += c.row != c.column ? std::abs(c.value) * scales[c.column] / scales[c.row] : 0;
+  return sum;
+}
+
 /// Osborne's iteration: scales d such that a_ij d_j / d_i has equal row and column sums.
 Vector balancing_scales(Index size, const std::vector<Coupling>& couplings) {
-  Vector scales = Vector::Ones(size);
+  Vector scales = symmetrizing_scales(size, couplings);
+  if (off_diagonal_sum(couplings, scales) > off_diagonal_sum(couplings, Vector::Ones(size)))
+    scales.setOnes();
   for (int sweep = 0; sweep < 40; ++sweep) {
     Vector rows = Vector::Zero(size);
     Vector columns = Vector::Zero(size);

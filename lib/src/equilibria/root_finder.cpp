@@ -162,6 +162,11 @@ class Finder {
     }
     std::vector<std::pair<Complex, double>> discs;
     for (int budget = 40 + 4 * strips + count_; budget > 0 && !cells.empty() && !complete();) {
+      // The bounds may be far too wide, and roots gather near the origin.
+      const auto nearer = [](const Cell& a, const Cell& b) {
+        return std::norm(a.low + a.high) < std::norm(b.low + b.high);
+      };
+      std::iter_swap(cells.begin(), std::min_element(cells.begin(), cells.end(), nearer));
       const Cell cell = cells.front();
       cells.pop_front();
       const Complex centre = (cell.low + cell.high) / 2.0;

@@ -58,7 +58,8 @@ double intervals_for_perturbations(const Variational& equation) {
 
 std::optional<Mesh> better_mesh(const Mesh& mesh, const Vector& errors, double tolerance,
                                 double fewest, double most) {
-  constexpr double kAim = 0.15;  // of the tolerance, so that the mesh lasts a few steps
+  constexpr double kAim = 0.15;     // of the tolerance, so that the mesh lasts a few steps
+  constexpr double kDensest = 1e7;  // Rounding errors must not shrink an interval to nothing.
   const Index count = mesh.intervals();
   Vector widths(count);
   for (Index i = 0; i < count; ++i) widths[i] = mesh.width(i);
@@ -70,7 +71,7 @@ std::optional<Mesh> better_mesh(const Mesh& mesh, const Vector& errors, double t
   Vector demand(count);
   for (Index i = 0; i < count; ++i) {
     const double around = std::sqrt(density[mesh.wrap(i - 1)] * density[mesh.wrap(i + 1)]);
-    demand[i] = widths[i] * std::max({density[i], 0.9 * around, fewest});
+    demand[i] = widths[i] * std::min(kDensest, std::max({density[i], 0.9 * around, fewest}));
   }
   const auto now = static_cast<double>(count);
   const bool too_coarse = errors.maxCoeff() > tolerance || widths.maxCoeff() * fewest > 1.3;
