@@ -126,8 +126,8 @@ std::string polynomial_text(const std::vector<double>& coefficients) {
     const double value = coefficients[power];
     if (value == 0) continue;
     std::string term = fmt::format("{:.9g}", std::abs(value));
-    if (power > 0)
-      term = (term == "1" ? "" : term + " ") + (power == 1 ? "λ" : fmt::format("λ^{}", power));
+    if (power > 0) term = term == "1" ? "λ" : fmt::format("{} λ", term);
+    if (power > 1) term += fmt::format("^{}", power);
     const char* first = value < 0 ? "-" : "";
     const char* later = value < 0 ? " - " : " + ";
     text += (text.empty() ? first : later) + term;
