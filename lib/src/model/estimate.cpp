@@ -5,6 +5,8 @@
 #include <limits>
 #include <unordered_map>
 
+#include "model/analytic.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -22,34 +24,13 @@ Complex power(Complex base, Complex exponent) {
 
 Complex off_the_real_line(Op op, Complex a, Complex b) {
   switch (op) {
-    case Op::Add: return a + b;
-    case Op::Subtract: return a - b;
-    case Op::Multiply: return a * b;
-    case Op::Divide: return a / b;
     case Op::Power: return power(a, b);
-    case Op::Negate: return -a;
-    case Op::Exp: return std::exp(a);
-    case Op::Log: return std::log(a);
-    case Op::Sqrt: return std::sqrt(a);
-    case Op::Sin: return std::sin(a);
-    case Op::Cos: return std::cos(a);
-    case Op::Tan: return std::tan(a);
-    case Op::Asin: return std::asin(a);
-    case Op::Acos: return std::acos(a);
-    case Op::Atan: return std::atan(a);
-    case Op::Sinh: return std::sinh(a);
-    case Op::Cosh: return std::cosh(a);
-    case Op::Tanh: return std::tanh(a);
-    case Op::Asinh: return std::asinh(a);
-    case Op::Acosh: return std::acosh(a);
-    case Op::Atanh: return std::atanh(a);
-    case Op::Abs: return std::abs(a);
     case Op::Sign: return a / std::abs(a);
     case Op::Real: return a.real();
     case Op::Imaginary: return a.imag();
     case Op::Conjugate: return std::conj(a);
     case Op::Argument: return std::arg(a);
-    default: return std::numeric_limits<double>::quiet_NaN();
+    default: return apply_analytic(op, a, b);
   }
 }
 
