@@ -32,7 +32,9 @@ class OrbitTracer {
     while (!ledger_.must_stop()) {
       if (!equilibria_.hopf_seeds.empty()) {
         from_hopf(take(equilibria_.hopf_seeds));
-      } else if (!seeds_.empty() && work_ < std::ldexp(kMostWorkPerMultiple, std::max(ledger_.options().doublings - 1, 5))) {
+      } else if (!seeds_.empty() &&
+                 work_ < std::ldexp(kMostWorkPerMultiple,
+                                    std::max(ledger_.options().doublings - 1, 5))) {
         std::iter_swap(seeds_.begin(),
                        std::max_element(seeds_.begin(), seeds_.end(), [](auto& a, auto& b) {
                          return prominence(a) < prominence(b);
@@ -95,7 +97,9 @@ class OrbitTracer {
     ledger_.points[origin].switched = true;
     OrbitWalk walk(ledger_, start, origin);
     EndRecord end = walk.walk(first_step);
-    if (!ledger_.points[origin].point.hopf) work_ += static_cast<double>(std::ssize(walk.samples) * start.setting.collocation.mesh().intervals());
+    if (!ledger_.points[origin].point.hopf)
+      work_ += static_cast<double>(std::ssize(walk.samples) *
+                                   start.setting.collocation.mesh().intervals());
     seeds_.insert(seeds_.end(), walk.seeds.begin(), walk.seeds.end());
     if (walk.samples.size() == 1 && end.reason == EndReason::RangeEdge) return true;
 
