@@ -11,6 +11,7 @@ struct ChartOptions : CommonOptions {
   bool orbits = false;
   /// on period multiples up to 2^(doublings - 1).
   int doublings = 2;
+  int threads = 0;  ///< 0 for all the cores. The result does not depend on it.
 };
 
 /// The values of the two varied parameters.

@@ -30,6 +30,7 @@ class Claims {
 struct CheckOptions : CommonOptions {
   /// Gives the characteristic function with every claim about it, not only with those that fail.
   bool characteristic = false;
+  int threads = 0;  ///< 0 for all the cores. The result does not depend on it.
 };
 
 enum class Verdict { Holds, Fails, Undecided };

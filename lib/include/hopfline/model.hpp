@@ -26,6 +26,9 @@ class Model {
   /// In the order of declaration, which is the order of every parameter vector in a result.
   const std::vector<std::string>& parameters() const;
 
+  /// The distinct positive delays at these values of all the parameters, rising.
+  std::vector<double> delays(const std::vector<double>& parameter_values) const;
+
   /// For the library's own use.
   const detail::Definition& definition() const { return *definition_; }
 

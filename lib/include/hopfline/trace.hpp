@@ -13,6 +13,9 @@ struct TraceOptions : CommonOptions {
   /// Switches at every Hopf point, doubling and branch point of orbits, not only at those where
   /// stability changes.
   bool all = false;
+  /// Also continues the periodic orbit that a simulation at the model's own values settles on.
+  bool from_simulation = false;
+  int threads = 0;  ///< 0 for all the cores. The result does not depend on it.
 };
 
 struct TraceResult : CommonResult {

@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include <set>
+
+#include "hopfline/error.hpp"
 #include "model/definition.hpp"
 #include "model/scope.hpp"
 
@@ -23,6 +26,18 @@ const std::string& Model::name() const { return definition_->source.name; }
 const std::string& Model::text() const { return definition_->source.text; }
 const std::vector<std::string>& Model::states() const { return definition_->states; }
 const std::vector<std::string>& Model::parameters() const { return definition_->parameters; }
+
+std::vector<double> Model::delays(const std::vector<double>& parameter_values) const {
+  if (parameter_values.size() != parameters().size()) {
+    throw InputError("delays: one value is needed for each of the model's parameters");
+  }
+  std::set<double> values;
+  for (const detail::Located& delay : definition_->delays) {
+    const double value = definition_->value_of(delay.expression, parameter_values);
+    if (value > 0) values.insert(value);
+  }
+  return {values.begin(), values.end()};
+}
 
 double evaluate_constant(std::string_view expression, const std::string& origin) {
   const detail::Source source{origin, std::string(expression)};

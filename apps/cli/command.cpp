@@ -1,0 +1,60 @@
+#include "command.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "arguments.hpp"
+
+namespace hopfline::cli {
+
+int status_of(const CommonResult& result) { return result.complete ? kDone : kGaveUp; }
+
+int status_of(const CheckResult& result) {
+  const auto holds = [](const ClaimResult& claim) { return claim.verdict == Verdict::Holds; };
+  if (!result.complete) return kGaveUp;
+  return std::all_of(result.claims.begin(), result.claims.end(), holds) ? kDone : kClaimNotUpheld;
+}
+
+Command::Command(CLI::App& program, const std::string& name, const std::string& purpose,
+                 const std::string& example, const std::string& input,
+                 const std::string& input_help)
+    : app(program.add_subcommand(name, purpose)) {
+  constexpr const char* kGroup = "Options of every command";
+  const auto add_list = [&](const char* option, std::vector<std::string>& values,
+                            const char* help) {
+    app->add_option(option, values, help)
+        ->type_name("A=1,B=2")
+        ->allow_extra_args(false)
+        ->group(kGroup);
+  };
+  app->footer("Example:\n  " + example);
+  app->add_option(input, file_, input_help)->required()->type_name("");
+  add_list("--set", set_, "Parameter values, in place of the model's");
+  add_list("--guess", guess_, "Where the search for the equilibrium starts");
+  add_list("--init", init_,
+           "A constant history; without a guess, the equilibrium nearest to it is taken");
+  app->add_option("--tol", tolerance_, "Accuracy, relative to each quantity's own scale")
+      ->capture_default_str()
+      ->group(kGroup);
+  app->add_flag("--json", json_, "Print the result as JSON")->group(kGroup);
+  app->add_option("--out", out, "Write result.json and CSV tables into this folder")
+      ->type_name("DIR")
+      ->group(kGroup);
+}
+
+void Command::add_threads(int& threads) const {
+  app->add_option("--threads", threads, "Use this many threads; by default, all the cores")
+      ->type_name("N");
+}
+
+CommonOptions Command::common_options() const {
+  return {parse_values(set_, "--set"), parse_values(guess_, "--guess"),
+          parse_values(init_, "--init"), tolerance_};
+}
+
+void Command::print_warnings(const CommonResult& result) {
+  for (const std::string& warning : result.warnings) fmt::print(stderr, "warning: {}\n", warning);
+}
+
+}  // namespace hopfline::cli

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "hopfline/common.hpp"
+
+namespace hopfline {
+
+struct SimulateOptions : CommonOptions {
+  std::optional<double> time;  ///< The final time; by default, some tens of oscillations.
+  /// The spacing of the output, which has no effect on the solution. By default, the output
+  /// follows the integrator's steps.
+  std::optional<double> dt;
+};
+
+/// `equilibrium` is filled only where the history was taken from it.
+struct SimulateResult : CommonResult {
+  SimulateOptions options;
+  std::vector<double> time;                ///< From 0; a partial result ends early.
+  std::vector<std::vector<double>> state;  ///< By state, then by time.
+  long steps = 0;                          ///< Accepted by the integrator.
+};
+
+/// The solution that starts from the model's history. Throws InputError.
+SimulateResult simulate(const Model& model, const SimulateOptions& options = {},
+                        const Observer& observer = {});
+
+}  // namespace hopfline
