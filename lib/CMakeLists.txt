@@ -1,10 +1,12 @@
+find_package(Threads REQUIRED)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(hopfline ${sources})
 add_library(hopfline::hopfline ALIAS hopfline)
 target_compile_features(hopfline PUBLIC cxx_std_20)
 target_include_directories(hopfline PUBLIC include PRIVATE src)
 target_link_libraries(hopfline PRIVATE Boost::headers Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json Spectra::Spectra)
+                      nlohmann_json::nlohmann_json Spectra::Spectra Threads::Threads)
 set_source_files_properties(src/analysis/common.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 hopfline_warnings(hopfline)

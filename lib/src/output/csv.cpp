@@ -254,4 +254,45 @@ Tables csv_tables(const TraceResult& result) {
           {"cascades.csv", cascades_table(result)}};
 }
 
+Tables csv_tables(const SimulateResult& result) {
+  Csv table({"t"}, result.model.states());
+  std::vector<double> state(result.state.size());
+  for (std::size_t i = 0; i < result.time.size(); ++i) {
+    for (std::size_t k = 0; k < state.size(); ++k) state[k] = result.state[k][i];
+    table.row(result.time[i], state);
+  }
+  return {{"solution.csv", std::move(table).text()}};
+}
+
+Tables csv_tables(const LyapunovResult& result) {
+  Csv exponents({"index", "exponent", "error"}, {});
+  for (std::size_t k = 0; k < result.exponents.size(); ++k)
+    exponents.row(static_cast<double>(k + 1), result.exponents[k], result.errors[k]);
+  Csv running({"index", "t", "exponent"}, {});
+  for (std::size_t k = 0; k < result.running.size(); ++k) {
+    for (std::size_t i = 0; i < result.running_time.size(); ++i)
+      running.row(static_cast<double>(k + 1), result.running_time[i], result.running[k][i]);
+  }
+  return {{"exponents.csv", std::move(exponents).text()},
+          {"convergence.csv", std::move(running).text()}};
+}
+
+Tables csv_tables(const SweepResult& result) {
+  Names varied;
+  for (const Grid& grid : result.options.vary) varied.push_back(grid.parameter);
+  Csv cells({"cell", "computed", "regime", "peaks", "period", "lyapunov", "lyapunov_error"},
+            varied);
+  Csv maxima({"cell", "maximum"}, varied);
+  int number = 0;
+  for (const SweepCell& cell : result.cells) {
+    ++number;
+    std::vector<double> periodic;
+    if (cell.regime == Regime::Periodic) periodic = {static_cast<double>(cell.peaks), cell.period};
+    cells.row(number, cell.computed ? 1 : 0, name_of(cell.regime), padded(periodic, 2),
+              cell.lyapunov, cell.lyapunov_error, cell.parameters);
+    for (const double maximum : cell.maxima) maxima.row(number, maximum, cell.parameters);
+  }
+  return {{"cells.csv", std::move(cells).text()}, {"maxima.csv", std::move(maxima).text()}};
+}
+
 }  // namespace hopfline::detail

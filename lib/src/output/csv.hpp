@@ -3,10 +3,7 @@
 #include <map>
 #include <string>
 
-#include "hopfline/chart.hpp"
-#include "hopfline/check.hpp"
-#include "hopfline/roots.hpp"
-#include "hopfline/trace.hpp"
+#include "hopfline/output.hpp"
 
 namespace hopfline::detail {
 
@@ -18,5 +15,8 @@ Tables csv_tables(const TraceResult& result);
 Tables csv_tables(const ChartResult& result);
 Tables csv_tables(const CheckResult& result);
 Tables csv_tables(const EquilibriaResult& result);
+Tables csv_tables(const SimulateResult& result);
+Tables csv_tables(const LyapunovResult& result);
+Tables csv_tables(const SweepResult& result);
 
 }  // namespace hopfline::detail

@@ -69,5 +69,8 @@ void save(const TraceResult& result, const fs::path& folder) { save_all(result, 
 void save(const ChartResult& result, const fs::path& folder) { save_all(result, folder); }
 void save(const CheckResult& result, const fs::path& folder) { save_all(result, folder); }
 void save(const EquilibriaResult& result, const fs::path& folder) { save_all(result, folder); }
+void save(const SimulateResult& result, const fs::path& folder) { save_all(result, folder); }
+void save(const LyapunovResult& result, const fs::path& folder) { save_all(result, folder); }
+void save(const SweepResult& result, const fs::path& folder) { save_all(result, folder); }
 
 }  // namespace hopfline

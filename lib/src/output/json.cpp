@@ -323,7 +323,8 @@ std::string to_json(const TraceResult& result) {
   json["options"].update({{"vary", Json::array({of(options.vary)})},
                           {"orbits", options.orbits},
                           {"doublings", options.doublings},
-                          {"all", options.all}});
+                          {"all", options.all},
+                          {"from_simulation", options.from_simulation}});
   for (const char* key : {"points", "branches", "cascades"}) json[key] = Json::array();
   for (const SpecialPoint& point : result.points) json["points"].push_back(of(point, result.model));
   for (const Branch& branch : result.branches) {
@@ -331,6 +332,72 @@ std::string to_json(const TraceResult& result) {
   }
   for (const Cascade& cascade : result.cascades) json["cascades"].push_back(of(cascade));
   return dump(json);
+}
+
+std::string to_json(const SimulateResult& result) {
+  const Names& states = result.model.states();
+  Json json = common("simulate", result, result.options);
+  json["options"].update(
+      {{"time", or_null(result.options.time)}, {"dt", or_null(result.options.dt)}});
+  json["equilibrium"] = named(states, result.equilibrium.state);
+  json["steps"] = result.steps;
+  json["t"] = result.time;
+  json["state"] = by_name(states, [&](std::size_t k) {
+    return k < result.state.size() ? Json(result.state[k]) : Json::array();
+  });
+  return dump(json);
+}
+
+std::string to_json(const LyapunovResult& result) {
+  const LyapunovOptions& options = result.options;
+  Json json = common("lyapunov", result, options);
+  json["options"].update({{"count", options.count},
+                          {"time", or_null(options.time)},
+                          {"accuracy", or_null(options.accuracy)}});
+  json.update({{"exponents", result.exponents},
+               {"errors", result.errors},
+               {"dimension", or_null(result.dimension)},
+               {"accuracy", result.accuracy},
+               {"transient", result.transient},
+               {"time", result.time},
+               {"running", {{"t", result.running_time}, {"exponents", result.running}}}});
+  return dump(json);
+}
+
+std::string to_json(const SweepResult& result) {
+  const SweepOptions& options = result.options;
+  Names varied;
+  Json grids = Json::array();
+  for (const Grid& grid : options.vary) {
+    varied.push_back(grid.parameter);
+    grids.push_back(of(grid));
+    grids.back()["count"] = grid.count;
+  }
+  Json json = common("sweep", result, options);
+  json["options"].update(
+      {{"vary", grids}, {"observe", options.observe}, {"carry", name_of(options.carry)}});
+  const Columns<SweepCell> column{result.cells};
+  const auto if_periodic = [&](auto member) {
+    return column([&](const SweepCell& cell) {
+      return cell.regime == Regime::Periodic ? Json(cell.*member) : Json();
+    });
+  };
+  Json& cells = json["cells"];
+  cells["parameters"] = column(varied, &SweepCell::parameters);
+  cells["computed"] = column(&SweepCell::computed);
+  cells["regime"] = column([](const SweepCell& cell) { return name_of(cell.regime); });
+  cells["peaks"] = if_periodic(&SweepCell::peaks);
+  cells["period"] = if_periodic(&SweepCell::period);
+  cells["lyapunov"] = column(&SweepCell::lyapunov);
+  cells["lyapunov_error"] = column(&SweepCell::lyapunov_error);
+  cells["maxima"] = column(&SweepCell::maxima);
+  cells["note"] =
+      column([](const SweepCell& cell) { return cell.note.empty() ? Json() : Json(cell.note); });
+  return dump(json);
+}
+
+std::string to_json(const Result& result) {
+  return std::visit([](const auto& held) { return to_json(held); }, result);
 }
 
 }  // namespace hopfline
