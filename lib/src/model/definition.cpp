@@ -28,6 +28,7 @@ class Reader {
     model_.positive.assign(count, false);
     model_.guess.assign(count, kNoNode);
     model_.history.assign(count, kNoNode);
+    model_.initial.assign(count, kNoNode);
     for (const Statement& statement : statements_) define(statement);
     collect_delays();
   }

@@ -35,6 +35,14 @@ struct Definition {
   /// The delays that the equations use.
   std::vector<Located> delays;
 
+  /// One entry a state: its value at t = 0, to which it jumps from its history. Where this is
+  /// kNoNode there is no jump.
+  std::vector<NodeId> initial;
+  /// The length of a simulation and the spacing of its output, if the file gives them.
+  std::optional<double> total_time, output_step;
+  /// What the user should know about how the file was read.
+  std::vector<std::string> warnings;
+
   /// The value at t = 0 of an expression without states.
   double value_of(NodeId expression, std::span<const double> parameter_values) const;
 };

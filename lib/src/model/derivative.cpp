@@ -1,5 +1,6 @@
 #include "model/derivative.hpp"
 
+#include <algorithm>
 #include <numbers>
 #include <unordered_map>
 
@@ -21,7 +22,9 @@ Expr by_left(Op op, Expr f, Expr a, Expr b) {
     case Op::Min: return call(Op::Heaviside, b - a);
     case Op::Max: return call(Op::Heaviside, a - b);
     case Op::Atan2: return b / (a * a + b * b);
-    case Op::BesselJ: throw InputError("the order of besselj cannot be varied");
+    case Op::BesselJ:
+    case Op::BesselY:
+    case Op::BesselI: throw InputError("the order of a Bessel function cannot be varied");
     case Op::Negate: return graph.constant(-1);
     case Op::Exp: return f;
     case Op::Log: return 1 / a;
@@ -40,7 +43,8 @@ Expr by_left(Op op, Expr f, Expr a, Expr b) {
     case Op::Atanh: return 1 / (1 - a * a);
     case Op::Abs: return call(Op::Sign, a);
     case Op::Erf: return 2 * std::numbers::inv_sqrtpi * call(Op::Exp, -(a * a));
-    default: return graph.constant(0);  // sign and heav, away from their jumps
+    case Op::Erfc: return -by_left(Op::Erf, f, a, b);
+    default: return graph.constant(0);  // sign, heav and floor, away from their jumps
   }
 }
 
@@ -54,7 +58,9 @@ Expr by_right(Op op, Expr f, Expr a, Expr b) {
     case Op::Min:
     case Op::Max: return 1 - by_left(op, f, a, b);
     case Op::Atan2: return -a / (a * a + b * b);
-    case Op::BesselJ: return 0.5 * (call(Op::BesselJ, a - 1, b) - call(Op::BesselJ, a + 1, b));
+    case Op::BesselJ:
+    case Op::BesselY: return 0.5 * (call(op, a - 1, b) - call(op, a + 1, b));
+    case Op::BesselI: return 0.5 * (call(op, a - 1, b) + call(op, a + 1, b));
     default: return a;  // the products
   }
 }
@@ -97,6 +103,10 @@ std::vector<Partial> gradient(Graph& graph, NodeId root) {
   std::vector<Partial> partials;
   std::unordered_map<NodeId, Expr> adjoint{{root, graph.constant(1)}};
   const std::vector<NodeId> nodes = graph.reachable({&root, 1});
+  // The branch of an `if` that is not taken has weight zero, and its slopes may be undefined.
+  const bool branches =
+      std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) { return graph[id].op == Op::Scale; });
+  const Op times = branches ? Op::Scale : Op::Multiply;
   for (auto id = nodes.rbegin(); id != nodes.rend(); ++id) {
     const auto found = adjoint.find(*id);
     if (found == adjoint.end() || graph.equals(found->second.id, 0)) continue;
@@ -107,7 +117,7 @@ std::vector<Partial> gradient(Graph& graph, NodeId root) {
         graph, *id, [&](NodeId operand) { return !graph.is_constant(operand); },
         [&](NodeId operand, Expr slope) {
           Expr& sum = adjoint.try_emplace(operand, graph.constant(0)).first->second;
-          sum = sum + weight * slope;
+          sum = sum + call(times, weight, slope);
         });
   }
   return partials;

@@ -22,6 +22,8 @@ enum class Op : std::uint8_t {
   Max,
   Atan2,
   BesselJ,
+  BesselY,
+  BesselI,
   // One operand.
   Negate,
   Exp,
@@ -43,6 +45,8 @@ enum class Op : std::uint8_t {
   Sign,
   Heaviside,
   Erf,
+  Erfc,
+  Floor,
   // Only in claims.
   Real,
   Imaginary,
