@@ -2,6 +2,7 @@
 
 #include "arguments.hpp"
 #include "command.hpp"
+#include "dynamics.hpp"
 
 // Each function declares one command. What its arguments are parsed into lives on in its action.
 
@@ -70,6 +71,10 @@ void add_trace(CLI::App& program, Commands& commands) {
       ->capture_default_str();
   command.app->add_flag("--all", options->all,
                         "Also follow the orbits that are born where stability does not change");
+  command.app
+      ->add_flag("--from-simulation", options->from_simulation,
+                 "Also follow the orbit that a simulation at the model's own values settles on")
+      ->excludes("--no-orbits");
   command.action = [&command, options, range] {
     options->vary = parse_range(*range);
     return command.run(*options, trace);
@@ -104,7 +109,8 @@ void add_chart(CLI::App& program, Commands& commands) {
 }  // namespace
 
 void add_analyses(CLI::App& program, Commands& commands) {
-  for (const auto add : {add_roots, add_equilibria, add_trace, add_chart, add_check})
+  for (const auto add : {add_roots, add_equilibria, add_trace, add_chart, add_check, add_simulate,
+                         add_lyapunov, add_sweep})
     add(program, commands);
 }
 

@@ -17,37 +17,47 @@ constexpr double kFirstStep = 0.02;
 /// once those have used this many steps times mesh intervals, for each multiple that is asked for.
 constexpr double kMostWorkPerMultiple = 2e4;
 
-/// The width of the cascade that starts at a seed, roughly: gaps shrink like multiple^-2.2.
-double prominence(const OrbitSeed& seed) {
-  return std::abs(seed.orbit.node.parameter_slope() / seed.drift) *
-         std::pow(seed.orbit.setting.multiple, 2.2);
-}
-
 class OrbitTracer {
  public:
   OrbitTracer(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria)
       : ledger_(ledger), field_(field), equilibria_(equilibria) {}
 
-  void run() {
+  void run(const std::vector<Orbit>& entries) {
+    follow_seeds();
+    for (const Orbit& orbit : entries) {
+      if (ledger_.must_stop() || covers(orbit)) continue;
+      trace_both_ways(orbit);
+      follow_seeds();
+    }
+    if (!ledger_.must_stop()) report_not_followed();
+  }
+
+ private:
+  void follow_seeds() {
+    const double most_work =
+        std::ldexp(kMostWorkPerMultiple, std::max(ledger_.options().doublings - 1, 5));
     while (!ledger_.must_stop()) {
       if (!equilibria_.hopf_seeds.empty()) {
         from_hopf(take(equilibria_.hopf_seeds));
-      } else if (!seeds_.empty() &&
-                 work_ < std::ldexp(kMostWorkPerMultiple,
-                                    std::max(ledger_.options().doublings - 1, 5))) {
+      } else if (!seeds_.empty() && work_ < most_work) {
         std::iter_swap(seeds_.begin(),
-                       std::max_element(seeds_.begin(), seeds_.end(), [](auto& a, auto& b) {
+                       std::max_element(seeds_.begin(), seeds_.end(), [this](auto& a, auto& b) {
                          return prominence(a) < prominence(b);
                        }));
         from_orbit(take(seeds_));
       } else {
-        report_not_followed();
         return;
       }
     }
   }
 
- private:
+  /// The width of the cascade that starts at a seed, roughly: gaps shrink like multiple^-2.2.
+  double prominence(const OrbitSeed& seed) const {
+    const Orbit& orbit = *ledger_.points[seed.point].orbit;
+    return std::abs(orbit.node.parameter_slope() / seed.drift) *
+           std::pow(orbit.setting.multiple, 2.2);
+  }
+
   template <typename Seed>
   static Seed take(std::deque<Seed>& queue) {
     Seed seed = std::move(queue.front());
@@ -66,37 +76,36 @@ class OrbitTracer {
 
   void from_hopf(const HopfSeed& seed) {
     if (!wanted(ledger_.points[seed.point])) return;
-    // Special points are refined on their own; the branch only has to find them.
-    const double mesh_tolerance = std::clamp(10 * ledger_.options().tolerance, 1e-10, 1e-6);
-    const auto start =
-        start_at_hopf(field_, seed.equilibrium, seed.form, ledger_.range().width(), mesh_tolerance);
+    const auto start = start_at_hopf(field_, seed.equilibrium, seed.form, ledger_.range().width(),
+                                     mesh_tolerance_for(ledger_.options().tolerance));
     if (start) trace(*start, seed.point, kFirstStep);
   }
 
   void from_orbit(const OrbitSeed& seed) {
     const PointRecord& record = ledger_.points[seed.point];
     if (!wanted(record) || record.point.multiplicity > 1) return;
+    const Orbit& orbit = *record.orbit;
     // On the parent, the multiplier changes by 1 over 1/drift; the new branch is a few times
     // smaller.
     const double first_step = std::min(kFirstStep, 0.1 / std::abs(seed.drift));
     if (record.point.type == PointType::PeriodDoubling) {
-      if (const auto start = start_at_doubling(seed.orbit)) trace(*start, seed.point, first_step);
+      if (const auto start = start_at_doubling(orbit)) trace(*start, seed.point, first_step);
       return;
     }
-    OrbitProblem problem(seed.orbit.setting, seed.orbit.node);
-    const auto start = crossing_start(problem, seed.orbit.node);
+    OrbitProblem problem(orbit.setting, orbit.node);
+    const auto start = crossing_start(problem, orbit.node);
     if (!start) return;
     const double step = std::max(first_step, 1e-3);
     // The two sides of a pitchfork are mirror images, and a loop has been traced whole.
-    if (trace({seed.orbit.setting, *start}, seed.point, step))
-      trace({seed.orbit.setting, start->reversed()}, seed.point, step);
+    if (trace({orbit.setting, *start}, seed.point, step))
+      trace({orbit.setting, start->reversed()}, seed.point, step);
   }
 
   /// Returns whether the branch may have a different other half beyond its origin.
   bool trace(const Orbit& start, PointId origin, double first_step) {
     ledger_.points[origin].switched = true;
     OrbitWalk walk(ledger_, start, origin);
-    EndRecord end = walk.walk(first_step);
+    const EndRecord end = walk.walk(first_step);
     if (!ledger_.points[origin].point.hopf)
       work_ += static_cast<double>(std::ssize(walk.samples) *
                                    start.setting.collocation.mesh().intervals());
@@ -107,16 +116,67 @@ class OrbitTracer {
     ledger_.branches.push_back({{.kind = BranchKind::Orbit,
                                  .multiple = start.setting.multiple,
                                  .samples = std::move(walk.samples)}});
-    if (walk.unknown_limit) end.point = explore(*walk.unknown_limit, start.setting.multiple);
-    BranchRecord& record = ledger_.branches[index];
-    record.ends = {EndRecord{reason_at(origin), origin}, end};
+    const EndRecord last = close(walk, end, index);
+    ledger_.branches[index].ends = {EndRecord{reason_at(origin), origin}, last};
+    link_doublings(walk.found, origin, last);
+    return !walk.left_like_a_pitchfork && end.reason != EndReason::Closed;
+  }
+
+  /// Traces the branch through an orbit that is no special point.
+  void trace_both_ways(const Orbit& orbit) {
+    const double step = kFirstStep / std::pow(orbit.setting.multiple, 1.5);
+    OrbitWalk forward(ledger_, orbit, kNoPoint);
+    OrbitWalk backward(ledger_, {orbit.setting, orbit.node.reversed()}, kNoPoint);
+    const EndRecord ahead = forward.walk(step);
+    const EndRecord behind = ahead.reason == EndReason::Closed ? ahead : backward.walk(step);
+
+    const std::size_t index = ledger_.branches.size();
+    ledger_.branches.push_back({{.kind = BranchKind::Orbit,
+                                 .multiple = orbit.setting.multiple,
+                                 .samples = std::move(backward.samples)}});
+    const EndRecord first = close(backward, behind, index);
+    std::vector<Sample>& samples = ledger_.branches[index].branch.samples;
+    std::reverse(samples.begin(), samples.end());
+    samples.insert(samples.end(), forward.samples.begin() + 1, forward.samples.end());
+    const EndRecord last = close(forward, ahead, index);
+    ledger_.branches[index].ends = {first, last};
+
+    const auto is_doubling = [](const EndRecord& end) {
+      return end.reason == EndReason::PeriodDoubling && end.point != kNoPoint;
+    };
+    for (const OrbitWalk* walk : {&backward, &forward}) {
+      seeds_.insert(seeds_.end(), walk->seeds.begin(), walk->seeds.end());
+      if (is_doubling(first))
+        link_doublings(walk->found, first.point, last);
+      else if (is_doubling(last))
+        link_doublings(walk->found, last.point, first);
+    }
+  }
+
+  bool covers(const Orbit& orbit) const {
+    const Sample wanted = sample_of(orbit.setting.collocation, orbit.node);
+    const auto holds = [&](const Sample& from, const Sample& to) {
+      return lies_between(wanted, from, to);
+    };
+    return std::any_of(
+        ledger_.branches.begin(), ledger_.branches.end(), [&](const BranchRecord& record) {
+          const std::vector<Sample>& samples = record.branch.samples;
+          return record.branch.kind == BranchKind::Orbit &&
+                 std::adjacent_find(samples.begin(), samples.end(), holds) != samples.end();
+        });
+  }
+
+  /// Where the walk has shrunk onto another branch, finds that point and adds it to the samples.
+  EndRecord close(const OrbitWalk& walk, EndRecord end, std::size_t branch) {
+    if (walk.unknown_limit)
+      end.point = explore(*walk.unknown_limit, ledger_.branches[branch].branch.multiple);
     const bool shrank = end.reason == EndReason::Hopf || end.reason == EndReason::PeriodDoubling;
     if (shrank && end.point != kNoPoint) {
       ledger_.points[end.point].switched = true;
-      record.branch.samples.push_back(closing_sample(end.point, record.branch.samples.back()));
+      std::vector<Sample>& samples = ledger_.branches[branch].branch.samples;
+      samples.push_back(closing_sample(end.point, samples.back()));
     }
-    link_doublings(walk.found, origin, end);
-    return !walk.left_like_a_pitchfork && end.reason != EndReason::Closed;
+    return end;
   }
 
   EndReason reason_at(PointId origin) const {
@@ -217,8 +277,9 @@ class OrbitTracer {
 
 }  // namespace
 
-void trace_orbits(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria) {
-  OrbitTracer(ledger, field, equilibria).run();
+void trace_orbits(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria,
+                  const std::vector<Orbit>& entries) {
+  OrbitTracer(ledger, field, equilibria).run(entries);
 }
 
 }  // namespace hopfline::detail

@@ -87,7 +87,11 @@ OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin)
       start_(start.node),
       origin_(origin) {
   samples.push_back(OrbitWalk::sample(start.node));
-  samples.front().parameters = {ledger.parameter_of(origin)};
+  if (origin != kNoPoint) samples.front().parameters = {ledger.parameter_of(origin)};
+}
+
+bool OrbitWalk::born_at(PointType type) const {
+  return origin_ != kNoPoint && ledger.points[origin_].point.type == type;
 }
 
 EndRecord OrbitWalk::walk(double first_step) {
@@ -96,14 +100,34 @@ EndRecord OrbitWalk::walk(double first_step) {
           {.box = {ledger.range()},
            .first_step = first_step,
            .shortest_step = 1e-4 * first_step,
-           .most_steps = ledger.points[origin_].point.hopf ? 5000 : 500,
-           .singular_start = ledger.points[origin_].point.type == PointType::CycleBranchPoint});
+           .most_steps = born_at(PointType::Hopf) || origin_ == kNoPoint ? 5000 : 500,
+           .singular_start = born_at(PointType::CycleBranchPoint)});
   if (blind_) close_blind_stretch(nullptr, end.reason == EndReason::UnboundedPeriod);
   return end;
 }
 
-Sample OrbitWalk::sample(const Node& node) const {
-  const Collocation& scheme = problem_.collocation();
+Sample OrbitWalk::sample(const Node& node) const { return sample_of(problem_.collocation(), node); }
+
+bool lies_between(const Sample& orbit, const Sample& from, const Sample& to) {
+  const double share =
+      (orbit.parameters[0] - from.parameters[0]) / (to.parameters[0] - from.parameters[0]);
+  // Near a fold, the chord is far from the branch in all but the parameter.
+  const auto near = [&](double value, double first, double last, double size) {
+    return std::abs(value - std::lerp(first, last, share)) <=
+           0.3 * std::abs(last - first) + 2e-3 * size;
+  };
+  bool all = share >= -1e-9 && share <= 1 + 1e-9 &&
+             near(orbit.period, from.period, to.period, orbit.period);
+  for (std::size_t j = 0; all && j < orbit.minimum.size(); ++j) {
+    const double size = orbit.maximum[j] - orbit.minimum[j];
+    const bool flat = size <= 1e-6 * std::abs(orbit.maximum[j]) || size < 1e-100;
+    all = flat || (near(orbit.minimum[j], from.minimum[j], to.minimum[j], size) &&
+                   near(orbit.maximum[j], from.maximum[j], to.maximum[j], size));
+  }
+  return all;
+}
+
+Sample sample_of(const Collocation& scheme, const Node& node) {
   const auto [least, greatest] = scheme.profile(node.u).extrema();
   Sample result = sample_of(node);
   result.period = scheme.period(node.u);
@@ -127,26 +151,27 @@ double OrbitWalk::positivity(const Node& node) const {
 }
 
 bool OrbitWalk::wants_shorter(const Segment& segment) {
-  if (!segment.first) return false;
+  if (!segment.first || origin_ == kNoPoint) return false;
   // If the first step is not yet quadratic, it may have passed a fold close to the origin.
   const double ratio = first_step_ratio(segment);
   left_like_a_pitchfork = ratio < 0.75;
   const bool moved =
       std::abs(segment.to.parameter() - segment.from.parameter()) > 1e-9 * ledger.range().width();
-  const bool from_branch_point = ledger.points[origin_].point.type == PointType::CycleBranchPoint;
+  const bool from_branch_point = born_at(PointType::CycleBranchPoint);
   const bool regular =
       std::abs(ratio - 0.5) < 0.1 || (from_branch_point && std::abs(ratio - 1) < 0.2);
   return moved && !regular && ++first_step_retries_ <= 3;
 }
 
 double OrbitWalk::tolerance_at(const Node& node) const {
+  if (origin_ == kNoPoint) return ledger.tolerance_at(node.parameter());
   // Deep in a cascade, the gaps set the scale that matters.
   const double gap = std::abs(node.parameter() - ledger.parameter_of(origin_));
   return std::min(ledger.tolerance_at(node.parameter()),
                   std::max(1e-5 * gap, 1e-12 * ledger.range().width()));
 }
 
-bool OrbitWalk::list(const Event& event, const RefinedOrbit& refined) {
+bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const RefinedOrbit& refined) {
   const PointType type = type_of(event.kind);
   const Node& node = refined.orbit.node;
   const Collocation& scheme = refined.orbit.setting.collocation;
@@ -161,6 +186,7 @@ bool OrbitWalk::list(const Event& event, const RefinedOrbit& refined) {
   last_point = ledger.add_point(type, node, event.multiplicity, refined.error);
   PointRecord& listed = ledger.points[last_point];
   listed.point.orbit = data;
+  listed.orbit = {setting, event.node};
   listed.centre = centre;
   listed.period = data.period;
   found.push_back(last_point);
@@ -175,12 +201,15 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
           : refine(problem_.setting(), event, tolerance_at(event.node));
   samples.push_back(sample(event.node));
   samples.back().parameters = {refined.orbit.node.parameter()};
-  const bool known = list(event, refined);
-  if (!known) ledger.points[last_point].orbit = {problem_.setting(), event.node};
+  const bool known = list(problem_.setting(), event, refined);
   if (!known && (branch_point || event.kind == Event::Kind::Flip)) {
-    seeds.push_back({last_point, {problem_.setting(), event.node}, event.drift});
+    seeds.push_back({last_point, event.drift});
   }
   if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
+  if (origin_ == kNoPoint && known && !found.empty() && last_point == found.front()) {
+    samples.back() = samples.front();
+    return EndRecord{EndReason::Closed};
+  }
   // A known point is on a known branch, unless this is the one that crosses there. Beyond the
   // vertex of a pitchfork lies the mirror image of this branch.
   const bool retracing =
@@ -268,7 +297,7 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
       const Event fold{.kind = Event::Kind::Fold, .node = stretch.flattest.node, .eigenvalue = 1};
       RefinedOrbit refined = refine(stretch.flattest.setting, fold, tolerance_at(fold.node));
       refined.error += 0.15 * std::abs(fold.node.parameter_slope());  // The longest step.
-      if (!list(fold, refined)) {
+      if (!list(stretch.flattest.setting, fold, refined)) {
         ledger.points[last_point].point.unstable =
             std::min(stretch.unstable_before, after->spectrum.unstable());
       }
@@ -283,15 +312,26 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
   explained ? ledger.warn(message) : ledger.give_up(message);
 }
 
+/// Whether a branch that was entered at any orbit is back there. If so, that is its last sample.
+bool OrbitWalk::has_come_round(const Segment& segment) {
+  const bool same_way = segment.to.parameter_slope() * start_.parameter_slope() > 0;
+  if (origin_ != kNoPoint || found.size() < 2 || !same_way ||
+      !lies_between(samples.front(), samples[samples.size() - 2], samples.back())) {
+    return false;
+  }
+  samples.back() = samples.front();
+  return true;
+}
+
 std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const Node& node = segment.to;
-  const PointType birth = ledger.points[origin_].point.type;
   watch_resolution(segment);
+  if (has_come_round(segment)) return EndRecord{EndReason::Closed};
   if (!segment.last) {
     if (const auto end = shrinks(node)) return end;
   }
   const double far = ledger.options().all ? kFarUnstable * kFarUnstable : kFarUnstable;
-  if (birth != PointType::Hopf && !node.spectrum.values.empty() &&
+  if (!born_at(PointType::Hopf) && !node.spectrum.values.empty() &&
       std::abs(node.spectrum.values.front().value) > far) {
     return EndRecord{EndReason::FarUnstable};
   }
@@ -308,8 +348,8 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const auto unmoved = [&](const Sample& sample) {
     return std::abs(sample.parameters.front() - start_.parameter()) < 1e-9 * ledger.range().width();
   };
-  const auto& hopf = ledger.points[origin_].point.hopf;
-  if (hopf && hopf->criticality == Criticality::Degenerate && swing > 1 &&
+  if (born_at(PointType::Hopf) &&
+      ledger.points[origin_].point.hopf->criticality == Criticality::Degenerate && swing > 1 &&
       std::all_of(samples.begin(), samples.end(), unmoved)) {
     return EndRecord{EndReason::Vertical};
   }

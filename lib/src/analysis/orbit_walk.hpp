@@ -8,16 +8,16 @@
 
 namespace hopfline::detail {
 
-/// A doubling or a branch point of orbits, on the working mesh.
+/// A doubling or a branch point of orbits.
 struct OrbitSeed {
   PointId point;
-  Orbit orbit;
   double drift;  ///< Of the critical multiplier by arclength; it tells the scale of the new branch.
 };
 
-/// Follows one branch of orbits from the point where it is born.
+/// Follows a branch of orbits one way.
 class OrbitWalk final : public Walk {
  public:
+  /// `origin` is the point where the branch is born, or kNoPoint if `start` is any orbit of it.
   OrbitWalk(Ledger& book, const Orbit& start, PointId origin);
 
   EndRecord walk(double first_step);
@@ -52,7 +52,9 @@ class OrbitWalk final : public Walk {
   bool period_diverges(const Node& node);
   double tolerance_at(const Node& node) const;
   /// Sets `last_point`, and returns whether the point was listed already.
-  bool list(const Event& event, const RefinedOrbit& refined);
+  bool list(const OrbitSetting& setting, const Event& event, const RefinedOrbit& refined);
+  bool born_at(PointType type) const;
+  bool has_come_round(const Segment& segment);
   void watch_resolution(const Segment& segment);
   void close_blind_stretch(const Node* after, bool period_unbounded);
 
@@ -72,6 +74,12 @@ class OrbitWalk final : public Walk {
   };
   std::optional<BlindStretch> blind_;
 };
+
+/// An orbit as a point of its branch.
+Sample sample_of(const Collocation& scheme, const Node& node);
+
+/// Whether the piece of a branch of orbits between two samples holds this orbit.
+bool lies_between(const Sample& orbit, const Sample& from, const Sample& to);
 
 /// The listed Hopf point, or doubling of half this multiple, at which a branch with this limit
 /// ends.

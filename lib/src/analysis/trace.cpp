@@ -4,7 +4,9 @@
 
 #include "analysis/common.hpp"
 #include "analysis/orbit_tracer.hpp"
+#include "analysis/simulated_orbit.hpp"
 #include "analysis/start.hpp"
+#include "hopfline/error.hpp"
 
 namespace hopfline {
 namespace {
@@ -24,7 +26,8 @@ void mention_orbits_from_outside(TraceResult& result) {
   if (std::all_of(samples.begin(), samples.end(), oscillates)) {
     warn(result,
          "the equilibrium is unstable and oscillates throughout, but orbits born outside the range "
-         "are not followed; to see them, widen it to take in their Hopf point");
+         "are not followed; to see them, widen it to take in their Hopf point, or add "
+         "--from-simulation");
   }
 }
 
@@ -35,18 +38,23 @@ TraceResult trace(const Model& model, const TraceOptions& options, const Observe
   TraceResult result{{.model = model, .parameters = parameter_values(definition, options)},
                      options};
   check_doublings(options.doublings);
+  if (options.from_simulation && !options.orbits)
+    throw InputError("from-simulation: it cannot be combined with no-orbits");
   const int varied = varied_parameter(options.vary, result);
   check_delays_in(definition, result.parameters, {&options.vary, 1});
   const Field field(definition, result.parameters, {&varied, 1});
+  const CommonResult at_own_values = result;
   const auto start = find_start(result, options, options.vary);
-  if (!start) return result;
+  if (!start && !options.from_simulation) return result;
 
   Ledger ledger(result, varied, observer);
-  EquilibriumTracer equilibria(ledger, field,
-                               scales_at(definition, result.parameters, varied, ledger.range(),
-                                         start->head(field.states())));
-  equilibria.trace_from(*start);
-  if (options.orbits) trace_orbits(ledger, field, equilibria);
+  std::vector<Orbit> entries;
+  if (options.from_simulation) entries = simulated_orbits(ledger, field, at_own_values, observer);
+  const Vector typical = start ? Vector(start->head(field.states())) : Vector::Zero(field.states());
+  EquilibriumTracer equilibria(
+      ledger, field, scales_at(definition, result.parameters, varied, ledger.range(), typical));
+  if (start) equilibria.trace_from(*start);
+  if (options.orbits) trace_orbits(ledger, field, equilibria, entries);
   ledger.publish();
   if (options.orbits) mention_orbits_from_outside(result);
   return result;

@@ -8,6 +8,21 @@
 
 namespace hopfline::detail {
 
+std::vector<Switch> switches_in(Graph& graph, std::span<const NodeId> roots) {
+  std::vector<Switch> switches;
+  for (const NodeId id : graph.reachable(roots)) {
+    const GraphNode node = graph[id];
+    if (node.op == Op::Abs || node.op == Op::Sign || node.op == Op::Heaviside) {
+      switches.push_back({node.left, node.op != Op::Abs});
+    } else if (node.op == Op::Floor) {
+      switches.push_back({call(Op::Sin, kPi * graph.at(node.left)).id, true});
+    } else if (node.op == Op::Min || node.op == Op::Max) {
+      switches.push_back({(graph.at(node.left) - graph.at(node.right)).id, false});
+    }
+  }
+  return switches;
+}
+
 Field::Field(const Definition& model, std::span<const double> parameters, std::span<const int> free)
     : free_count_(std::ssize(free)) {
   for (const Located& rate : model.rates) {
@@ -91,14 +106,7 @@ void Field::differentiate() {
 
 void Field::record_kinks() {
   std::vector<NodeId> switches;
-  for (const NodeId id : graph_.reachable(rate_nodes_)) {
-    const GraphNode node = graph_[id];
-    if (node.op == Op::Abs || node.op == Op::Sign || node.op == Op::Heaviside) {
-      switches.push_back(node.left);
-    } else if (node.op == Op::Min || node.op == Op::Max) {
-      switches.push_back((graph_.at(node.left) - graph_.at(node.right)).id);
-    }
-  }
+  for (const Switch& found : switches_in(graph_, rate_nodes_)) switches.push_back(found.argument);
   kinks_ = Tape(graph_, switches);
 }
 

@@ -8,6 +8,14 @@
 
 namespace hopfline::detail {
 
+/// An `abs`, `sign`, `heav`, `floor`, `min` or `max`, by the expression at whose zero it switches.
+struct Switch {
+  NodeId argument;
+  bool jumps;  ///< Otherwise only its derivative does.
+};
+
+std::vector<Switch> switches_in(Graph& graph, std::span<const NodeId> roots);
+
 /// The right-hand side f of x'(t) = f(x(t), x(t - τ₁), ..., p), with its exact derivatives.
 ///
 /// A few parameters p are free; the others are folded into the expressions as constants. The

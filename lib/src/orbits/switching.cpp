@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "continuation/corrector.hpp"
 #include "orbits/floquet.hpp"
 #include "orbits/mesh_control.hpp"
 
@@ -35,6 +36,21 @@ Node constant_orbit(const Collocation& scheme, const Equilibrium& equilibrium,
 }
 
 }  // namespace
+
+std::optional<Orbit> corrected_in_place(Orbit guess) {
+  OrbitProblem problem(guess.setting, guess.node);
+  const auto solved = [&](const Vector& u) {
+    return node_near(problem, u, Vector::Unit(u.size(), u.size() - 1) * problem.parameter_scale());
+  };
+  auto node = solved(guess.node.u);
+  if (!node) return {};
+  node->curvature.setZero(node->u.size());  // Marks it as one whose mesh may be adapted.
+  if (problem.adapt(*node)) node = solved(node->u);
+  if (!node) return {};
+  node->curvature.resize(0);
+  node->spectrum = problem.spectrum(*node, {}, 0);
+  return Orbit{problem.setting(), std::move(*node)};
+}
 
 std::optional<Orbit> start_at_hopf(const Field& field, const Equilibrium& equilibrium,
                                    const HopfNormalForm& form, double parameter_size,

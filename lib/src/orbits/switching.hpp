@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "equilibria/normal_form.hpp"
@@ -12,6 +13,15 @@ struct Orbit {
   OrbitSetting setting;
   Node node;
 };
+
+/// Special points are refined on their own, so the working mesh has only to find them.
+inline double mesh_tolerance_for(double tolerance) {
+  return std::clamp(10 * tolerance, 1e-10, 1e-6);
+}
+
+/// The orbit near a guess at the guess's own parameter value, with its multipliers, heading
+/// towards larger values.
+std::optional<Orbit> corrected_in_place(Orbit guess);
 
 /// The orbit of zero amplitude at a Hopf point, heading along Re(q exp(iωt)). The states are scaled
 /// by the amplitude at which the normal form stops being a good guide.

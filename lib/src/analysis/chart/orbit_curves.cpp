@@ -7,6 +7,7 @@
 
 #include "analysis/common.hpp"
 #include "analysis/orbit_tracer.hpp"
+#include "analysis/orbit_walk.hpp"
 #include "continuation/corrector.hpp"
 #include "orbits/orbit_curve.hpp"
 
@@ -81,13 +82,13 @@ class OrbitCurveWalk {
 
   CurveSample sample(const Node& node) const {
     const Collocation& scheme = problem_.orbits().collocation();
-    const auto [least, greatest] = scheme.profile(node.u).extrema();
+    const Sample orbit = sample_of(scheme, node);
     const Vector pair = scheme.parameters(node.u);
     return {.parameters = {pair[0], pair[1]},
-            .unstable = node.spectrum.unstable(),
-            .period = scheme.period(node.u),
-            .minimum = as_list(least.cwiseProduct(scheme.scale())),
-            .maximum = as_list(greatest.cwiseProduct(scheme.scale()))};
+            .unstable = orbit.unstable,
+            .period = orbit.period,
+            .minimum = orbit.minimum,
+            .maximum = orbit.maximum};
   }
 
   std::optional<EndReason> step(const Segment& segment) {
@@ -148,7 +149,7 @@ Orbit in_the_plane(const Plane& plane, const Line& line, const Orbit& orbit) {
   Orbit result = orbit;
   result.setting.collocation = Collocation(plane.field, scheme.scale(), scheme.mesh());
   result.setting.parameter_sizes = plane.curve_scales().parameters;
-  result.setting.mesh_tolerance = std::clamp(10 * plane.result.options.tolerance, 1e-10, 1e-6);
+  result.setting.mesh_tolerance = mesh_tolerance_for(plane.result.options.tolerance);
   for (Vector* vector : {&result.node.u, &result.node.tangent})
     vector->conservativeResize(vector->size() + 1);
   result.node.u.tail(2) = plane.pair_at(line.spot_at(orbit.node.parameter()));
@@ -174,7 +175,9 @@ void trace_through(Plane& plane, const Line& line, const PointRecord& record) {
       plane.box[1 - line.axis].width() * Vector::Unit(size, size - 1 - line.axis);
 
   OrbitCurveWalk back(plane, seed, kind, critical);
-  const auto start = back.start_at(seed.node.u, heading);
+  // At a multiple point several curves meet, and the test function does not tell them apart.
+  const auto start =
+      record.point.multiplicity == 1 ? back.start_at(seed.node.u, heading) : std::nullopt;
   if (!start) {
     give_up(plane.result, fmt::format("no curve ({}) could be started at {}", name_of(kind),
                                       plane.where(plane.spot_of(seed.node.u))));
@@ -203,10 +206,8 @@ void trace_orbit_curves_across(Plane& plane, Line& line, bool all) {
          "of orbits may be missing");
   }
   for (const PointRecord& record : line.ledger.points) {
-    if (record.orbit && record.point.type != PointType::CycleBranchPoint &&
-        record.point.multiplicity == 1 && !plane.must_stop()) {
+    if (record.orbit && record.point.type != PointType::CycleBranchPoint && !plane.must_stop())
       trace_through(plane, line, record);
-    }
   }
 }
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dynamics/integrator.hpp"
+#include "hopfline/common.hpp"
+
+// What the analyses by simulation share: where a solution starts, and words for how it ends.
+
+namespace hopfline::detail {
+
+struct InitialValueProblem {
+  Flow flow;
+  History history;
+};
+
+/// The equations at `result.parameters`, and the model's history with the options laid over it. A
+/// state without one starts near the equilibrium, which the result then records. Throws InputError.
+InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result);
+
+/// Throws InputError unless the value is positive and finite.
+void check_positive(const std::optional<double>& value, std::string_view option);
+
+/// The largest of 1, 2 and 5 times a power of ten that does not exceed the value.
+double rounded_down(double value);
+
+/// Such as "'x' grows without bound at t = 2".
+std::string describe(const Fault& fault, double time, const Model& model);
+
+/// Tells the observer how far an integration has got, now and then. True if it is cancelled.
+bool report_progress(const Integrator& integrator, const Observer& observer);
+
+}  // namespace hopfline::detail

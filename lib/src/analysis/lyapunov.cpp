@@ -1,0 +1,190 @@
+#include "hopfline/lyapunov.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "analysis/common.hpp"
+#include "analysis/initial_value.hpp"
+#include "dynamics/growth.hpp"
+#include "hopfline/error.hpp"
+#include "numerics/random.hpp"
+
+namespace hopfline {
+namespace {
+
+using namespace detail;
+
+constexpr int kMostExponents = 200;
+constexpr double kTransientShare = 0.2;  // of the whole run, so that it grows with it
+constexpr double kShortestRun = 400;     // time scales
+constexpr double kMostCost = 6e10;       // about a minute
+
+void check_count(int count, const Field& field, const Flow& flow) {
+  if (count < 1 || count > kMostExponents) {
+    throw InputError(
+        fmt::format("count: it is {}, but must be between 1 and {}", count, kMostExponents));
+  }
+  if (count <= flow.states()) return;
+  const Vector size = as_vector(flow.size);
+  const Vector anywhere = size.array() * (1 + 0.3 * Random(0).vector(size.size()).array());
+  if (characteristic_at(field, {anywhere, {}, size, flow.rate}).reduced().memory() > 0) return;
+  throw InputError(fmt::format(
+      "count: it is {}, but with no delay in a feedback loop the model has only {} exponents",
+      count, flow.states()));
+}
+
+/// j + (λ₁ + ... + λ_j)/|λ_(j+1)|, where j is the last index with a sum of zero or more. An
+/// exponent within its error of zero counts as zero, so a cycle has dimension 1.
+std::optional<double> kaplan_yorke(const LyapunovResult& result) {
+  double sum = 0;
+  for (std::size_t j = 0; j < result.exponents.size(); ++j) {
+    const double value =
+        std::abs(result.exponents[j]) > 2 * result.errors[j] ? result.exponents[j] : 0;
+    if (sum + value < 0) return static_cast<double>(j) + sum / -value;
+    sum += value;
+  }
+  return {};
+}
+
+class Averaging {
+ public:
+  Averaging(const InitialValueProblem& problem, LyapunovResult& result, const Observer& observer)
+      : result_(result),
+        observer_(observer),
+        integrator_(problem.flow, problem.history, result.options.tolerance, result.options.count),
+        growth_(integrator_) {}
+
+  void run() {
+    const LyapunovOptions& options = result_.options;
+    const Flow& flow = integrator_.flow();
+    if (options.time) {
+      const double transient = std::max(*options.time * kTransientShare, 50 * flow.time_scale());
+      const bool reached = advance(transient + *options.time);
+      estimate(reached ? transient : kTransientShare * integrator_.time());
+    } else {
+      result_.accuracy = options.accuracy.value_or(rounded_down(0.01 / flow.time_scale()));
+      run_to_accuracy(kShortestRun * flow.time_scale());
+    }
+    if (integrator_.has_jumped()) {
+      give_up(result_,
+              "the solution crosses a jump in the equations (sign, heav or the like), which the "
+              "variational equations do not see: the exponents are not valid");
+    }
+    record_convergence();
+    result_.dimension = kaplan_yorke(result_);
+  }
+
+ private:
+  void run_to_accuracy(double until) {
+    for (;;) {
+      const bool reached = advance(until);
+      estimate(kTransientShare * integrator_.time());
+      if (!reached || integrator_.has_jumped()) return;
+      const double error = *std::max_element(result_.errors.begin(), result_.errors.end());
+      if (error <= result_.accuracy) return;
+      const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
+      if (spent > kMostCost || !(integration_error() < result_.accuracy)) {
+        return give_up(
+            result_,
+            fmt::format(
+                "after t = {:.3g} the error is {:.2g}, short of the accuracy {:.2g}; {}", until,
+                error, result_.accuracy,
+                spent > kMostCost ? "--time sets a longer run" : "it needs a smaller --tol"));
+      }
+      // In chaos the error falls like the square root of the time.
+      const double needed = std::min(std::pow(error / result_.accuracy, 2), kMostCost / spent);
+      until *= std::clamp(needed, 1.25, 2.0);
+    }
+  }
+
+  bool advance(double until) {
+    integrator_.horizon = until;
+    while (integrator_.time() < until) {
+      std::string trouble;
+      if (const Fault fault = integrator_.step(until)) {
+        trouble = describe(fault, integrator_.time(), result_.model);
+        broke_down_ = true;
+      } else if (!growth_.follow(integrator_)) {
+        trouble = fmt::format(
+            "the perturbations have become dependent at t = {:.6g}; ask for fewer exponents",
+            integrator_.time());
+        broke_down_ = true;
+      } else if (report_progress(integrator_, observer_)) {
+        trouble = fmt::format("cancelled at t = {:.6g}", integrator_.time());
+      } else {
+        continue;
+      }
+      give_up(result_, trouble);
+      return false;
+    }
+    return true;
+  }
+
+  /// Each step may be wrong by the tolerance; errors of the fifth order are a small part of that.
+  double integration_error() const {
+    return 0.5 * integrator_.tangent_tolerance() * static_cast<double>(integrator_.steps()) /
+           integrator_.time();
+  }
+
+  void estimate(double transient) {
+    result_.transient = transient;
+    result_.time = integrator_.time() - transient;
+    std::vector<Exponent> found;
+    order_.clear();
+    for (int k = 0; k < result_.options.count && !broke_down_; ++k) {
+      found.push_back(growth_.exponent(k, transient, integrator_.time()));
+      if (std::isfinite(found.back().value)) order_.push_back(k);
+    }
+    std::stable_sort(order_.begin(), order_.end(),
+                     [&](int a, int b) { return found[a].value > found[b].value; });
+    result_.exponents.clear();
+    result_.errors.clear();
+    for (const int k : order_) {
+      result_.exponents.push_back(found[k].value);
+      result_.errors.push_back(std::hypot(found[k].error, integration_error()));
+    }
+    if (order_.empty() && result_.complete)
+      give_up(result_, "the time is too short for an estimate");
+  }
+
+  void record_convergence() {
+    constexpr int kPoints = 200;
+    result_.running.resize(order_.size());
+    for (int point = 1; point <= kPoints && !order_.empty(); ++point) {
+      const double time = result_.time * point / kPoints;
+      result_.running_time.push_back(time);
+      for (std::size_t k = 0; k < order_.size(); ++k)
+        result_.running[k].push_back(
+            growth_.slope(order_[k], result_.transient, result_.transient + time));
+    }
+  }
+
+  LyapunovResult& result_;
+  const Observer& observer_;
+  Integrator integrator_;
+  Growth growth_;
+  std::vector<int> order_;  ///< The tangents, by falling exponent.
+  bool broke_down_ = false;
+};
+
+}  // namespace
+
+LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
+                        const Observer& observer) {
+  const Definition& definition = model.definition();
+  LyapunovResult result{{.model = model, .parameters = parameter_values(definition, options)},
+                        options};
+  check_positive(options.time, "time");
+  check_positive(options.accuracy, "accuracy");
+  if (options.time && options.accuracy) throw InputError("give either time or accuracy, not both");
+  const Field field(definition, result.parameters);
+  const InitialValueProblem problem = initial_value_problem(options, result);
+  check_count(options.count, field, problem.flow);
+  Averaging(problem, result, observer).run();
+  return result;
+}
+
+}  // namespace hopfline

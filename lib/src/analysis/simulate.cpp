@@ -1,0 +1,123 @@
+#include "hopfline/simulate.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "analysis/initial_value.hpp"
+#include "hopfline/error.hpp"
+
+namespace hopfline {
+namespace {
+
+using namespace detail;
+
+constexpr double kMostOutput = 5e7;  // numbers
+
+/// Writes the solution into the result, from the dense output of each step.
+class Output {
+ public:
+  Output(SimulateResult& result, double end, std::optional<double> spacing)
+      : result_(result), end_(end), spacing_(spacing) {
+    result.state.resize(result.model.states().size());
+    most_ = std::clamp<std::size_t>(4'000'000 / result.state.size(), 2000, 400'000);
+  }
+
+  void add_present(const Integrator& integrator) {
+    if (!result_.time.empty() && result_.time.back() == integrator.time()) return;
+    result_.time.push_back(integrator.time());
+    for (int j = 0; j < std::ssize(result_.state); ++j)
+      result_.state[j].push_back(integrator.state(j));
+  }
+
+  void add_step(const Integrator& integrator) {
+    const Past& past = integrator.past();
+    if (spacing_) {
+      for (double time = next(); time <= past.end() && time < end_ - 1e-9 * *spacing_;
+           time = next())
+        add(past, time);
+      return;
+    }
+    // Long steps are divided, so that a plot is smooth.
+    const double width = past.width(past.pieces() - 1);
+    const auto parts = static_cast<int>(std::ceil(1000 * width / end_));
+    for (int k = parts - 1; k > 0; --k) add(past, past.end() - width * k / parts);
+    if (integrator.steps() % stride_ == 0) add_present(integrator);
+    if (result_.time.size() > most_) thin();
+  }
+
+  long stride() const { return stride_; }
+
+ private:
+  double next() const { return static_cast<double>(result_.time.size()) * *spacing_; }
+
+  void add(const Past& past, double time) {
+    const std::size_t last = past.pieces() - 1;
+    const double theta = (time - past.start(last)) / past.width(last);
+    result_.time.push_back(time);
+    for (std::size_t j = 0; j < result_.state.size(); ++j)
+      result_.state[j].push_back(value_at(past.piece(last)[j], theta));
+  }
+
+  void thin() {
+    keep_every_second(result_.time);
+    std::for_each(result_.state.begin(), result_.state.end(), keep_every_second);
+    stride_ *= 2;
+  }
+
+  SimulateResult& result_;
+  double end_;
+  std::optional<double> spacing_;
+  std::size_t most_;
+  long stride_ = 1;
+};
+
+}  // namespace
+
+SimulateResult simulate(const Model& model, const SimulateOptions& options,
+                        const Observer& observer) {
+  const Definition& definition = model.definition();
+  SimulateResult result{{.model = model, .parameters = parameter_values(definition, options)},
+                        options};
+  check_positive(options.time, "time");
+  check_positive(options.dt, "dt");
+  const auto [flow, history] = initial_value_problem(options, result);
+  const double end =
+      options.time.value_or(definition.total_time.value_or(rounded_down(60 * flow.time_scale())));
+  const std::optional<double> spacing = options.dt ? options.dt : definition.output_step;
+  if (spacing && end / *spacing * (flow.states() + 1) > kMostOutput) {
+    throw InputError(fmt::format(
+        "dt: a spacing of {} up to t = {} would give more than the limit of {:.0f} numbers",
+        *spacing, end, kMostOutput));
+  }
+
+  Integrator integrator(flow, history, options.tolerance);
+  integrator.horizon = end;
+  Output output(result, end, spacing);
+  output.add_present(integrator);
+  for (bool stopped = false; !stopped && integrator.time() < end;) {
+    const Fault fault = integrator.step(end);
+    if (integrator.steps() > result.steps) output.add_step(integrator);
+    result.steps = integrator.steps();
+    stopped = fault || report_progress(integrator, observer);
+    if (fault) {
+      std::string place;
+      for (int j = 0; j < std::min(flow.states(), 6); ++j)
+        place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", model.states()[j],
+                             integrator.state(j));
+      give_up(result, describe(fault, integrator.time(), model) + place);
+    } else if (stopped) {
+      give_up(result, fmt::format("cancelled at t = {:.8g}", integrator.time()));
+    }
+  }
+  output.add_present(integrator);
+  if (output.stride() > 1) {
+    warn(result,
+         fmt::format("the output holds one step in {}; --dt sets its spacing", output.stride()));
+  }
+  return result;
+}
+
+}  // namespace hopfline

@@ -1,0 +1,289 @@
+#include "dynamics/attractor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "dynamics/cycle.hpp"
+#include "dynamics/growth.hpp"
+#include "dynamics/recurrence.hpp"
+#include "equilibria/root_finder.hpp"
+#include "equilibria/steady.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// Empirical constants. Lengths are in oscillations, or in delays where those are longer.
+constexpr double kFirstStretch = 20;
+constexpr double kLeastForChaos = 250;  // in the last stretch, which is half of the whole
+constexpr double kMostInStretch = 4000;
+constexpr long kMostSteps = 3'000'000;
+constexpr int kMostStatesForNewton = 24;
+/// A transient can stretch a perturbation by no more than the precision that it starts with.
+constexpr double kLeastGrowthOfChaos = 20;  // as a logarithm
+
+/// Whether a solution is bound for a stable limit, given its distance from it in two windows `span`
+/// apart and the rate at which the linearisation shrinks that. If it closes in at that very rate,
+/// the nonlinear terms have died out. As a `last_resort`, faster will do: then they are helping.
+bool approaches(double before, double after, double span, double decay, bool last_resort) {
+  const double ratio = std::log(after / before) / span / decay;
+  return decay < 0 &&
+         (last_resort ? after < 0.3 && ratio > 0.5 : after < 0.05 && ratio > 0.7 && ratio < 1.4);
+}
+
+class Classifier {
+ public:
+  Classifier(const Flow& flow, const History& history, const Equations& equations, int observed,
+             double tolerance)
+      : flow_(flow),
+        equations_(equations),
+        observed_(observed),
+        integrator_(flow, history, tolerance, 1),
+        growth_(integrator_),
+        stretch_(integrator_, 1, observed, observed) {
+    integrator_.keep = 1.5 * flow.memory;
+    integrator_.bound = 1e30;
+  }
+
+  std::optional<Attractor> run(const std::function<bool()>& cancelled) {
+    double until = kFirstStretch * flow_.time_scale();
+    for (bool first = true;; first = false, until *= 2) {
+      if (!advance(until, cancelled)) return {};
+      if (result_.fault) break;
+      if (first && !last_) continue;
+      if (at_equilibrium() || on_cycle() || in_chaos() || on_torus()) break;
+      if (last_) {
+        leave_undecided();
+        break;
+      }
+    }
+    result_.time = integrator_.time();
+    if (!result_.fault) result_.end = integrator_.past().tail(result_.time - integrator_.keep, 2);
+    if (result_.fault.kind == Fault::Kind::Unbounded) result_.cell.regime = Regime::Unbounded;
+    result_.cell.computed = true;
+    return std::move(result_);
+  }
+
+ private:
+  /// Runs the next stretch. False if cancelled.
+  bool advance(double until, const std::function<bool()>& cancelled) {
+    earlier_swing_ = stretch_.whole.swing(liveliest());
+    stretch_ = Stretch(integrator_, until, liveliest(), observed_);
+    integrator_.horizon = until;
+    while (integrator_.time() < until && integrator_.steps() < kMostSteps) {
+      result_.fault = integrator_.step(until);
+      if (result_.fault) return true;
+      tangent_lost_ = !growth_.follow(integrator_) || tangent_lost_;
+      stretch_.follow(integrator_);
+      if (integrator_.steps() % 256 == 0 && cancelled()) return false;
+    }
+    last_ = 2 * integrator_.steps() > kMostSteps || length() > kMostInStretch ||
+            until > 1e9 * flow_.time_scale();
+    return !cancelled();
+  }
+
+  /// The observed state, unless another swings far more.
+  int liveliest() const {
+    const Extent& extent =
+        stretch_.quarters[3].least.empty() ? stretch_.whole : stretch_.quarters[3];
+    const auto swing = [&](int j) { return extent.swing(j) / flow_.size[j]; };
+    int best = observed_;
+    for (int j = 0; j < flow_.states(); ++j) best = swing(j) > swing(best) ? j : best;
+    return swing(observed_) > 0.01 * swing(best) ? observed_ : best;
+  }
+
+  double length() const {
+    const auto crossings = static_cast<double>(stretch_.section.points.size());
+    return std::min(crossings,
+                    (integrator_.time() - stretch_.from) / std::max(flow_.memory, 1e-300));
+  }
+
+  /// Over the last two stretches; NaN if the tangent cannot be trusted.
+  Exponent exponent() const {
+    if (tangent_lost_ || integrator_.has_jumped()) return {kNaN, kNaN};
+    return growth_.exponent(0, stretch_.from / 2, integrator_.time());
+  }
+  /// Whether perturbations have been growing in each quarter of the last stretch, and much in all.
+  bool diverging() const {
+    const double span = integrator_.time() - stretch_.from;
+    const auto [value, error] = exponent();
+    bool all = value > 1.5 * error && 1.5 * value * span > kLeastGrowthOfChaos;
+    for (int k = 0; all && k < 4; ++k) {
+      all = growth_.slope(0, stretch_.from + k * span / 4, stretch_.from + (k + 1) * span / 4) >
+            value / 4;
+    }
+    return all;
+  }
+  bool stationary() const {
+    const double ratio = stretch_.whole.swing(stretch_.lead) / earlier_swing_;
+    return ratio > 0.5 && ratio < 2;
+  }
+
+  bool conclude(Regime regime, Exponent largest, std::vector<double> maxima) {
+    SweepCell& cell = result_.cell;
+    cell.regime = regime;
+    cell.lyapunov = largest.value;
+    cell.lyapunov_error = largest.error;
+    cell.maxima = std::move(maxima);
+    return true;
+  }
+
+  bool at_equilibrium() {
+    const Vector size = Eigen::Map<const Vector>(flow_.size.data(), flow_.states());
+    const Extent& early = stretch_.quarters[1];
+    const Extent& late = stretch_.quarters[3];
+    if (early.least.empty() || late.least.empty()) return false;
+    const auto distance = [&](const Extent& extent, const Vector& x) {
+      double most = 0;
+      for (Index j = 0; j < x.size(); ++j) {
+        const double off = std::max(extent.greatest[j] - x[j], x[j] - extent.least[j]);
+        most = std::max(most, off / std::max(size[j], std::abs(x[j])));
+      }
+      return most;
+    };
+    Vector middle(size.size());
+    for (Index j = 0; j < size.size(); ++j) middle[j] = (late.least[j] + late.greatest[j]) / 2;
+    if (distance(late, middle) > 0.3) return false;
+    const auto x = solve_steady(equations_.fixed, middle, size);
+    if (!x) return false;
+    const double before = distance(early, *x);
+    const double after = distance(late, *x);
+    const bool arrived = after < std::min(100 * integrator_.tolerance() + 1e-9, 1e-3);
+    if (!arrived && after >= before) return false;
+
+    const Equilibrium equilibrium{*x, {}, size.cwiseMax(x->cwiseAbs()), flow_.rate};
+    const RightmostRoots roots =
+        find_roots(characteristic_at(equations_.fixed, equilibrium).reduced(), {});
+    if (!roots.problem.empty() || roots.roots.empty()) return false;
+    const Root& root = roots.roots.front();
+    if (roots.spectrum().unstable() > 0) {
+      if (arrived) doubt_ = "it rests on an unstable equilibrium; try another history";
+      return false;
+    }
+    const double span = (stretch_.to - stretch_.from) / 2;
+    return (arrived || approaches(before, after, span, root.value.real(), last_)) &&
+           conclude(Regime::Equilibrium, {root.value.real(), root.error}, {(*x)[observed_]});
+  }
+
+  bool on_cycle() {
+    const std::span<const SectionPoint> points = stretch_.section.points;
+    const SectionMetric metric(stretch_, flow_);
+    // Of the place of a maximum, which comes from the slope of the dense output.
+    const double noise = std::clamp(30 * std::pow(integrator_.tolerance(), 0.8), 1e-6, 3e-3);
+    const bool newton = (flow_.states() <= kMostStatesForNewton || equations_.orbit_wanted) &&
+                        !integrator_.has_jumped();
+    double shorter_gap = 1;
+    for (const auto [crossings, gap] : recurrences(points, metric)) {
+      if (gap > noise && diverging()) continue;
+      const std::vector<double>& times = stretch_.section.peaks.times;
+      const double period = times.back() - times[times.size() - 1 - crossings];
+      auto cycle =
+          newton ? find_cycle(integrator_, period, stretch_, observed_, equations_) : std::nullopt;
+      if (cycle && cycle->decay < 0) return settles_on(*cycle, metric, noise);
+      if (gap < noise && ((cycle && cycle->decay > 0) || diverging())) {
+        doubt_ = "it stays on an unstable periodic orbit; try another history";
+        return false;
+      }
+      // Without Newton's method, the solution must have repeated itself throughout the stretch.
+      const auto lap = points.last(crossings);
+      if (shorter_gap > 100 * noise && metric.from_set(points, lap) < noise) {
+        return periodic(period, peaks_within(period));
+      }
+      shorter_gap = gap;
+    }
+    return false;
+  }
+
+  std::vector<double> peaks_within(double period) const {
+    const PeakFinder& peaks = stretch_.observed;
+    std::vector<double> values;
+    for (std::size_t k = 0; k < peaks.times.size(); ++k) {
+      if (peaks.times[k] > peaks.times.back() - period * (1 - 1e-4) &&
+          peaks.times.back() > stretch_.to - period)
+        values.push_back(peaks.values[k]);
+    }
+    return values;
+  }
+
+  bool settles_on(Cycle& cycle, const SectionMetric& metric, double noise) {
+    // Just before a doubling the solution alternates, and the orbit is found twice over.
+    const std::span<const SectionPoint> lap = cycle.lap.section.points;
+    for (std::size_t part = 1; 2 * part <= lap.size(); ++part) {
+      if (lap.size() % part != 0 || metric.from_set(lap, lap.first(part)) > noise) continue;
+      const double period =
+          cycle.period * static_cast<double>(part) / static_cast<double>(lap.size());
+      auto once = find_cycle(integrator_, period, stretch_, observed_, equations_);
+      return once && once->decay < 0 && once->period < 0.75 * cycle.period &&
+             settles_on(*once, metric, noise);
+    }
+    const std::span<const SectionPoint> points = stretch_.section.points;
+    const std::vector<double>& times = stretch_.section.peaks.times;
+    const std::size_t window = points.size() / 4;
+    const std::size_t shift = 2 * window / lap.size() * lap.size();
+    const double before = metric.from_set(points.last(window + shift).first(window), lap);
+    const double after = metric.from_set(points.last(window), lap);
+    const double span = times.back() - times[times.size() - 1 - shift];
+    if (after > 3 * noise && !approaches(before, after, span, cycle.decay, last_)) return false;
+    result_.orbit = std::move(cycle.orbit);
+    return periodic(cycle.period, cycle.lap.observed.values);
+  }
+
+  bool periodic(double period, std::vector<double> maxima) {
+    result_.cell.period = period;
+    result_.cell.peaks = static_cast<int>(maxima.size());
+    if (maxima.empty()) maxima = {integrator_.state(observed_)};
+    std::sort(maxima.begin(), maxima.end());
+    return conclude(Regime::Periodic, {0, 0}, std::move(maxima));
+  }
+
+  bool in_chaos() {
+    if (length() < kLeastForChaos && !(last_ && length() > 50)) return false;
+    // A solution that is held on an unstable cycle by a symmetry stretches perturbations too.
+    const auto close = recurrences(stretch_.section.points, SectionMetric(stretch_, flow_));
+    return (close.empty() || close.back().gap > 1e-4) && stationary() && diverging() &&
+           conclude(Regime::Chaotic, exponent(), stretch_.observed.values);
+  }
+
+  bool on_torus() {
+    const auto [value, error] = exponent();
+    const double span = integrator_.time() - stretch_.from;
+    const std::vector<double>& maxima = stretch_.section.peaks.values;
+    if (length() < 2 * kLeastForChaos || !(std::abs(value) * span < 3)) return false;
+    return fills_intervals(maxima, 10 * integrator_.tolerance() * std::abs(maxima.back())) &&
+           conclude(Regime::Quasiperiodic, {value, error}, stretch_.observed.values);
+  }
+
+  void leave_undecided() {
+    conclude(Regime::Undecided, exponent(), stretch_.observed.values);
+    if (integrator_.has_jumped()) {
+      doubt_ = "it does not repeat, and the equations jump, so its exponent cannot be computed";
+    }
+    result_.cell.note = !doubt_.empty() ? doubt_
+                        : stretch_.whole.swing(stretch_.lead) > 1.5 * earlier_swing_
+                            ? fmt::format("it is still growing at t = {:.3g}", integrator_.time())
+                            : fmt::format("it has not settled by t = {:.3g}", integrator_.time());
+  }
+
+  const Flow& flow_;
+  const Equations& equations_;
+  int observed_;
+  Integrator integrator_;
+  Growth growth_;
+  Stretch stretch_;
+  double earlier_swing_ = 0;  ///< Of the lead state, in the stretch before.
+  bool last_ = false;         ///< No further stretch is allowed.
+  bool tangent_lost_ = false;
+  std::string doubt_;
+  Attractor result_;
+};
+
+}  // namespace
+
+std::optional<Attractor> find_attractor(const Flow& flow, const History& history,
+                                        const Equations& equations, int observed, double tolerance,
+                                        const std::function<bool()>& cancelled) {
+  return Classifier(flow, history, equations, observed, tolerance).run(cancelled);
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,102 @@
+#include "dynamics/cycle.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "continuation/corrector.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// An interval of degree eight does the work of about this many steps at a tolerance of 1e-8.
+constexpr double kStepsPerInterval = 10;
+
+/// The last period of the past, on a mesh that is fine where the steps were short.
+Orbit guess_from(const Integrator& integrator, double period, const Vector& scale,
+                 const Equations& equations) {
+  const Past& past = integrator.past();
+  const double start = past.end() - period;
+  const double per_step = std::pow(integrator.tolerance() / 1e-8, 0.2) / kStepsPerInterval;
+  const auto steps = static_cast<Index>(past.pieces() - past.find(start));
+  const Mesh even = Mesh::uniform(std::max<Index>(steps, 16));
+  Vector demand(even.intervals());
+  const auto steps_until = [&](Index i) {
+    const double time = start + period * even.start(i);
+    const std::size_t k = past.find(time);
+    return static_cast<double>(k) + (time - past.start(k)) / past.width(k);
+  };
+  for (Index i = 0; i < demand.size(); ++i)
+    demand[i] = per_step * (steps_until(i + 1) - steps_until(i));
+  const Mesh mesh = even.redistributed(demand * std::max(1.0, 6 / demand.sum()));
+
+  const Vector times = mesh.node_times();
+  Vector u(times.size() * scale.size() + 2);
+  for (Index j = 0; j < scale.size(); ++j) {
+    for (Index k = 0; k < times.size(); ++k)
+      u[j * times.size() + k] =
+          past.at(start + period * times[k], j * integrator.lanes()) / scale[j];
+  }
+  u.tail<2>() << period, equations.parameter;
+  return {
+      {Collocation(equations.varied, scale, mesh), 1, Vector::Constant(1, equations.parameter_size),
+       mesh_tolerance_for(integrator.tolerance())},
+      {u}};
+}
+
+/// One period of the simulation that starts on the orbit.
+std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int lead, int observed) {
+  const Collocation& scheme = orbit.setting.collocation;
+  const Profile profile = scheme.profile(orbit.node.u);
+  const double period = scheme.period(orbit.node.u);
+  const auto on_orbit = [&](double time, std::span<double> values) {
+    const Matrix scaled = profile.at(Vector::Constant(1, time / period));
+    for (Index j = 0; j < scheme.states(); ++j) values[j] = scaled(0, j) * scheme.scale()[j];
+  };
+  History history = fit_history(like.flow(), on_orbit, std::max(like.tolerance(), 1e-6));
+  history.kinks.clear();
+  Integrator integrator(like.flow(), history, like.tolerance());
+  // Two periods: the first shows the peak finders how low the states go.
+  Stretch lap(integrator, 2 * period, lead, observed);
+  for (const double end : {period, 2 * period}) {
+    lap.section.points.clear();
+    for (PeakFinder* peaks : {&lap.section.peaks, &lap.observed}) {
+      peaks->times.clear();
+      peaks->values.clear();
+    }
+    while (integrator.time() < end) {
+      if (integrator.step(end)) return {};
+      lap.follow(integrator);
+    }
+  }
+  return lap;
+}
+
+}  // namespace
+
+std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stretch& like,
+                                int observed, const Equations& equations) {
+  const Flow& flow = integrator.flow();
+  integrator.keep = std::max(integrator.keep, 1.01 * period);
+  for (const double end = integrator.time() + period; integrator.time() < end;) {
+    if (integrator.step(end)) return {};
+  }
+  const double relative = like.whole.swing(like.lead) / flow.size[like.lead];
+  Vector scale(flow.states());
+  for (int j = 0; j < flow.states(); ++j)
+    scale[j] = std::max(like.whole.swing(j) / 2, 0.01 * relative * flow.size[j]);
+
+  const auto orbit = corrected_in_place(guess_from(integrator, period, scale, equations));
+  if (!orbit || !orbit->node.spectrum.resolved) return {};
+  auto lap = lap_of(*orbit, integrator, like.lead, observed);
+  // Near a Hopf point the iteration may fall onto the equilibrium.
+  if (!lap || lap->section.points.empty() || lap->whole.swing(like.lead) < 0.05 * scale[like.lead])
+    return {};
+  const Spectrum& spectrum = orbit->node.spectrum;
+  const double found = orbit->setting.collocation.period(orbit->node.u);
+  double modulus =
+      spectrum.values.empty() ? 1 - spectrum.depth : std::abs(spectrum.values.front().value);
+  if (spectrum.count_on_side(0) > 0) modulus = std::max(modulus, 1.0);
+  return Cycle{*orbit, found, std::log(modulus) / found, std::move(*lap)};
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+
+#include "dynamics/attractor.hpp"
+#include "dynamics/stretch.hpp"
+
+namespace hopfline::detail {
+
+/// A periodic orbit that Newton's method found near a simulated solution.
+struct Cycle {
+  Orbit orbit;  ///< With its tangent, where it has one, and its multipliers.
+  double period;
+  double decay;  ///< The rate at which the slowest perturbation grows; negative if it is stable.
+  Stretch lap;   ///< One period of it.
+};
+
+/// Takes the next `period` of the solution as a guess for collocation. `like` tells the states to
+/// watch and their swings.
+std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stretch& like,
+                                int observed, const Equations& equations);
+
+}  // namespace hopfline::detail

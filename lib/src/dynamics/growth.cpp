@@ -1,0 +1,116 @@
+#include "dynamics/growth.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+#include "model/algebra.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// The lower triangle of the tangents' Gram matrix, by the three-point Gauss rule on each piece.
+Matrix gram_matrix(const Integrator& integrator, const std::vector<double>& reach) {
+  constexpr std::array kPoints{0.1127016653792583, 0.5, 0.8872983346207417};
+  constexpr std::array kWeights{5.0 / 18, 8.0 / 18, 5.0 / 18};
+  const Past& past = integrator.past();
+  const int lanes = integrator.lanes();
+  const int count = lanes - 1;
+  Matrix gram = Matrix::Zero(count, count);
+  Vector v(count);
+  const auto add = [&](double weight) {
+    for (int k = 0; k < count; ++k) {
+      for (int r = k; r < count; ++r) gram(r, k) += weight * v[r] * v[k];
+    }
+  };
+  for (int j = 0; j < std::ssize(reach); ++j) {
+    const double unit = std::pow(integrator.flow().size[j], -2);
+    v = Eigen::Map<const Vector>(&integrator.values()[j * lanes + 1], count);
+    add(unit);
+    const double since = past.end() - reach[j];
+    for (std::size_t p = past.find(since); reach[j] > 0 && p < past.pieces(); ++p) {
+      const double skipped = std::clamp((since - past.start(p)) / past.width(p), 0.0, 1.0);
+      for (std::size_t g = 0; g < kPoints.size(); ++g) {
+        const double theta = skipped + (1 - skipped) * kPoints[g];
+        for (int k = 0; k < count; ++k) v[k] = value_at(past.piece(p)[j * lanes + 1 + k], theta);
+        add(unit * kWeights[g] * (1 - skipped) * past.width(p) / reach[j]);
+      }
+    }
+  }
+  return gram;
+}
+
+}  // namespace
+
+Growth::Growth(Integrator& integrator)
+    : reach_(integrator.flow().states()), total_(integrator.lanes() - 1), totals_(total_.size()) {
+  const Flow& flow = integrator.flow();
+  for (const auto [state, delay] : flow.slots)
+    reach_[state] = std::max(reach_[state], flow.delays[delay]);
+  orthonormalise(integrator);
+}
+
+bool Growth::orthonormalise(Integrator& integrator) {
+  // The Gram matrix squares the condition number, so the tangents may not drift far apart.
+  constexpr double kMostSpread = 3;
+  const Eigen::LLT<Matrix> cholesky(gram_matrix(integrator, reach_));
+  const Vector logs = cholesky.matrixLLT().diagonal().array().log();
+  if (cholesky.info() != Eigen::Success || !logs.allFinite()) return false;
+  const Matrix inverse = cholesky.matrixU().solve(Matrix::Identity(logs.size(), logs.size()));
+  integrator.recombine_tangents({inverse.data(), static_cast<std::size_t>(inverse.size())});
+  for (Index k = 0; k < logs.size(); ++k) total_[k] += logs[k];
+  record(integrator.time());
+
+  const double spread =
+      std::max(logs.maxCoeff() - logs.minCoeff(), logs.cwiseAbs().maxCoeff() / 10);
+  const Past& past = integrator.past();
+  const std::size_t stored = past.pieces() - past.find(past.end() - integrator.flow().memory);
+  const double most = std::max(32.0, static_cast<double>(stored));
+  interval_ = std::clamp(interval_ * std::min(1.5, kMostSpread / spread), 1.0, most);
+  due_ = integrator.steps() + static_cast<long>(interval_);
+  return true;
+}
+
+void Growth::record(double time) {
+  constexpr std::size_t kMostRecords = 1 << 15;
+  if (calls_++ % stride_ != 0) return;
+  times_.push_back(time);
+  for (std::size_t k = 0; k < total_.size(); ++k) totals_[k].push_back(total_[k]);
+  if (times_.size() <= kMostRecords) return;
+  keep_every_second(times_);
+  std::for_each(totals_.begin(), totals_.end(), keep_every_second);
+  stride_ *= 2;
+}
+
+double Growth::slope(int k, double from, double to) const {
+  // Weighting the increments by a parabola is a least-squares fit of a line. The bounded part of
+  // the growth then fades like 1/T², not 1/T.
+  to = std::min(to, times_.back());
+  const auto first = std::upper_bound(times_.begin() + 1, times_.end(), from) - times_.begin();
+  const auto weight_until = [&](double time) {
+    const double s = std::clamp((time - from) / (to - from), 0.0, 1.0);
+    return s * s * (3 - 2 * s);
+  };
+  double sum = 0;
+  for (auto i = first; i < std::ssize(times_) && times_[i - 1] < to; ++i) {
+    sum += (weight_until(times_[i]) - weight_until(times_[i - 1])) *
+           (totals_[k][i] - totals_[k][i - 1]) / (times_[i] - times_[i - 1]);
+  }
+  return to > from ? sum : kNaN;
+}
+
+Exponent Growth::exponent(int k, double from, double to) const {
+  to = std::min(to, times_.back());
+  const auto standard_error = [&](int parts) {
+    Vector slopes(parts);
+    for (int p = 0; p < parts; ++p)
+      slopes[p] =
+          slope(k, std::lerp(from, to, 1.0 * p / parts), std::lerp(from, to, (p + 1.0) / parts));
+    return std::sqrt((slopes.array() - slopes.mean()).square().sum() / (parts * (parts - 1)));
+  };
+  // Student's quantile for 19 degrees of freedom. Few long parts show a trend, or long
+  // correlations, that many short ones understate.
+  return {slope(k, from, to), std::max(2.093 * standard_error(20), 1.5 * standard_error(4))};
+}
+
+}  // namespace hopfline::detail

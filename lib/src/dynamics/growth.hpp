@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "dynamics/integrator.hpp"
+
+namespace hopfline::detail {
+
+/// A rate of growth, and the half width of its 95% interval.
+struct Exponent {
+  double value;
+  double error;
+};
+
+/// Keeps an integrator's tangents orthonormal, and records how much each has grown (Benettin's
+/// method). The inner product is that of the present values plus the mean over the delay.
+class Growth {
+ public:
+  explicit Growth(Integrator& integrator);
+
+  /// To be called after each step. False if the tangents have become dependent.
+  bool follow(Integrator& integrator) {
+    return integrator.steps() < due_ || orthonormalise(integrator);
+  }
+
+  /// The slope of the k-th tangent's logarithmic growth between two times.
+  double slope(int k, double from, double to) const;
+  /// The same, with an error from the scatter of the slopes of twenty parts.
+  Exponent exponent(int k, double from, double to) const;
+
+ private:
+  bool orthonormalise(Integrator& integrator);
+  void record(double time);
+
+  std::vector<double> reach_;  ///< The longest delay of each state.
+  long due_ = 0;
+  double interval_ = 1;  ///< In steps.
+  std::vector<double> total_;
+  std::vector<double> times_;
+  std::vector<std::vector<double>> totals_;  ///< By tangent, then by time.
+  long stride_ = 1;
+  long calls_ = 0;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,90 @@
+#include "dynamics/recurrence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr double kFar = std::numeric_limits<double>::infinity();
+
+/// The length of the sorted values' range that is left when each gap is cut down to `widest`.
+double filled(const std::vector<double>& sorted, double widest) {
+  double length = 0;
+  for (std::size_t k = 1; k < sorted.size(); ++k)
+    length += std::min(sorted[k] - sorted[k - 1], widest);
+  return length;
+}
+
+std::vector<double> in_order(std::span<const double> values) {
+  std::vector<double> sorted(values.begin(), values.end());
+  std::sort(sorted.begin(), sorted.end());
+  return sorted;
+}
+
+}  // namespace
+
+SectionMetric::SectionMetric(const Stretch& stretch, const Flow& flow) {
+  // A state that is dying out does not count for much.
+  const double lead = stretch.whole.swing(stretch.lead);
+  for (int j = 0; j < flow.states(); ++j) {
+    units_.push_back(stretch.whole.swing(j) + 0.01 * lead * flow.size[j] / flow.size[stretch.lead]);
+  }
+  units_.resize(units_.size() + 3, lead);
+}
+
+double SectionMetric::operator()(const SectionPoint& a, const SectionPoint& b) const {
+  double distance = 0;
+  for (std::size_t j = 0; j < units_.size(); ++j)
+    distance = std::max(distance, std::abs(a[j] - b[j]) / units_[j]);
+  return distance;
+}
+
+double SectionMetric::from_set(std::span<const SectionPoint> points,
+                               std::span<const SectionPoint> set) const {
+  double farthest = 0;
+  for (const SectionPoint& point : points) {
+    double nearest = kFar;
+    for (const SectionPoint& member : set) nearest = std::min(nearest, (*this)(point, member));
+    farthest = std::max(farthest, nearest);
+  }
+  return farthest;
+}
+
+std::vector<Recurrence> recurrences(std::span<const SectionPoint> points,
+                                    const SectionMetric& metric) {
+  constexpr std::size_t kLongest = 512;
+  std::vector<Recurrence> found;
+  double bar = 0.02;
+  const std::size_t count = points.size();
+  for (std::size_t length = 1; length <= kLongest && 4 * length + 2 <= count; ++length) {
+    double gap = 0;
+    for (std::size_t k = count - std::max(2 * length, count / 4); k < count && gap < bar; ++k)
+      gap = std::max(gap, metric(points[k], points[k - length]));
+    if (!(gap < bar)) continue;
+    found.push_back({length, gap});
+    bar = gap / 3;
+  }
+  return found;
+}
+
+bool fills_intervals(std::span<const double> values, double noise) {
+  if (values.size() < 400) return false;
+  const std::vector<double> all = in_order(values);
+  std::vector<double> gaps(all.size());
+  std::adjacent_difference(all.begin(), all.end(), gaps.begin());
+  gaps[0] = 0;
+  const double gap = in_order(gaps)[gaps.size() * 9 / 10];
+  // On an interval the filled length does not depend on the scale at which it is measured.
+  const double length = filled(all, 8 * gap);
+  if (gap <= noise || filled(all, 40 * gap) > 1.3 * length) return false;
+  const auto covers = [&](std::span<const double> half) {
+    const std::vector<double> sorted = in_order(half);
+    return std::abs(filled(sorted, 16 * gap) - length) < 0.1 * length &&
+           (sorted.front() - all.front()) + (all.back() - sorted.back()) < 3e-3 * length;
+  };
+  return covers(values.first(values.size() / 2)) && covers(values.last(values.size() / 2));
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,68 @@
+#include "dynamics/stretch.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/bracket.hpp"
+
+namespace hopfline::detail {
+
+bool PeakFinder::follow(const Integrator& integrator) {
+  const Past& past = integrator.past();
+  const std::size_t last = past.pieces() - 1;
+  const Quartic& c = past.piece(last)[state_ * integrator.lanes()];
+  const double first_slope = c[1];
+  const double last_slope = slope_at(c, 1);
+  const bool corner = rising_ && first_slope <= 0;
+  rising_ = last_slope > 0;
+  lowest_ = std::min(lowest_, c[0]);
+  if (!corner && (first_slope <= 0 || rising_)) return false;
+
+  const double theta = corner ? 0
+                              : bracketed_zero([&](double x) { return slope_at(c, x); }, 0, 1,
+                                               first_slope, last_slope, 1e-10);
+  const double value = value_at(c, theta);
+  if (value - lowest_ <= 10 * integrator.tolerance() * std::abs(value)) return false;
+  lowest_ = value;
+  times.push_back(past.start(last) + theta * past.width(last));
+  values.push_back(value);
+  return true;
+}
+
+void Extent::include(const Integrator& integrator) {
+  const int n = integrator.flow().states();
+  least.resize(n, std::numeric_limits<double>::infinity());
+  greatest.resize(n, -std::numeric_limits<double>::infinity());
+  for (int j = 0; j < n; ++j) {
+    least[j] = std::min(least[j], integrator.state(j));
+    greatest[j] = std::max(greatest[j], integrator.state(j));
+  }
+}
+
+Stretch::Stretch(const Integrator& integrator, double until, int lead_state, int observed_state)
+    : from(integrator.time()),
+      to(until),
+      lead(lead_state),
+      section{PeakFinder(lead_state)},
+      observed(observed_state) {
+  whole.include(integrator);
+}
+
+void Stretch::follow(const Integrator& integrator) {
+  whole.include(integrator);
+  const double share = (integrator.time() - from) / (to - from);
+  quarters[static_cast<std::size_t>(std::min(4 * share, 3.0))].include(integrator);
+  observed.follow(integrator);
+  if (!section.peaks.follow(integrator)) return;
+
+  const double time = section.peaks.times.back();
+  const int n = integrator.flow().states();
+  std::vector<double>& point = section.points.emplace_back(n + 3);
+  for (int j = 0; j < n; ++j) point[j] = integrator.past().at(time, j * integrator.lanes());
+  for (int k = 0; k < 3; ++k) {
+    const double lag = integrator.flow().memory * (k + 1) / 3.3;
+    point[n + k] = integrator.past().at(time - lag, lead * integrator.lanes());
+  }
+}
+
+}  // namespace hopfline::detail

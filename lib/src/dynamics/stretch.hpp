@@ -1,0 +1,60 @@
+#pragma once
+
+#include <vector>
+
+#include "dynamics/integrator.hpp"
+
+namespace hopfline::detail {
+
+/// The maxima of one state, from an integrator's steps. Ripples within its error are passed over.
+class PeakFinder {
+ public:
+  explicit PeakFinder(int state) : state_(state) {}
+
+  /// To be called after each step. True if the step has added a maximum.
+  bool follow(const Integrator& integrator);
+
+  std::vector<double> times;
+  std::vector<double> values;
+
+ private:
+  int state_;
+  bool rising_ = false;
+  double lowest_ = std::numeric_limits<double>::infinity();  ///< Since the last maximum.
+};
+
+/// The least and the greatest value of each state, at the ends of the steps.
+struct Extent {
+  std::vector<double> least;
+  std::vector<double> greatest;
+
+  void include(const Integrator& integrator);
+  double swing(std::size_t state) const { return greatest[state] - least[state]; }
+};
+
+/// Where a solution crosses a Poincaré section: the maxima of one state.
+struct Section {
+  PeakFinder peaks;
+  /// For each crossing, all the states, then that state at three earlier times.
+  std::vector<std::vector<double>> points;
+};
+
+/// What is noted of a solution between two times.
+class Stretch {
+ public:
+  /// `lead` is the state whose maxima make the section.
+  Stretch(const Integrator& integrator, double until, int lead_state, int observed_state);
+
+  /// To be called after each step.
+  void follow(const Integrator& integrator);
+
+  double from;
+  double to;
+  int lead;
+  Section section;
+  PeakFinder observed;
+  Extent whole;
+  std::array<Extent, 4> quarters;
+};
+
+}  // namespace hopfline::detail
