@@ -49,12 +49,13 @@ std::optional<double> kaplan_yorke(const LyapunovResult& result) {
   return {};
 }
 
+/// No one solution is wanted, only a mean, so the states too are held to the tangents' tolerance.
 class Averaging {
  public:
   Averaging(const InitialValueProblem& problem, LyapunovResult& result, const Observer& observer)
       : result_(result),
         observer_(observer),
-        integrator_(problem.flow, problem.history, result.options.tolerance, result.options.count),
+        integrator_(problem.flow, problem.history, tangent_tolerance(result.options.tolerance), result.options.count),
         growth_(integrator_) {}
 
   void run() {
@@ -125,7 +126,7 @@ class Averaging {
 
   /// Each step may be wrong by the tolerance; errors of the fifth order are a small part of that.
   double integration_error() const {
-    return 0.5 * integrator_.tangent_tolerance() * static_cast<double>(integrator_.steps()) /
+    return 0.5 * tangent_tolerance(integrator_.tolerance()) * static_cast<double>(integrator_.steps()) /
            integrator_.time();
   }
 

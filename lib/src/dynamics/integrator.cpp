@@ -61,10 +61,6 @@ Integrator::Integrator(const Flow& flow, const History& history, double toleranc
   breaks_.pass(0);
 }
 
-double Integrator::tangent_tolerance() const {
-  return std::max(tolerance_, std::min(100 * tolerance_, 1e-5));
-}
-
 double Integrator::step_cost() const {
   const Program& program = lanes_ == 1 ? flow_->rates : flow_->jacobian;
   const std::size_t a_lane =
@@ -216,7 +212,7 @@ double Integrator::norm(std::span<const double> error, double h) {
       sum += unit * unit * error[i] * error[i];
     }
     if (!std::isfinite(sum)) return kNever;
-    largest = std::max(largest, std::sqrt(sum) / (tangent_tolerance() * size));
+    largest = std::max(largest, std::sqrt(sum) / (tangent_tolerance(tolerance_) * size));
   }
   return largest;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -22,6 +23,9 @@ struct Fault {
   explicit operator bool() const { return kind != Kind::None; }
 };
 
+/// Tangents serve only for exponents, whose statistical error is far above the tolerance.
+inline double tangent_tolerance(double tolerance) { return std::max(tolerance, std::min(100 * tolerance, 1e-6)); }
+
 /// Dormand and Prince's Runge-Kutta pair of orders 5 and 4, with its quartic dense output as the
 /// past. It steps onto the breaking points; a step longer than a delay is iterated on its own dense
 /// output. Vectors are laid out as for Evaluator. The flow must outlive it.
@@ -34,7 +38,7 @@ class Integrator {
 
   const Flow& flow() const { return *flow_; }
   double tolerance() const { return tolerance_; }
-  double tangent_tolerance() const;
+  
   int lanes() const { return lanes_; }
   double time() const { return past_.end(); }
   double state(int j) const { return y_[j * lanes_]; }
