@@ -14,6 +14,7 @@ int main() {
     reference_values(report);
     charts(report);
     papers(report);
+    dynamics(report);
     return report.close();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "validation stopped: %s\n", error.what());

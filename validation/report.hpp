@@ -41,5 +41,6 @@ void closed_forms(Report& report);
 void reference_values(Report& report);
 void charts(Report& report);
 void papers(Report& report);
+void dynamics(Report& report);
 
 }  // namespace hopfline::validation

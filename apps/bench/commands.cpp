@@ -2,12 +2,14 @@
 
 #include <benchmark/benchmark.h>
 #include <fcntl.h>
+#include <sched.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -63,6 +65,31 @@ void measure(benchmark::State& state, const Job& job) {
   state.SetLabel(slowest <= job.most_seconds && megabytes <= job.most_megabytes ? "met" : "MISSED");
 }
 
+/// The regime map on one thread and on two, by the clock on the wall and free to use any core.
+void regime_map(benchmark::State& state) {
+  cpu_set_t pinned;
+  cpu_set_t all{};
+  sched_getaffinity(0, sizeof pinned, &pinned);
+  for (int core = 0; core < CPU_SETSIZE; ++core) CPU_SET(core, &all);
+  sched_setaffinity(0, sizeof all, &all);
+  while (state.KeepRunning()) {
+    std::vector<double> times;
+    rusage usage{};
+    for (const char* threads : {"1", "2"}) {
+      const std::string arguments = std::string("sweep refuge.dde --vary tau1=0:0.7:64 --vary tau2=0:0.8:64 --threads ") + threads;
+      const auto start = std::chrono::steady_clock::now();
+      if (!run_program({"", arguments.c_str()}, usage)) state.SkipWithError("the command failed");
+      times.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    }
+    const double megabytes = static_cast<double>(usage.ru_maxrss) / 1024;
+    state.SetIterationTime(times[1]);
+    state.counters["speed_up"] = times[0] / times[1];
+    state.counters["peak_MB"] = megabytes;
+    state.SetLabel(times[1] <= 120 && times[0] >= 1.7 * times[1] && megabytes <= 300 ? "met" : "MISSED");
+  }
+  sched_setaffinity(0, sizeof pinned, &pinned);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -81,6 +108,8 @@ int main(int argc, char** argv) {
       {"check_haque_exponential", "check ../validation/papers/haque_exponential.claims", 2, 200, 1},
       {"check_haque_logistic", "check ../validation/papers/haque_logistic.claims", 2, 200, 1},
       {"check_sinha_chanda", "check ../validation/papers/sinha_chanda.claims", 2, 200, 1},
+      {"refuge_simulate", "simulate refuge.dde --set tau1=0.7,tau2=0.8 --time 10000", 0.3, 300},
+      {"refuge_lyapunov", "lyapunov refuge.dde --set tau1=0.7,tau2=0.8 --count 2 --accuracy 0.002", 3, 300},
 
   };
   for (const Job& job : jobs) {
@@ -89,6 +118,7 @@ int main(int argc, char** argv) {
         ->Iterations(5)
         ->Unit(benchmark::kMillisecond);
   }
+  benchmark::RegisterBenchmark("refuge_regime_map", regime_map)->UseManualTime()->Iterations(1)->Unit(benchmark::kSecond);
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

@@ -55,7 +55,8 @@ class Averaging {
   Averaging(const InitialValueProblem& problem, LyapunovResult& result, const Observer& observer)
       : result_(result),
         observer_(observer),
-        integrator_(problem.flow, problem.history, tangent_tolerance(result.options.tolerance), result.options.count),
+        integrator_(problem.flow, problem.history, tangent_tolerance(result.options.tolerance),
+                    result.options.count),
         growth_(integrator_) {}
 
   void run() {
@@ -69,11 +70,6 @@ class Averaging {
       result_.accuracy = options.accuracy.value_or(rounded_down(0.01 / flow.time_scale()));
       run_to_accuracy(kShortestRun * flow.time_scale());
     }
-    if (integrator_.has_jumped()) {
-      give_up(result_,
-              "the solution crosses a jump in the equations (sign, heav or the like), which the "
-              "variational equations do not see: the exponents are not valid");
-    }
     record_convergence();
     result_.dimension = kaplan_yorke(result_);
   }
@@ -83,7 +79,7 @@ class Averaging {
     for (;;) {
       const bool reached = advance(until);
       estimate(kTransientShare * integrator_.time());
-      if (!reached || integrator_.has_jumped()) return;
+      if (!reached) return;
       const double error = *std::max_element(result_.errors.begin(), result_.errors.end());
       if (error <= result_.accuracy) return;
       const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
@@ -108,6 +104,11 @@ class Averaging {
       if (const Fault fault = integrator_.step(until)) {
         trouble = describe(fault, integrator_.time(), result_.model);
         broke_down_ = true;
+      } else if (integrator_.has_jumped()) {
+        trouble =
+            "the solution crosses a jump in the equations (sign, heav or the like), where the "
+            "variational equations do not hold; make the jump a steep tanh";
+        broke_down_ = true;
       } else if (!growth_.follow(integrator_)) {
         trouble = fmt::format(
             "the perturbations have become dependent at t = {:.6g}; ask for fewer exponents",
@@ -126,8 +127,8 @@ class Averaging {
 
   /// Each step may be wrong by the tolerance; errors of the fifth order are a small part of that.
   double integration_error() const {
-    return 0.5 * tangent_tolerance(integrator_.tolerance()) * static_cast<double>(integrator_.steps()) /
-           integrator_.time();
+    return 0.5 * tangent_tolerance(integrator_.tolerance()) *
+           static_cast<double>(integrator_.steps()) / integrator_.time();
   }
 
   void estimate(double transient) {

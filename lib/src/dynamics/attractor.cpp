@@ -174,8 +174,9 @@ class Classifier {
     const bool newton = (flow_.states() <= kMostStatesForNewton || equations_.orbit_wanted) &&
                         !integrator_.has_jumped();
     double shorter_gap = 1;
-    for (const auto [crossings, gap] : recurrences(points, metric)) {
-      if (gap > noise && diverging()) continue;
+    for (const auto [crossings, gap, closing] : recurrences(points, metric)) {
+      // A torus has close returns without end, and each costs more to test than the last.
+      if (gap > noise && (diverging() || (crossings > 8 && !closing))) continue;
       const std::vector<double>& times = stretch_.section.peaks.times;
       const double period = times.back() - times[times.size() - 1 - crossings];
       auto cycle =

@@ -90,7 +90,8 @@ Fault Integrator::step(double limit) {
       return accept(to_break);
     }
     past_.drop_last();
-    h_ = h * (std::isfinite(error) ? std::max(0.2, 0.9 * std::pow(error, -0.2)) : 0.25);
+    h_ = std::min(h, h_) *
+         (std::isfinite(error) ? std::max(0.2, 0.9 * std::pow(error, -0.2)) : 0.25);
     if (h_ < std::max(breaks_.blur(start) / 4, 1e-30 / flow_->rate)) return diagnose();
     if (flow_->jumps.outputs() > 0) evaluator_.measure_terms(terms_);
   }
@@ -194,8 +195,10 @@ double Integrator::norm(std::span<const double> error, double h) {
   double largest = 0;
   for (int j = 0; j < n; ++j) {
     const int i = j * lanes_;
-    const double size =
-        std::max({std::abs(y_[i]), std::abs(next_[i]), h * terms_[j], floors_[j], kTiny});
+    double size = std::max({std::abs(y_[i]), std::abs(next_[i]), h * terms_[j], floors_[j], kTiny});
+    // A jump at zero, as in dry friction, leaves an error of that very size however short the step.
+    if (h * flow_->rate < 1e-4 && y_[i] * next_[i] < 0)
+      size = std::max(size, 0.01 * flow_->size[j]);
     const double ratio = std::abs(error[i]) / (tolerance_ * size);
     if (ratio <= largest) continue;
     worst_ = j;
@@ -271,7 +274,7 @@ Fault Integrator::check_progress() {
   checked_at_ = time();
   stiff_steps_ = 0;
   if (stiff && to_go * step_cost() > kMostStiffCost) return {Fault::Kind::Stiff, worst_};
-  if (to_go * step_cost() > 100 * kMostStiffCost && pace * flow_->rate < 1e-5) {
+  if (to_go * step_cost() > kMostStiffCost && pace * flow_->rate < 1e-5) {
     return {Fault::Kind::StepVanishes, worst_};
   }
   const auto stored = static_cast<double>((past_.pieces() + kStepsBetweenChecks) * y_.size());

@@ -59,11 +59,16 @@ std::vector<Recurrence> recurrences(std::span<const SectionPoint> points,
   double bar = 0.02;
   const std::size_t count = points.size();
   for (std::size_t length = 1; length <= kLongest && 4 * length + 2 <= count; ++length) {
-    double gap = 0;
-    for (std::size_t k = count - std::max(2 * length, count / 4); k < count && gap < bar; ++k)
-      gap = std::max(gap, metric(points[k], points[k - length]));
+    const std::size_t window = std::max(length, count / 4);
+    const auto gap_until = [&](std::size_t end, double enough) {
+      double gap = 0;
+      for (std::size_t k = end - window; k < end && gap < enough; ++k)
+        gap = std::max(gap, metric(points[k], points[k - length]));
+      return gap;
+    };
+    const double gap = gap_until(count, bar);
     if (!(gap < bar)) continue;
-    found.push_back({length, gap});
+    found.push_back({length, gap, gap < 0.8 * gap_until(length + window, kFar)});
     bar = gap / 3;
   }
   return found;

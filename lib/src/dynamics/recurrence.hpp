@@ -28,6 +28,7 @@ class SectionMetric {
 struct Recurrence {
   std::size_t crossings;
   double gap;
+  bool closing;  ///< The gap is clearly smaller than it was among the earlier crossings.
 };
 
 /// The close recurrences, by rising length, each much closer than all the shorter ones.

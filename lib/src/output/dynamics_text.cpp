@@ -137,7 +137,7 @@ std::string to_text(const LyapunovResult& result) {
   text += result.accuracy > 0
               ? fmt::format("\n(the run was to reach ± {}):\n\n", number(result.accuracy))
               : ":\n\n";
-  Rows rows;
+  Rows rows{{"exponent", " value", "sign"}};
   for (std::size_t k = 0; k < result.exponents.size(); ++k) {
     const double value = result.exponents[k];
     const bool zero = std::abs(value) <= 2 * result.errors[k];

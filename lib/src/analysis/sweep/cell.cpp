@@ -24,6 +24,17 @@ int observed_state(const SweepResult& plan) {
                                suggestion(plan.options.observe, states)));
 }
 
+/// Without the rounding that would make 0.30000000000000004 of 0.3, or 1e-17 of 0.
+double value_on(const Grid& grid, std::size_t place) {
+  const double value =
+      std::lerp(grid.low, grid.high, static_cast<double>(place) / (grid.count - 1));
+  const double blur = 4 * kEpsilon * std::max(std::abs(grid.low), std::abs(grid.high));
+  if (value == grid.low || value == grid.high) return value;
+  const double rounded =
+      std::abs(value) < blur ? 0 : evaluate_constant(fmt::format("{:.12g}", value));
+  return std::abs(rounded - value) < blur ? rounded : value;
+}
+
 /// The end of the cell before, moved a little: a solution that has come to rest on an equilibrium,
 /// or lost a species, could not otherwise leave when that becomes unstable.
 History carried_history(const CellRecord& before, const Flow& flow, const Definition& model) {
@@ -71,13 +82,13 @@ SweepResult plan_sweep(const Model& model, const SweepOptions& options) {
   hints_at(definition, plan.parameters, options);
 
   plan.cells.resize(static_cast<std::size_t>(cells));
-  for (std::size_t index = 0; index < plan.cells.size(); ++index) {
-    std::size_t rest = index;
-    for (const Grid& grid : options.vary) {
-      const double share = static_cast<double>(rest % grid.count) / (grid.count - 1);
-      plan.cells[index].parameters.push_back(std::lerp(grid.low, grid.high, share));
-      rest /= grid.count;
-    }
+  std::size_t stride = 1;
+  for (const Grid& grid : options.vary) {
+    std::vector<double> values(grid.count);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = value_on(grid, k);
+    for (std::size_t k = 0; k < plan.cells.size(); ++k)
+      plan.cells[k].parameters.push_back(values[k / stride % values.size()]);
+    stride *= values.size();
   }
   return plan;
 }

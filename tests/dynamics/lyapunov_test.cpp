@@ -1,0 +1,74 @@
+#include "hopfline/lyapunov.hpp"
+
+#include "support.hpp"
+
+namespace hopfline::test {
+namespace {
+
+void expect_exponents(const LyapunovResult& result, const std::vector<double>& wanted) {
+  ASSERT_TRUE(is_complete(result));
+  ASSERT_EQ(result.exponents.size(), wanted.size());
+  for (std::size_t k = 0; k < wanted.size(); ++k) {
+    EXPECT_NEAR(result.exponents[k], wanted[k], result.errors[k]) << k;
+    EXPECT_LE(result.errors[k], result.accuracy);
+  }
+}
+
+TEST(Lyapunov, AtAnEquilibriumTheyAreTheRealPartsOfTheRoots) {
+  for (const auto& [name, set, count] : std::vector<std::tuple<std::string, Values, int>>{
+           {"linear", {}, 8}, {"refuge", {{"tau2", 0.03}}, 4}, {"wright", {{"a", 0.2}}, 2}}) {
+    const Model model = problem(name);
+    std::vector<double> wanted;
+    for (const auto root : roots(model, {{.set = set}, count}).roots) wanted.push_back(root.real());
+    wanted.resize(count);
+    const LyapunovResult result = lyapunov(model, {{.set = set}, count});
+    expect_exponents(result, wanted);
+    EXPECT_EQ(result.dimension, 0);
+  }
+}
+
+TEST(Lyapunov, OnAStableOrbitTheyAreTheFloquetExponents) {
+  const Model model = problem("mackey_glass");
+  const TraceResult traced = trace_orbits(model, {"beta", 1.2, 1.52});
+  const Sample& orbit = traced.branches.back().samples.back();
+  ASSERT_EQ(orbit.parameters[0], 1.52);
+  const LyapunovResult result = lyapunov(model, {{.set = {{"beta", 1.52}}}, 2, {}, 1e-4});
+  expect_exponents(result, {0, std::log(std::abs(orbit.leading.at(0))) / orbit.period});
+  EXPECT_EQ(result.dimension, 1);
+}
+
+TEST(Lyapunov, LorenzHasItsKnownSpectrumWithinTheErrorBars) {
+  // The sum is the divergence. λ₁ = 0.9056 is Viswanath's value from periodic orbits.
+  int covered = 0;
+  for (int start = 1; start <= 12; ++start) {
+    const LyapunovResult result = lyapunov(problem("lorenz"), {{.set = {{"r", 28}}, .init = {{"x", start}}}, 3, 400.0});
+    EXPECT_NEAR(result.exponents[0] + result.exponents[1] + result.exponents[2], -41.0 / 3, 1e-3);
+    EXPECT_NEAR(result.dimension.value(), 2.062, 0.005);
+    EXPECT_LT(result.errors[0], 0.05);
+    covered += std::abs(result.exponents[0] - 0.9056) < result.errors[0] ? 1 : 0;
+  }
+  EXPECT_GE(covered, 10);
+}
+
+TEST(Lyapunov, FollowsTheUnitOfTime) {
+  const LyapunovResult result = lyapunov(
+      Model::parse("x' = 1e5*(x - y - x*(x^2 + y^2))\ny' = 1e5*(x + y - y*(x^2 + y^2))"), {{}, 2});
+  expect_exponents(result, {0, -2e5});
+}
+
+TEST(Lyapunov, SaysWhatItCannotDo) {
+  EXPECT_TRUE(contains(refusal([] { lyapunov(problem("lorenz"), {{}, 4}); }), "only 3 exponents"));
+  EXPECT_TRUE(contains(refusal([] { lyapunov(Model::parse("x' = -x\ny' = x(t - 1) - y"), {{}, 3}); }), "only 2"));
+  EXPECT_TRUE(contains(refusal([] { lyapunov(Model::parse("x' = sin(t) - x")); }), "time"));
+  for (const auto& [model, cause] : std::vector<std::pair<std::string, std::string>>{
+           {"x' = -sign(x(t - 1))\ninit x = 1", "jump"}, {"x' = x(t - 1)\ninit x = 1", "without bound"}}) {
+    const LyapunovResult result = lyapunov(Model::parse(model));
+    EXPECT_FALSE(result.complete);
+    EXPECT_TRUE(result.exponents.empty());
+    EXPECT_TRUE(contains(warnings_of(result), cause));
+  }
+  EXPECT_FALSE(lyapunov(problem("lorenz"), {{.set = {{"r", 28}}}, 2, 50.0}).dimension);
+}
+
+}  // namespace
+}  // namespace hopfline::test
