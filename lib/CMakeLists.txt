@@ -11,6 +11,14 @@ set_source_files_properties(src/analysis/common.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 hopfline_warnings(hopfline)
 
+include(../cmake/embed.cmake)
+hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page.css)
+hopfline_embed(hopfline hopfline::detail::report kPageScript src/output/page/page.js)
+
+# These only put results into words and shapes: more optimisation would cost build time for nothing.
+file(GLOB wording src/output/figures/*.cpp src/output/page/*.cpp src/output/read/*.cpp)
+set_source_files_properties(${wording} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
 # For tests and benchmarks that reach behind the public headers.
 add_library(hopfline_internals INTERFACE)
 target_include_directories(hopfline_internals INTERFACE src)

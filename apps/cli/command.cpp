@@ -1,7 +1,5 @@
 #include "command.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "arguments.hpp"
@@ -38,7 +36,8 @@ Command::Command(CLI::App& program, const std::string& name, const std::string& 
       ->capture_default_str()
       ->group(kGroup);
   app->add_flag("--json", json_, "Print the result as JSON")->group(kGroup);
-  app->add_option("--out", out, "Write result.json and CSV tables into this folder")
+  app->add_option("--out", out,
+                  "Write result.json, tables, figures and index.html into this folder")
       ->type_name("DIR")
       ->group(kGroup);
 }
@@ -53,8 +52,8 @@ CommonOptions Command::common_options() const {
           parse_values(init_, "--init"), tolerance_};
 }
 
-void Command::print_warnings(const CommonResult& result) {
-  for (const std::string& warning : result.warnings) fmt::print(stderr, "warning: {}\n", warning);
+void print_warnings(const CommonResult& result) {
+  for (const std::string& warning : result.warnings) print_aside("warning: " + warning + "\n");
 }
 
 }  // namespace hopfline::cli

@@ -21,6 +21,7 @@ constexpr int kGaveUp = 3;
 
 int status_of(const CommonResult& result);
 int status_of(const CheckResult& result);
+void print_warnings(const CommonResult& result);
 
 /// A command that analyses a model: the options that all of them take, and the result's delivery.
 class Command {
@@ -37,7 +38,7 @@ class Command {
   Input prepare(CommonOptions& options) const {
     options = common_options();
     Input input = Input::load(file_);
-    if (out) prepare_folder(*out);
+    if (out) prepare_folder(*out, app->get_name());
     return input;
   }
 
@@ -71,7 +72,6 @@ class Command {
 
  private:
   CommonOptions common_options() const;
-  static void print_warnings(const CommonResult& result);
 
   std::string file_;
   std::vector<std::string> set_, guess_, init_;

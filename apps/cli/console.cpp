@@ -31,7 +31,7 @@ Console::Console() : next_(std::chrono::steady_clock::now() + kRefresh) {
 
 Console::~Console() {
   std::signal(SIGINT, SIG_DFL);
-  if (shown_) std::fputs(kClearLine.data(), stderr);
+  if (shown_) print_aside(kClearLine);
 }
 
 Observer Console::observer() {
@@ -46,13 +46,20 @@ void Console::show(std::string_view message) {
   if (now < next_) return;
   next_ = now + kRefresh;
   shown_ = true;
-  fmt::print(stderr, "{}{:.79}", kClearLine, message);
+  print_aside(fmt::format("{}{:.79}", kClearLine, message));
 }
 
 void print_result(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw OutputError("cannot write to standard output: " + std::generic_category().message(errno));
   }
+}
+
+void print_aside(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+
+void survive_failed_writes() {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 }  // namespace hopfline::cli

@@ -27,5 +27,11 @@ class Console {
 
 /// Writes to standard output. Throws OutputError if that fails.
 void print_result(std::string_view text);
+/// Writes to standard error. A failure there must not cost the user the result, so it is ignored.
+void print_aside(std::string_view text);
+
+/// Makes a closed pipe and a limit on the size of files fail a write, as a full disk does, where
+/// they would kill the program in the middle of a file.
+void survive_failed_writes();
 
 }  // namespace hopfline::cli

@@ -32,11 +32,12 @@ class Program : public testing::Test {
   }
   void TearDown() override { std::filesystem::remove_all(scratch); }
 
-  Outcome run(const std::string& arguments) const {
-    const int status =
-        std::system(fmt::format("S='{}'; cd '{}' && '{}' >\"$S/stdout\" 2>\"$S/stderr\" {}",
-                                scratch.string(), HOPFLINE_ROOT, HOPFLINE_PROGRAM, arguments)
-                        .c_str());
+  /// `before` is a command for the same shell, such as one that sets a limit.
+  Outcome run(const std::string& arguments, const std::string& before = "true") const {
+    const int status = std::system(
+        fmt::format("S='{}'; cd '{}' && {} && '{}' >\"$S/stdout\" 2>\"$S/stderr\" {}",
+                    scratch.string(), HOPFLINE_ROOT, before, HOPFLINE_PROGRAM, arguments)
+            .c_str());
     return {WEXITSTATUS(status), read_file(scratch / "stdout"), read_file(scratch / "stderr")};
   }
 

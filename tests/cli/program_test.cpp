@@ -9,7 +9,8 @@ namespace {
 using Json = nlohmann::json;
 
 TEST_F(Program, HelpHasAnExampleForEachCommand) {
-  for (const std::string command : {"roots", "trace", "chart", "check", "equilibria"}) {
+  for (const std::string command :
+       {"roots", "trace", "chart", "check", "equilibria", "simulate", "lyapunov", "sweep"}) {
     EXPECT_TRUE(contains(run("--help").out, "hopfline " + command + " problems/"));
     EXPECT_TRUE(contains(run(command + " --help").out, "hopfline " + command + " problems/"));
   }
@@ -33,6 +34,9 @@ TEST_F(Program, BadInputGivesStatusTwoAndTheCause) {
       {"chart problems/refuge.dde --vary tau1=0:1 --vary tau2=2:1", "reversed"},
       {"chart problems/refuge.dde --vary tau1=0:1 --vary tau2=-1:1",
        "this delay is -1 at tau1 = 0, tau2 = -1"},
+      {"report missing.json", "missing.json: cannot read"},
+      {"report problems/wright.dde", "wright.dde:1:1: this is not valid JSON"},
+      {"--help >/dev/full", "cannot write to standard output"},
       {"plot", "plot"}};
   for (const auto& [arguments, cause] : cases) {
     const Outcome outcome = run(arguments);
@@ -92,13 +96,16 @@ TEST_F(Program, TheFolderHoldsTidyTables) {
   ASSERT_EQ(run("trace $S/m.dde --vary period=1.2:1.72 --doublings 3 --out $S/out").status, 0);
   EXPECT_EQ(tidy_files(scratch / "out"),
             (std::set<std::string>{"cascades.csv", "equilibria.csv", "orbits.csv", "points.csv",
-                                   "profiles.csv", "result.json"}));
+                                   "profiles.csv", "result.json", "index.html", "table.tex",
+                                   "diagram.svg", "real-parts.svg", "period.svg", "cascade.svg",
+                                   "profiles.svg", "portraits.svg", "multipliers.svg"}));
 
   ASSERT_EQ(
       run("chart problems/neural_pair.dde --vary q12=0:2 --vary e1=-0.6:0.6 --out $S/chart").status,
       0);
   EXPECT_EQ(tidy_files(scratch / "chart"),
-            (std::set<std::string>{"curves.csv", "points.csv", "regions.csv", "result.json"}));
+            (std::set<std::string>{"curves.csv", "points.csv", "regions.csv", "result.json",
+                                   "index.html", "table.tex", "chart.svg"}));
   const Json chart = Json::parse(read_file(scratch / "chart/result.json"));
   EXPECT_EQ(chart["regions"][0]["unstable"], 0);
   EXPECT_GT(chart["resolution"]["island"]["e1"], 0);

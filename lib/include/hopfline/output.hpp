@@ -68,6 +68,8 @@ std::string to_latex(const Result& result);
 
 /// Creates the folder if need be and checks that it can be written. Throws OutputError.
 void prepare_folder(const std::filesystem::path& folder);
+/// Also checks that no file of the user's has a name that the command, such as "trace", writes.
+void prepare_folder(const std::filesystem::path& folder, std::string_view command);
 
 /// Writes result.json, the tables, the figures and index.html, each atomically, and removes what an
 /// earlier call left there. Throws OutputError.

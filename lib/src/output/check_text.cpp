@@ -19,6 +19,8 @@ std::string value_text(std::complex<double> value, double error) {
 }
 
 std::string comparison_text(const Comparison& c) {
+  if (!std::isfinite(std::abs(c.left - c.right)))
+    return fmt::format("{} against {}", value_text(c.left, c.error), value_text(c.right, c.error));
   return fmt::format("{} against {}: difference {:.2g}, numerical error {:.0e}{}",
                      value_text(c.left, c.error), value_text(c.right, c.error),
                      std::abs(c.left - c.right), c.error,

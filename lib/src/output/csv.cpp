@@ -16,7 +16,7 @@ using Names = std::vector<std::string>;
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 /// Numbers, labels and the model's names hold no comma or quote and do not start like a
-/// spreadsheet's formula. Other text goes through `in_quotes`, and starts with a word of ours.
+/// spreadsheet's formula. Other text goes through `in_quotes`.
 class Csv {
  public:
   /// A column of the model's that has the name of one of ours gets an underscore.
@@ -136,7 +136,8 @@ Names with_varied(const ChartResult& result, const Names& more) {
 }
 
 std::string in_quotes(std::string_view text) {
-  std::string cell = "\"";
+  const bool like_formula = text.find_first_of("=+-@\t\r") == 0;
+  std::string cell = like_formula ? "\"'" : "\"";
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   return cell + '"';
 }

@@ -7,7 +7,7 @@
 
 namespace hopfline::detail {
 
-/// File names and their contents. A command always gives the same files, so none goes stale.
+/// File names and their contents. ownership.cpp knows each by its name and header.
 using Tables = std::map<std::string, std::string>;
 
 Tables csv_tables(const RootsResult& result);

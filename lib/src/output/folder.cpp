@@ -1,76 +1,113 @@
-#include <fmt/core.h>
-#include <unistd.h>
+// A result on the disk.
 
-#include <cerrno>
-#include <cstdio>
-#include <system_error>
+#include <fmt/core.h>
+
+#include <fstream>
+#include <iostream>
+#include <sstream>
 
 #include "hopfline/error.hpp"
 #include "hopfline/output.hpp"
+#include "model/source.hpp"
+#include "output/atomic_file.hpp"
 #include "output/csv.hpp"
+#include "output/ownership.hpp"
+#include "output/page/page.hpp"
+#include "output/page/sections.hpp"
+#include "output/read/read.hpp"
 
 namespace hopfline {
 namespace {
 
 namespace fs = std::filesystem;
+using namespace detail::report;
 
-[[noreturn]] void refuse(const fs::path& path, const std::error_code& error) {
-  throw OutputError(fmt::format("cannot write {}: {}", path.string(), error.message()));
-}
-
-/// Writes a hidden file beside `target`, through to the disk, and returns its path.
-fs::path write_beside(const fs::path& target, std::string_view content) {
-  fs::path temporary =
-      target.parent_path() / fmt::format(".{}.{}.tmp", target.filename().string(), getpid());
-  std::FILE* file = std::fopen(temporary.c_str(), "wb");
-  if (file == nullptr) refuse(target, {errno, std::generic_category()});
-  const bool written = std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
-                       std::fflush(file) == 0 && fsync(fileno(file)) == 0;
-  int cause = written ? 0 : errno;
-  if (std::fclose(file) != 0 && cause == 0) cause = errno;
-  if (cause != 0) {
+/// What an earlier run left. It goes however this run ends, since it no longer matches result.json.
+struct StaleFiles {
+  ~StaleFiles() {
     std::error_code ignored;
-    fs::remove(temporary, ignored);
-    refuse(target, {cause, std::generic_category()});
+    for (const std::string& name : names) fs::remove(folder / name, ignored);
   }
-  return temporary;
-}
 
-void write_atomically(const fs::path& target, std::string_view content) {
-  const fs::path temporary = write_beside(target, content);
-  std::error_code error;
-  fs::rename(temporary, target, error);
-  if (!error) return;
-  std::error_code ignored;
-  fs::remove(temporary, ignored);
-  refuse(target, error);
-}
+  const fs::path& folder;
+  std::set<std::string> names;
+};
 
-template <typename Result>
-void save_all(const Result& result, const fs::path& folder) {
-  prepare_folder(folder);
-  write_atomically(folder / "result.json",
-                   to_json(result));  // First: the rest can be made from it.
-  for (const auto& [name, content] : detail::csv_tables(result))
+void save_as(const Result& result, std::string_view json, std::string_view computed_by,
+             const fs::path& folder) {
+  prepare_folder(folder, command_of(result));
+  std::set<std::string> earlier = earlier_files(folder);
+  write_atomically(folder / "result.json", json);  // First: the rest can be made from it.
+  StaleFiles stale{folder, std::move(earlier)};
+  const auto write = [&](const std::string& name, std::string_view content) {
     write_atomically(folder / name, content);
+    stale.names.erase(name);
+  };
+  for (const auto& [name, content] :
+       std::visit([](const auto& held) { return detail::csv_tables(held); }, result))
+    write(name, content);
+  if (const std::string table = to_latex(result); !table.empty()) write("table.tex", table);
+  const Plots plots = plots_of(result);
+  for (const Plot& plot : plots) write(plot.name + ".svg", svg_of(plot, Medium::File));
+  write("index.html", page_of(result, plots, computed_by));
+}
+
+/// Unlike a model, a result has no limit on its size and only one encoding.
+detail::Source read_stored(fs::path file) {
+  const auto whole = [](std::istream& stream) {
+    std::ostringstream text;
+    text << stream.rdbuf();
+    return std::move(text).str();
+  };
+  if (file == "-") return {"standard input", whole(std::cin)};
+  std::error_code ignored;
+  if (fs::is_directory(file, ignored)) file /= "result.json";
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) {
+    throw InputError(fmt::format("{}: cannot read the result: {}", file.string(),
+                                 std::generic_category().message(errno)));
+  }
+  return {file.string(), whole(stream)};
 }
 
 }  // namespace
 
-void prepare_folder(const fs::path& folder) {
+void prepare_folder(const fs::path& folder) { prepare_folder(folder, ""); }
+
+void prepare_folder(const fs::path& folder, std::string_view command) {
   std::error_code error;
   fs::create_directories(folder, error);
-  if (error) refuse(folder, error);
-  fs::remove(write_beside(folder / "result.json", ""), error);
+  if (error) refuse(folder, error.message());
+  try_writing(folder / "result.json");
+  check_nothing_in_the_way(folder, command);
 }
 
-void save(const RootsResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const TraceResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const ChartResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const CheckResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const EquilibriaResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const SimulateResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const LyapunovResult& result, const fs::path& folder) { save_all(result, folder); }
-void save(const SweepResult& result, const fs::path& folder) { save_all(result, folder); }
+void save(const Result& result, const fs::path& folder) {
+  save_as(result, to_json(result), version(), folder);
+}
+void save(const RootsResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const TraceResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const ChartResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const CheckResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const EquilibriaResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const SimulateResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const LyapunovResult& result, const fs::path& folder) { save(Result(result), folder); }
+void save(const SweepResult& result, const fs::path& folder) { save(Result(result), folder); }
+
+Result parse_result(std::string_view text, const std::string& name) {
+  return read_result(text, name).result;
+}
+
+Result load_result(const fs::path& file) {
+  const detail::Source stored = read_stored(file);
+  return parse_result(stored.text, stored.name);
+}
+
+Result redraw(const fs::path& file, const fs::path& folder) {
+  const detail::Source source = read_stored(file);
+  StoredResult stored = read_result(source.text, source.name);
+  save_as(stored.result, source.text, stored.version, folder);
+  return std::move(stored.result);
+}
 
 }  // namespace hopfline

@@ -238,6 +238,7 @@ Json of(const ClaimResult& claim, const Model& model) {
       {"guess", text(claim.guess)},
       {"parameters", named(model.parameters(), claim.parameters)},
       {"state", named(model.states(), claim.state)}};
+  if (claim.verdict == Verdict::Undecided) json["undecided_at"] = claim.counterexample;
   if (const auto& d = claim.derivative) {
     json["dlambda"] = {{"total", of(d->total)},
                        {"by_differences", of(d->by_differences)},

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numbers>
 #include <string>
 
 #include "hopfline/trace.hpp"
@@ -22,5 +23,8 @@ inline const SpecialPoint& point_labelled(const TraceResult& result, const std::
   return *std::find_if(result.points.begin(), result.points.end(),
                        [&](const SpecialPoint& point) { return point.label == label; });
 }
+
+/// Of the orbits as they are born.
+inline double period_at(const HopfData& hopf) { return 2 * std::numbers::pi / hopf.omega; }
 
 }  // namespace hopfline::detail

@@ -32,8 +32,8 @@ std::string aligned(const std::vector<std::vector<std::string>>& rows) {
 std::string to_accuracy(double value, double error, double tolerance) {
   if (std::abs(value) <= error && std::isfinite(error)) return "0";
   const double supported = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(error));
-  const double digits =
-      std::clamp(supported, 2.0, std::max(6.0, 1 - std::round(std::log10(tolerance))));
+  const double digits = std::clamp(std::isnan(supported) ? 0 : supported, 2.0,
+                                   std::max(6.0, 1 - std::round(std::log10(tolerance))));
   return fmt::format("{:#.{}g}", value, static_cast<int>(digits));
 }
 

@@ -1,0 +1,164 @@
+// The stability chart in a plane of two parameters.
+
+#include <algorithm>
+#include <set>
+
+#include "output/figures/parts.hpp"
+#include "output/lookup.hpp"
+#include "output/text/numbers.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+/// Darker for more unstable roots, and all lighter than the stable region, also in grey.
+constexpr std::array<Colour, 4> kUnstableShades{"#fdfaf3", "#f3ecdd", "#e8dfcb", "#dcd1b8"};
+constexpr Fill kStable{"#74b9e2"};
+
+Points points_of(const std::vector<PlanePoint>& corners) {
+  Points points;
+  for (const PlanePoint& corner : corners) points.push_back({corner[0], corner[1]});
+  return points;
+}
+
+/// `counts` are those of all the unstable regions, rising.
+Key key_of(const Region& region, const std::vector<int>& counts) {
+  if (!region.confirmed) return {"count not confirmed", Fill{kWhite, Hatch::Grid}};
+  if (region.equilibria.empty()) return {"no equilibrium", Fill{kWhite, Hatch::Stipple}};
+  if (stability_of(region) == Stability::Stable) return {"stable", kStable};
+  if (stability_of(region) == Stability::Undecided)
+    return {"roots on the axis", Fill{kWhite, Hatch::Stripes}};
+  const auto rank = static_cast<std::size_t>(
+      std::find(counts.begin(), counts.end(), region.equilibria[0].unstable) - counts.begin());
+  const std::size_t shade = std::min(rank, kUnstableShades.size() - 1);
+  const bool open_ended = shade + 1 == kUnstableShades.size() && counts.size() > shade + 1;
+  return {(open_ended ? "≥ " : "") + counted(counts[shade], "unstable root"),
+          Fill{kUnstableShades[shade]}};
+}
+
+void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Notation& names) {
+  std::set<int> distinct;
+  for (const Region& region : result.regions) {
+    if (stability_of(region) == Stability::Unstable) distinct.insert(region.equilibria[0].unstable);
+  }
+  const std::vector<int> counts(distinct.begin(), distinct.end());
+  for (const Region& region : result.regions) {
+    Key key = key_of(region, counts);
+    const Text zeros = region.confirmed ? other_zeros(result, region, names) : Text();
+    if (!zeros.empty() && stability_of(region) != Stability::Undecided) {
+      key.label += " with " + zeros;
+      key.fill.hatch = Hatch::Stipple;
+    }
+    plot.explain(key);
+    Area area{{points_of(region.outline)}, key.fill, {}, {}, {region.sample[0], region.sample[1]}};
+    for (const auto& hole : region.holes) area.rings.push_back(points_of(hole));
+    Text words = key.label;
+    if (stability_of(region) == Stability::Stable) {
+      const std::size_t count = stable_equilibria(region);
+      area.label = count > 1 ? phrase("{} stable", {std::to_string(count)}) : "stable";
+      if (count > 1) words = counted(count, "", "stable equilibria");
+    }
+    if (stability_of(region) == Stability::Unstable) {
+      area.label = std::to_string(region.equilibria[0].unstable);
+      words = counted(region.equilibria[0].unstable, "unstable root");
+    }
+    area.name = plain(phrase("{}, {}", {region.label, words}));
+    panel.areas.push_back(std::move(area));
+  }
+}
+
+/// For the part of a curve between two samples.
+Key key_of(const Curve& curve, const CurveSample& a, const CurveSample& b) {
+  switch (curve.kind) {
+    case CurveKind::Hopf: break;
+    case CurveKind::Fold: return {"fold", Pen{kGreen, 1.8, Dash::DashDot}};
+    case CurveKind::BranchPoint: return {"branch points", Pen{kPurple, 1.8, Dash::Long}};
+    case CurveKind::Boundary: return {"a population is zero", Pen{kGrey, 2.6}};
+    case CurveKind::PeriodDoubling:
+      if (curve.multiple > 1) return {"later doublings", Pen{kBlue, 1.2, Dash::Dotted}};
+      return {"period doubling", Pen{kBlue, 1.6, Dash::Long}};
+    case CurveKind::CycleFold: return {"fold of cycles", Pen{kGreen, 1.4, Dash::DashDotDot}};
+    case CurveKind::Torus: return {"torus", Pen{kPurple, 2.4, Dash::Dotted}};
+  }
+  const std::array pens{Pen{kBlack, 1.6}, Pen{kRed, 1.6, Dash::Dashed},
+                        Pen{kBlack, 1.6, Dash::Dotted}};
+  const Criticality criticality = criticality_between(a, b);
+  return {criticality == Criticality::Degenerate ? "Hopf, criticality undecided"
+                                                 : phrase("{} Hopf", {name_of(criticality)}),
+          pens[static_cast<std::size_t>(criticality)]};
+}
+
+/// Returns whether any part is drawn thin, as lying between unstable solutions.
+bool draw_curve(Plot& plot, Panel& panel, const Curve& curve) {
+  bool any_thin = false;
+  for (std::size_t k = 1; k < curve.samples.size(); ++k) {
+    const CurveSample& a = curve.samples[k - 1];
+    const CurveSample& b = curve.samples[k];
+    const Key key = key_of(curve, a, b);
+    const bool thin = a.unstable > 0 || b.unstable > 0;
+    any_thin = any_thin || thin;
+    Line line{{{a.parameters[0], a.parameters[1]}},
+              key.pen,
+              plain(phrase("{}, {}", {curve.label, key.label}))};
+    if (thin) line.pen.width /= 2;
+    if (k == 1 || panel.lines.back().name != line.name ||
+        panel.lines.back().pen.width != line.pen.width) {
+      panel.lines.push_back(std::move(line));
+    }
+    panel.lines.back().points.push_back({b.parameters[0], b.parameters[1]});
+    // A piece too short to see, as where l1 is lost at a curve's end, needs no legend.
+    const Point start = panel.lines.back().points.front();
+    const double reach = std::hypot((b.parameters[0] - start.x) / (panel.x.high - panel.x.low),
+                                    (b.parameters[1] - start.y) / (panel.y.high - panel.y.low));
+    if (reach > 2e-3) plot.explain(key);
+  }
+  return any_thin;
+}
+
+}  // namespace
+
+Plots plots_of(const ChartResult& result) {
+  constexpr std::size_t kMostLabelled = 16;
+  if (result.regions.empty() && result.curves.empty()) return {};
+  const Notation names(result.model);
+  const Range& first = result.options.vary[0];
+  const Range& second = result.options.vary[1];
+  Plot plot{"chart"};
+  Panel panel{.x = {names(first.parameter), first.low, first.high},
+              .y = {names(second.parameter), second.low, second.high},
+              .height = 370};
+  draw_regions(plot, panel, result, names);
+  bool any_thin = false;
+  for (const Curve& curve : result.curves) any_thin = draw_curve(plot, panel, curve) || any_thin;
+  const bool crowded = result.points.size() > kMostLabelled;
+  for (const SpecialPoint* point : by_importance(result.points)) {
+    const Point at{parameter_named(result.model, point->parameters, first.parameter),
+                   parameter_named(result.model, point->parameters, second.parameter)};
+    const auto value = [&](const Range& range, double coordinate) {
+      return names(range.parameter) + " = " +
+             located(range, coordinate, point->error, result.options.tolerance);
+    };
+    const bool minor = crowded && point->unstable > 0;
+    mark_point(plot, panel, *point, at, value(first, at.x) + ", " + value(second, at.y), !minor);
+    if (minor) panel.marks.back().marker.radius = 2;
+  }
+  plot.panels.push_back(std::move(panel));
+  const bool several =
+      std::any_of(result.regions.begin(), result.regions.end(),
+                  [](const Region& region) { return region.equilibria.size() > 1; });
+  plot.caption = phrase(
+      "Stability chart in {} and {}.{}{}{}{}{}",
+      {names(first.parameter), names(second.parameter),
+       std::any_of(result.regions.begin(), result.regions.end(),
+                   [](const Region& region) { return stability_of(region) == Stability::Unstable; })
+           ? " A number alone is a count of unstable roots."
+           : "",
+       several ? " Of several equilibria, the shading is for the most stable of those most like "
+                 "the starting one in their zero components; “2 stable” counts all the stable ones."
+               : "",
+       any_thin ? " Thin curves lie on solutions that are already unstable." : "",
+       crowded ? " Points on such solutions are small and have no label." : "",
+       result.complete ? "" : " The result is partial: curves may be missing."});
+  return {plot};
+}
+
+}  // namespace hopfline::detail::report

@@ -1,0 +1,264 @@
+// The figures of a trace that have its parameter along the bottom.
+
+#include <algorithm>
+
+#include "output/figures/parts.hpp"
+#include "output/lookup.hpp"
+#include "output/text/numbers.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+constexpr std::size_t kMostDiagrams = 4;
+
+Axis parameter_axis(const TraceResult& result, const Notation& names) {
+  const Range& range = result.options.vary;
+  return {names(range.parameter), range.low, range.high};
+}
+
+/// Whether a sample lies in the last rush of a branch that grows without bound. An axis that held
+/// it would flatten all the rest.
+bool runs_away(const TraceResult& result, const Branch& branch, const Sample& sample) {
+  const double near = 0.03 * (result.options.vary.high - result.options.vary.low);
+  const auto rushes = [&](const BranchEnd& end, const Sample& last) {
+    return end.reason == EndReason::Unbounded &&
+           std::abs(sample.parameters[0] - last.parameters[0]) < near;
+  };
+  return rushes(branch.ends[0], branch.samples.front()) ||
+         rushes(branch.ends[1], branch.samples.back());
+}
+
+/// The least and the greatest value of a state at a special point.
+Extent extent_at(const TraceResult& result, const SpecialPoint& point, std::size_t state) {
+  Extent extent;
+  if (state < point.state.size()) extent.add(point.state[state]);
+  if (!point.orbit || point.orbit->profile.empty()) return extent;
+  extent.add(point.orbit->profile[state]);
+  // The branch's own extrema are sharper than those of the profile's samples, and lie on its line.
+  const double value = varied_value(result, point);
+  const double near = 1e-12 * (result.options.vary.high - result.options.vary.low);
+  double least = 1e-2 * point.orbit->period;
+  for (const Branch& branch : result.branches) {
+    if (branch.label != point.branch || branch.kind != BranchKind::Orbit) continue;
+    for (const Sample& s : branch.samples) {
+      const double difference = std::abs(s.period - point.orbit->period);
+      if (!(std::abs(s.parameters[0] - value) <= near && difference < least)) continue;
+      least = difference;
+      extent = {s.minimum[state], s.maximum[state]};
+    }
+  }
+  return extent;
+}
+
+std::vector<Extent> extents_of(const TraceResult& result) {
+  std::vector<Extent> extents(result.model.states().size());
+  const auto add = [&](const std::vector<double>& values) {
+    for (std::size_t k = 0; k < values.size(); ++k) extents[k].add(values[k]);
+  };
+  for (const Branch& branch : result.branches) {
+    for (const Sample& sample : branch.samples) {
+      if (runs_away(result, branch, sample)) continue;
+      for (const auto* values : {&sample.state, &sample.minimum, &sample.maximum}) add(*values);
+    }
+  }
+  for (const SpecialPoint& point : result.points) {
+    add(point.state);
+    for (std::size_t k = 0; point.orbit && k < point.orbit->profile.size(); ++k)
+      extents[k].add(point.orbit->profile[k]);
+  }
+  return extents;
+}
+
+bool has_orbits(const TraceResult& result) {
+  return std::any_of(result.branches.begin(), result.branches.end(),
+                     [](const Branch& branch) { return branch.kind == BranchKind::Orbit; });
+}
+
+/// A figure is read apart from its page, so it carries the warning itself.
+Text partial_note(const TraceResult& result) {
+  return result.complete ? "" : " The result is partial: branches or points may be missing.";
+}
+
+Plot diagram(const TraceResult& result, std::size_t state, const Extent& extent,
+             const Notation& names) {
+  const Text name = names(result.model.states()[state]);
+  Plot plot;
+  Panel panel{parameter_axis(result, names), axis_over(name, extent)};
+  bool cut_off = false;
+  for (const Branch& branch : result.branches) {
+    for (const auto member : {&Sample::state, &Sample::maximum, &Sample::minimum}) {
+      if ((branch.kind == BranchKind::Equilibrium) != (member == &Sample::state)) continue;
+      draw_branch(plot, panel, result, branch, [&](const Sample& s) {
+        const double value = (s.*member)[state];
+        cut_off = cut_off || value < panel.y.low || value > panel.y.high;
+        return Point{s.parameters[0], value};
+      });
+    }
+  }
+  for (const SpecialPoint* point : by_importance(result.points)) {
+    const Extent values = extent_at(result, *point, state);
+    const double parameter = varied_value(result, *point);
+    mark_point(plot, panel, result, *point, {parameter, values.high}, names);
+    if (values.varies())
+      mark_point(plot, panel, result, *point, {parameter, values.low}, names, false);
+  }
+  plot.panels.push_back(std::move(panel));
+  plot.caption =
+      phrase("Bifurcation diagram: {} against {}.{}{}{}",
+             {name, names(result.options.vary.parameter),
+              has_orbits(result) ? " An orbit is drawn by its maximum and its minimum." : "",
+              cut_off ? " A branch that grows without bound leaves the frame." : "",
+              partial_note(result)});
+  return plot;
+}
+
+/// The k-th largest real part is continuous along a branch, whichever root has it.
+Line real_parts(const Branch& branch, std::size_t rank) {
+  Line line{{}, rank == 0 ? Pen{kBlack, 1.8} : Pen{kBlue, 1}, branch.label};
+  const auto part = [&](std::size_t sample, std::size_t k) {
+    const auto& roots = branch.samples[sample].leading;
+    return k < roots.size() ? roots[k].real() : kNoValue;
+  };
+  for (std::size_t k = 0; k < branch.samples.size(); ++k)
+    line.points.push_back({branch.samples[k].parameters[0], part(k, rank)});
+  return line;
+}
+
+Panel roots_along(Plot& plot, const TraceResult& result, const Branch& branch,
+                  const Notation& names) {
+  constexpr std::size_t kRanks = 9;
+  Panel panel{parameter_axis(result, names)};
+  Extent extent{0, 0};
+  double size = 0;
+  for (const Sample& sample : branch.samples) {
+    if (runs_away(result, branch, sample)) continue;
+    for (const std::complex<double> root : sample.leading) {
+      extent.add(root.real());
+      size = std::max(size, std::abs(root));
+    }
+  }
+  if (extent.width() < 1e-8 * size) extent = {-size / 2, size / 2};
+  panel.y = axis_over("Re " + names.ours("lambda", "(root)"), extent);
+  panel.y_rules = {0};
+  const auto same = [](Point a, Point b) { return a.y == b.y || std::isnan(a.y); };
+  for (std::size_t rank = 0; rank < kRanks; ++rank) {
+    const Line line = real_parts(branch, rank);
+    if (rank > 0 && std::equal(line.points.begin(), line.points.end(),
+                               panel.lines.front().points.begin(), same)) {
+      continue;
+    }
+    plot.explain({rank == 0 ? "rightmost root" : "further roots", line.pen});
+    panel.lines.insert(panel.lines.begin(), line);
+  }
+  for (const SpecialPoint* point : by_importance(result.points)) {
+    if (point->branch == branch.label)
+      mark_point(plot, panel, result, *point, {varied_value(result, *point), 0}, names);
+  }
+  return panel;
+}
+
+Plots roots_plots(const TraceResult& result, const Notation& names) {
+  Plots plots;
+  for (const Branch& branch : result.branches) {
+    if (branch.kind != BranchKind::Equilibrium || plots.size() == kMostDiagrams) continue;
+    Plot plot{
+        numbered("real-parts", plots.size()),
+        phrase("Real parts of the rightmost characteristic roots along the branch {} of "
+               "equilibria. Further roots are drawn only where they were recorded, near the axis.",
+               {branch.label})};
+    plot.panels.push_back(roots_along(plot, result, branch, names));
+    plots.push_back(std::move(plot));
+  }
+  return plots;
+}
+
+Plot periods(const TraceResult& result, const Notation& names) {
+  Plot plot{"period", phrase("The period of the orbits against {}.{}",
+                             {names(result.options.vary.parameter), partial_note(result)})};
+  Panel panel{parameter_axis(result, names), {"period"}};
+  Extent extent;
+  for (const Branch& branch : result.branches) {
+    if (branch.kind != BranchKind::Orbit) continue;
+    draw_branch(plot, panel, result, branch, [&](const Sample& s) {
+      extent.add(s.period);
+      return Point{s.parameters[0], s.period};
+    });
+  }
+  panel.y.logarithmic = extent.high > 8 * extent.low;
+  // A period that is constant to within the tolerance would show only its error.
+  if (extent.width() < 10 * result.options.tolerance * extent.size())
+    panel.y = axis_over("period", {extent.high, extent.high});
+  for (const SpecialPoint* point : by_importance(result.points)) {
+    const double parameter = varied_value(result, *point);
+    if (point->orbit)
+      mark_point(plot, panel, result, *point, {parameter, point->orbit->period}, names);
+  }
+  for (const SpecialPoint& point : result.points) {
+    const auto starts = [&](const Branch& b) {
+      return b.kind == BranchKind::Orbit &&
+             (b.ends[0].point == point.label || b.ends[1].point == point.label);
+    };
+    if (point.hopf && std::any_of(result.branches.begin(), result.branches.end(), starts))
+      mark_point(plot, panel, result, point, {varied_value(result, point), period_at(*point.hopf)},
+                 names);
+  }
+  plot.panels.push_back(std::move(panel));
+  return plot;
+}
+
+}  // namespace
+
+void draw_branch(Plot& plot, Panel& panel, const TraceResult& result, const Branch& branch,
+                 const Placer& place) {
+  constexpr std::array kDashes{Dash::Solid, Dash::Dashed, Dash::Dotted};
+  const bool orbit = branch.kind == BranchKind::Orbit;
+  std::vector<Stretch> stretches = stretches_of(result, branch);
+  std::stable_sort(stretches.begin(), stretches.end(),
+                   [](const Stretch& a, const Stretch& b) { return a.stability < b.stability; });
+  for (const Stretch& stretch : stretches) {
+    const bool stable = stretch.stability == Stability::Stable;
+    // In grey, equilibria and orbits differ in both darkness and weight.
+    const Pen pen{orbit ? "#2b8cc9" : kBlack, (orbit ? 1.0 : 1.4) + (stable ? 0.8 : 0),
+                  kDashes[static_cast<std::size_t>(stretch.stability)]};
+    const std::string_view kind = orbit ? "orbit" : "equilibrium";
+    const Text words = stretch.stability == Stability::Undecided
+                           ? phrase("{}, stability undecided", {kind})
+                           : phrase("{} {}", {words_for(stretch.stability), kind});
+    Line line{{}, pen, plain(phrase("{}, {}", {branch.label, words}))};
+    for (std::size_t k = stretch.first; k <= stretch.last; ++k)
+      line.points.push_back(place(branch.samples[k]));
+    plot.explain({words, pen});
+    panel.lines.insert(stable ? panel.lines.end() : panel.lines.begin(), std::move(line));
+  }
+}
+
+void mark_point(Plot& plot, Panel& panel, const TraceResult& result, const SpecialPoint& point,
+                Point at, const Notation& names, bool labelled) {
+  mark_point(plot, panel, point, at,
+             names(result.options.vary.parameter) + " = " +
+                 located(result.options.vary, varied_value(result, point), point.error,
+                         result.options.tolerance),
+             labelled);
+}
+
+Plots plots_of(const TraceResult& result) {
+  if (result.branches.empty()) return {};
+  const Notation names(result.model);
+  const std::vector<Extent> extents = extents_of(result);
+  const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
+  Plots plots;
+  for (const std::size_t state : states) {
+    plots.push_back(diagram(result, state, extents[state], names));
+    plots.back().name = numbered("diagram", plots.size() - 1);
+  }
+  const auto append = [&](const Plots& more) {
+    plots.insert(plots.end(), more.begin(), more.end());
+  };
+  append(roots_plots(result, names));
+  if (has_orbits(result)) plots.push_back(periods(result, names));
+  append(cascade_plots(result, states[0], names));
+  append(orbit_plots(result, names));
+  return plots;
+}
+
+}  // namespace hopfline::detail::report

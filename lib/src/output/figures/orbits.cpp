@@ -1,0 +1,193 @@
+// Time profiles, phase portraits and multipliers of the orbits at special points.
+
+#include <algorithm>
+
+#include "output/figures/parts.hpp"
+#include "output/lookup.hpp"
+#include "output/text/numbers.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+constexpr std::size_t kDegree = 8;  // Of the polynomial pieces of a profile.
+constexpr std::size_t kMostPanels = 6;
+constexpr Pen kOrbitPen{kBlue, 1.1};
+
+bool has_profile(const SpecialPoint& point) { return point.orbit && point.orbit->time.size() > 1; }
+
+/// At any time, since the orbit repeats.
+double value_at(const OrbitData& orbit, std::size_t state, double t) {
+  const std::vector<double>& time = orbit.time;
+  const double period = time.back() - time.front();
+  t -= period * std::floor((t - time.front()) / period);
+  const std::size_t degree = (time.size() - 1) % kDegree == 0 ? kDegree : 1;
+  const std::size_t before =
+      std::upper_bound(time.begin() + 1, time.end() - 1, t) - time.begin() - 1;
+  return interpolated(time, orbit.profile[state], before / degree * degree, degree + 1, t);
+}
+
+/// A smooth line through place(t) over one period.
+Line traced(const OrbitData& orbit, const std::function<Point(double)>& place) {
+  const int parts = orbit.time.size() < 1000 ? 4 : 2;
+  Line line{{}, kOrbitPen};
+  if (orbit.multiple > 4) line.pen.width = 0.6;
+  for (std::size_t k = 0; k + 1 < orbit.time.size(); ++k) {
+    for (int part = 0; part < parts; ++part)
+      line.points.push_back(place(std::lerp(orbit.time[k], orbit.time[k + 1], 1.0 * part / parts)));
+  }
+  line.points.push_back(place(orbit.time.back()));
+  return line;
+}
+
+Panel profile_panel(const Model& model, const OrbitData& orbit, std::size_t state,
+                    const Notation& names) {
+  Panel panel{{names("t"), orbit.time.front(), orbit.time.back()}, {names(model.states()[state])}};
+  panel.lines.push_back(traced(orbit, [&](double t) {
+    return Point{t, value_at(orbit, state, t)};
+  }));
+  return panel;
+}
+
+/// Two states against each other, or the only one that varies against its delayed value.
+std::optional<Panel> portrait_panel(const Model& model, const SpecialPoint& point,
+                                    const Notation& names) {
+  const OrbitData& orbit = *point.orbit;
+  const std::vector<std::size_t> states = states_to_show(extents_of(orbit.profile), 2);
+  const double delay = states.size() == 1 ? longest_delay(model, point.parameters) : 0;
+  if (states.size() == 1 && delay == 0) return {};
+  Panel panel{{names(model.states()[states.front()])}, {names(model.states()[states.back()])}};
+  if (delay > 0) {
+    panel.y.title = delayed_name(panel.x.title, delay);
+    panel.x.title = delayed_name(panel.x.title, 0);
+  }
+  panel.lines.push_back(traced(orbit, [&](double t) {
+    return Point{value_at(orbit, states.front(), t), value_at(orbit, states.back(), t - delay)};
+  }));
+  return panel;
+}
+
+/// The longest cascade's points first, then the others; in the result's order.
+std::vector<const SpecialPoint*> points_to_show(const TraceResult& result) {
+  std::vector<const SpecialPoint*> points = by_importance(result.points);
+  std::erase_if(points, [](const SpecialPoint* point) { return !has_profile(*point); });
+  if (!result.cascades.empty()) {
+    const std::vector<std::string>& chain = result.cascades.front().points;
+    std::stable_partition(points.begin(), points.end(), [&](const SpecialPoint* point) {
+      return std::find(chain.begin(), chain.end(), point->label) != chain.end();
+    });
+  }
+  points.resize(std::min(points.size(), kMostPanels));
+  std::sort(points.begin(), points.end());
+  return points;
+}
+
+/// A chart's point leaves out the roots that are critical all along its curve.
+std::vector<std::complex<double>> roots_at(const SpecialPoint& point) {
+  std::vector<std::complex<double>> roots = point.leading;
+  for (const double omega : point.frequencies) roots.insert(roots.end(), {{0, omega}, {0, -omega}});
+  if (point.type == PointType::ZeroHopf || point.type == PointType::BogdanovTakens ||
+      point.type == PointType::Cusp) {
+    roots.emplace_back(0, 0);
+  }
+  return roots;
+}
+
+constexpr const char* kSmallMultipliers = "Those of modulus below 0.25 are not recorded.";
+
+/// Without a special point, the branches' last orbits still have multipliers.
+Plots multipliers_at_ends(const TraceResult& result, const Notation& names) {
+  Plot plot{"multipliers", phrase("Floquet multipliers of the last orbit of each branch. {}",
+                                  {kSmallMultipliers})};
+  for (const Branch& branch : result.branches) {
+    const Sample& last = branch.samples.back();
+    if (branch.kind != BranchKind::Orbit || !last.resolved || plot.panels.size() == kMostPanels)
+      continue;
+    plot.panels.push_back(multipliers_panel(plot, last.leading, names));
+    plot.panels.back().title =
+        phrase("{}, {}",
+               {branch.label, names.assignments({result.options.vary.parameter}, last.parameters)});
+  }
+  arrange_in_grid(plot);
+  return plot.panels.empty() ? Plots{} : Plots{plot};
+}
+
+}  // namespace
+
+double interpolated(const std::vector<double>& time, const std::vector<double>& values,
+                    std::size_t first, std::size_t count, double t) {
+  double sum = 0;
+  for (std::size_t i = first; i < first + count; ++i) {
+    double above = 1;
+    for (std::size_t j = first; j < first + count; ++j) {
+      if (j != i) above *= (t - time[j]) / (time[i] - time[j]);
+    }
+    sum += above * values[i];
+  }
+  return sum;
+}
+
+double longest_delay(const Model& model, const std::vector<double>& parameters) {
+  const std::vector<double> delays = model.delays(parameters);
+  return delays.empty() ? 0 : delays.back();
+}
+
+Text delayed_name(const Text& state, double delay) {
+  return phrase("{}({}{})",
+                {state, Text("t", Style::Italic), delay == 0 ? "" : " − " + significant(delay, 4)});
+}
+
+Plots orbit_plots(const TraceResult& result, const Notation& names) {
+  const std::vector<const SpecialPoint*> points = points_to_show(result);
+  if (points.empty()) return multipliers_at_ends(result, names);
+  const Range& range = result.options.vary;
+  Plots plots{
+      {"profiles", "One period of the orbits at special points."},
+      {"portraits", "Phase portraits of the orbits at special points."},
+      {"multipliers", phrase("Floquet multipliers at special points. {}", {kSmallMultipliers})}};
+  for (const SpecialPoint* point : points) {
+    const Text title = phrase("{}, {} = {}", {point->label, names(range.parameter),
+                                              in_brief(result, varied_value(result, *point))});
+    const auto add = [&](Plot& plot, Panel panel) {
+      panel.title = title;
+      plot.panels.push_back(std::move(panel));
+    };
+    const std::size_t state = states_to_show(extents_of(point->orbit->profile), 1).front();
+    add(plots[0], profile_panel(result.model, *point->orbit, state, names));
+    if (const auto panel = portrait_panel(result.model, *point, names)) add(plots[1], *panel);
+    add(plots[2], multipliers_panel(plots[2], point->leading, names));
+  }
+  std::erase_if(plots, [](const Plot& plot) { return plot.panels.empty(); });
+  std::for_each(plots.begin(), plots.end(), arrange_in_grid);
+  return plots;
+}
+
+Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, const Notation& names) {
+  constexpr double kHeight = 200;
+  Plots plots;
+  const auto start = [&](std::string_view name, std::string_view pattern) -> Plot& {
+    return plots.emplace_back(Plot{.name = point.label + "-" + std::string(name),
+                                   .caption = phrase(pattern, {point.label}),
+                                   .width = 400});
+  };
+  if (has_profile(point)) {
+    Plot& plot = start("profile", "One period of the orbit at {}.");
+    plot.shared_x = true;
+    for (const std::size_t state : states_to_show(extents_of(point.orbit->profile), 2))
+      plot.panels.push_back(profile_panel(result.model, *point.orbit, state, names));
+    if (const auto panel = portrait_panel(result.model, point, names))
+      start("portrait", "Phase portrait of the orbit at {}.").panels.push_back(*panel);
+  }
+  if (point.orbit) {
+    Plot& plot = start("multipliers", "Floquet multipliers at {}, of modulus 0.25 or more.");
+    plot.panels.push_back(multipliers_panel(plot, point.leading, names));
+  } else if (const auto roots = roots_at(point); !roots.empty()) {
+    Plot& plot = start("spectrum", "Characteristic roots near the imaginary axis at {}.");
+    plot.panels.push_back(roots_panel(plot, roots, names));
+  }
+  for (Plot& plot : plots) {
+    for (Panel& panel : plot.panels) panel.height = plot.panels.size() > 1 ? 100 : kHeight;
+  }
+  return plots;
+}
+
+}  // namespace hopfline::detail::report

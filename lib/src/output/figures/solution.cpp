@@ -1,0 +1,129 @@
+// A simulated solution, and the convergence of its Lyapunov exponents.
+
+#include <algorithm>
+#include <numeric>
+
+#include "output/figures/parts.hpp"
+#include "output/text/numbers.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+Plot series(const SimulateResult& result, const std::vector<std::size_t>& states,
+            const Notation& names) {
+  Plot plot{.name = "series", .caption = "The solution against time.", .shared_x = true};
+  if (states.size() < result.state.size()) {
+    plot.caption +=
+        phrase(" It has {}; solution.csv holds them all.", {counted(result.state.size(), "state")});
+  }
+  if (!result.complete) plot.caption += " The integration stopped early.";
+  for (const std::size_t state : states) {
+    Panel panel{.x = {names("t"), result.time.front(), result.time.back()},
+                .y = {names(result.model.states()[state])},
+                .height = std::max(100.0, 260.0 / static_cast<double>(states.size()))};
+    panel.lines.push_back({{}, {kBlue, 1}});
+    for (std::size_t k = 0; k < result.time.size(); ++k)
+      panel.lines[0].points.push_back({result.time[k], result.state[state][k]});
+    plot.panels.push_back(std::move(panel));
+  }
+  return plot;
+}
+
+/// By a cubic through the nearest samples; not a number before the first.
+double value_at(const SimulateResult& result, std::size_t state, double t) {
+  const std::vector<double>& time = result.time;
+  if (t < time.front()) return kNoValue;
+  const std::size_t count = std::min<std::size_t>(4, time.size());
+  const std::size_t next = std::upper_bound(time.begin(), time.end(), t) - time.begin();
+  return interpolated(time, result.state[state],
+                      std::min(next < 2 ? 0 : next - 2, time.size() - count), count, t);
+}
+
+std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std::size_t>& states,
+                             const Notation& names) {
+  constexpr std::size_t kMostSamples = 30'000;
+  const double delay = states.size() == 1 ? longest_delay(result.model, result.parameters) : 0;
+  if (states.size() == 1 && !(delay > 0 && delay < result.time.back())) return {};
+  const std::size_t across = states[0];
+  const std::size_t up = states[delay > 0 ? 0 : 1];
+  Panel panel{.x = {names(result.model.states()[across])},
+              .y = {names(result.model.states()[up])},
+              .height = 340};
+  if (delay > 0) {
+    panel.y.title = delayed_name(panel.x.title, delay);
+    panel.x.title = delayed_name(panel.x.title, 0);
+  }
+  const std::size_t first = result.time.size() - std::min(result.time.size(), kMostSamples);
+  const double middle = std::midpoint(result.time[first], result.time.back());
+  panel.lines = {{{}, {"#b4b4b4", 0.7}, "first half"}, {{}, {kBlue, 0.8}, "second half"}};
+  for (std::size_t k = first; k < result.time.size(); ++k) {
+    const double t = result.time[k];
+    const Point at{result.state[across][k],
+                   delay > 0 ? value_at(result, up, t - delay) : result.state[up][k]};
+    if (k == first || result.time[k - 1] < middle) panel.lines[0].points.push_back(at);
+    if (t >= middle) panel.lines[1].points.push_back(at);
+  }
+  constexpr Marker kEnd{Shape::Circle, kBlack, true, 2.8};
+  panel.marks.push_back({panel.lines[1].points.back(), kEnd, {}, "the end"});
+  Plot plot{"portrait", phrase("Phase portrait from {} = {} to {}.",
+                               {names("t"), significant(std::max(delay, result.time[first]), 5),
+                                significant(result.time.back(), 5)})};
+  for (const Line& line : panel.lines) plot.explain({line.name, Pen{line.pen.colour}});
+  plot.explain({"end", kEnd});
+  plot.panels.push_back(std::move(panel));
+  return plot;
+}
+
+}  // namespace
+
+Plots plots_of(const SimulateResult& result) {
+  if (result.time.size() < 2 || result.state.empty()) return {};
+  const Notation names(result.model);
+  const std::vector<std::size_t> states = states_to_show(extents_of(result.state), 4);
+  Plots plots{series(result, states, names)};
+  if (auto plot = portrait(result, states, names)) plots.push_back(std::move(*plot));
+  return plots;
+}
+
+Plots plots_of(const LyapunovResult& result) {
+  constexpr std::size_t kMostShown = 12;
+  const std::vector<double>& time = result.running_time;
+  const std::size_t count = std::min({result.running.size(), result.exponents.size(), kMostShown});
+  if (time.size() < 2 || count == 0) return {};
+  const Notation names(result.model);
+  constexpr Fill kBand{"#d3e6f3"};
+  Plot plot{"convergence", phrase("Running estimates of the {}. The first tenth, where they "
+                                  "swing widely, may leave the frame.",
+                                  {count == 1 ? "largest Lyapunov exponent"
+                                              : counted(count, "", "largest Lyapunov exponents")})};
+  Panel panel{.x = {"averaging time", 0, 1.12 * time.back()}, .y_rules = {0}};
+  Extent extent{0, 0};
+  for (std::size_t k = 0; k < count; ++k) {
+    const Text name =
+        names.ours("lambda" + std::to_string(k + 1), "no. " + Text(std::to_string(k + 1)));
+    Line line{{}, {k % 2 == 0 ? kBlack : kBlue, 1.3}, plain(name)};
+    for (std::size_t i = 0; i < time.size(); ++i) {
+      line.points.push_back({time[i], result.running[k][i]});
+      if (time[i] >= std::lerp(time.front(), time.back(), 0.1)) extent.add(result.running[k][i]);
+    }
+    const double low = result.exponents[k] - result.errors[k];
+    const double high = result.exponents[k] + result.errors[k];
+    extent.add({low, high});
+    if (std::isfinite(high - low))
+      panel.areas.push_back(
+          {{{{0, low}, {time.back(), low}, {time.back(), high}, {0, high}}}, kBand});
+    panel.marks.push_back(
+        {{time.back(), result.exponents[k]},
+         {Shape::Circle, line.pen.colour, true, 2.6},
+         name,
+         plain(name + " = " + with_error(result.exponents[k], result.errors[k]))});
+    panel.lines.push_back(std::move(line));
+  }
+  panel.y = axis_over("Lyapunov exponent", extent);
+  plot.explain({"running estimate", Pen{}});
+  if (!panel.areas.empty()) plot.explain({"95% interval of the final value", kBand});
+  plot.panels.push_back(std::move(panel));
+  return {plot};
+}
+
+}  // namespace hopfline::detail::report

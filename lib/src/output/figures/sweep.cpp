@@ -1,0 +1,168 @@
+// The orbit diagram of a sweep in one parameter, and the map of regimes of one in two.
+
+#include <algorithm>
+#include <map>
+
+#include "output/figures/parts.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+constexpr int kMostPeaks = 5;
+constexpr std::size_t kMostRectangles = 35'000;
+
+/// Orders the kinds of cell, and tells them apart.
+int class_of(const SweepCell& cell) {
+  if (!cell.computed) return 100;
+  return 10 * static_cast<int>(cell.regime) +
+         (cell.regime == Regime::Periodic ? std::clamp(cell.peaks, 0, kMostPeaks) : 0);
+}
+
+/// Darker with more peaks, so that the order survives in grey.
+Key key_of(const SweepCell& cell) {
+  constexpr std::array<Colour, kMostPeaks + 1> kBlues{"#dcebf6", "#bcdcf0", "#86bde1",
+                                                      "#539dcf", "#2778b4", "#0d5291"};
+  if (!cell.computed) return {"not computed", Fill{kWhite}};
+  const int peaks = std::clamp(cell.peaks, 0, kMostPeaks);
+  switch (cell.regime) {
+    case Regime::Equilibrium: return {"equilibrium", Fill{"#faf3cf"}};
+    case Regime::Periodic:
+      return {"periodic, " + counted(peaks, "peak") + (peaks == kMostPeaks ? " or more" : ""),
+              Fill{kBlues[peaks]}};
+    case Regime::Quasiperiodic: return {"quasiperiodic", Fill{kOrange, Hatch::Stipple}};
+    case Regime::Chaotic: return {"chaotic", Fill{"#1a1a1a"}};
+    case Regime::Unbounded: return {"unbounded", Fill{"#f2c4de", Hatch::Stripes}};
+    case Regime::Undecided: break;
+  }
+  return {"undecided", Fill{kWhite, Hatch::Grid}};
+}
+
+/// The cells of a grid, each centred on its value.
+struct Cells {
+  explicit Cells(const Grid& grid) : count(std::max(grid.count, 1)) {
+    width = (grid.high - grid.low) / static_cast<double>(std::max<std::size_t>(count - 1, 1));
+    if (width == 0) width = grid.low == 0 ? 1 : std::abs(grid.low) / 10;
+    start = grid.low - width / 2;
+  }
+  double edge(std::size_t k) const {
+    return start + width * static_cast<double>(std::min(k, count));
+  }
+  Axis axis(Text title) const { return {std::move(title), edge(0), edge(count)}; }
+
+  std::size_t count;
+  double width = 0;
+  double start = 0;
+};
+
+struct Patch {
+  const SweepCell* example = nullptr;
+  std::vector<Points> rectangles;
+};
+
+/// Joins the like cells of a row, looking at every `stride`-th row and column.
+std::map<int, Patch> patches_of(const SweepResult& result, const Cells& across, const Cells& up,
+                                std::size_t stride) {
+  std::map<int, Patch> patches;
+  for (std::size_t row = 0; row < up.count; row += stride) {
+    const SweepCell* cells = &result.cells[row * across.count];
+    for (std::size_t first = 0, end = 0; first < across.count; first = end) {
+      while (end < across.count && class_of(cells[end]) == class_of(cells[first])) end += stride;
+      Patch& patch = patches[class_of(cells[first])];
+      patch.example = &cells[first];
+      patch.rectangles.push_back({{across.edge(first), up.edge(row)},
+                                  {across.edge(end), up.edge(row)},
+                                  {across.edge(end), up.edge(row + stride)},
+                                  {across.edge(first), up.edge(row + stride)}});
+    }
+  }
+  return patches;
+}
+
+void draw_regimes(Plot& plot, Panel& panel, const SweepResult& result, const Cells& across,
+                  const Cells& up) {
+  std::map<int, Patch> patches;
+  std::size_t stride = 0;
+  for (std::size_t count = kMostRectangles + 1; count > kMostRectangles;) {
+    patches = patches_of(result, across, up, ++stride);
+    count = 0;
+    for (const auto& entry : patches) count += entry.second.rectangles.size();
+  }
+  for (auto& [order, patch] : patches) {
+    const Key key = key_of(*patch.example);
+    plot.explain(key);
+    panel.areas.push_back({std::move(patch.rectangles), key.fill, plain(key.label)});
+  }
+  if (stride > 1) {
+    plot.caption += phrase(
+        " The regimes of one value in {} are drawn along each axis; cells.csv holds them all.",
+        {std::to_string(stride)});
+  }
+}
+
+Plot orbit_diagram(const SweepResult& result, const Notation& names) {
+  const Cells across(result.options.vary[0]);
+  const Axis axis = across.axis(names(result.options.vary[0].parameter));
+  const Text state = names(result.options.observe);
+  Plot plot{.name = "sweep",
+            .caption =
+                phrase("Orbit diagram: the local maxima of {} after the transient, or its value at "
+                       "an equilibrium; the largest Lyapunov exponent; and the regime.",
+                       {state}),
+            .shared_x = true};
+  Panel maxima{.x = axis, .y = {"maxima of " + state}, .height = 230};
+  Panel exponent{.x = axis, .y = {"largest exponent"}, .height = 120, .y_rules = {0}};
+  Panel regimes{.x = axis, .y = {.low = -0.5, .high = 0.5, .categories = true}, .height = 14};
+  const double diameter = std::clamp(600.0 / static_cast<double>(across.count), 0.8, 2.4);
+  // The maxima of a solution that has not settled are no attractor's.
+  maxima.clouds = {{{}, "#b4b4b4", diameter, "undecided"},
+                   {{}, kBlack, diameter},
+                   {{}, kBlack, 0.45 * diameter}};
+  exponent.clouds = {{{}, kBlue, std::max(diameter, 1.2)}};
+  exponent.lines = {{{}, {kBlue, 0.7}}};
+  Extent exponents{0, 0};
+  for (const SweepCell& cell : result.cells) {
+    const bool settled = cell.regime != Regime::Undecided && cell.regime != Regime::Unbounded;
+    // Many maxima get finer dots, which show their density.
+    Points& dots =
+        maxima.clouds[settled ? 1 + static_cast<int>(cell.maxima.size() > 40) : 0].points;
+    for (const double maximum : cell.maxima) dots.push_back({cell.parameters[0], maximum});
+    exponent.lines[0].points.push_back({cell.parameters[0], cell.lyapunov});
+    exponents.add({cell.lyapunov, cell.lyapunov + cell.lyapunov_error});
+  }
+  exponent.clouds[0].points = exponent.lines[0].points;
+  exponent.y = axis_over(exponent.y.title, exponents);
+  if (!maxima.clouds[0].points.empty())
+    plot.caption += " Grey maxima are of solutions that did not settle.";
+  draw_regimes(plot, regimes, result, across, Cells({{"", 0, 0}, 1}));
+  plot.panels = {std::move(maxima), std::move(exponent), std::move(regimes)};
+  return plot;
+}
+
+Plot regime_map(const SweepResult& result, const Notation& names) {
+  const std::vector<Grid>& grids = result.options.vary;
+  const Cells across(grids[0]);
+  const Cells up(grids[1]);
+  Plot plot{"sweep", phrase("The long-term regime on a grid of {} by {} values. Peaks are the "
+                            "maxima of {} in one period.",
+                            {std::to_string(across.count), std::to_string(up.count),
+                             names(result.options.observe)})};
+  Panel panel{.x = across.axis(names(grids[0].parameter)),
+              .y = up.axis(names(grids[1].parameter)),
+              .height = 370};
+  draw_regimes(plot, panel, result, across, up);
+  plot.panels.push_back(std::move(panel));
+  return plot;
+}
+
+}  // namespace
+
+Plots plots_of(const SweepResult& result) {
+  std::size_t count = 1;
+  for (const Grid& grid : result.options.vary) count *= Cells(grid).count;
+  if (result.options.vary.empty() || result.cells.size() != count) return {};
+  const Notation names(result.model);
+  return {result.options.vary.size() == 1 ? orbit_diagram(result, names)
+                                          : regime_map(result, names)};
+}
+
+}  // namespace hopfline::detail::report

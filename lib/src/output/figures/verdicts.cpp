@@ -1,0 +1,98 @@
+// One row a claim: its verdict, and its two sides against each other.
+
+#include <algorithm>
+
+#include "output/figures/parts.hpp"
+#include "output/text/numbers.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+constexpr std::size_t kPerFigure = 20;
+constexpr std::size_t kMostFigures = 10;
+constexpr double kRowHeight = 38;
+constexpr std::array kVerdictColours{kBlue, kRed, kGrey};
+constexpr std::array kBands{Fill{kWhite}, Fill{"#f9ddc8"}, Fill{kWhite, Hatch::Stipple}};
+
+void draw_sides(Panel& panel, const Comparison& c, double row, Colour colour) {
+  const double size = std::max({std::abs(c.left), std::abs(c.right), c.error, c.tolerance});
+  const std::complex<double> difference = c.left - c.right;
+  const bool imaginary = difference == 0.0
+                             ? std::abs(c.left.imag()) > std::abs(c.left.real())
+                             : std::abs(difference.imag()) > std::abs(difference.real());
+  const auto place = [&](std::complex<double> side) {
+    return Point{size == 0 ? 0 : (imaginary ? side.imag() : side.real()) / size, row};
+  };
+  panel.lines.push_back({{place(c.left), place(c.right)}, {colour, 1.4}});
+  panel.marks.push_back({place(c.left),
+                         {Shape::Circle, colour, true, 2.8},
+                         {},
+                         plain("left side: " + significant(c.left, 10))});
+  panel.marks.push_back({place(c.right),
+                         {Shape::Circle, colour, false, 6},
+                         {},
+                         plain("right side: " + significant(c.right, 10))});
+}
+
+Text sides_of(const Comparison& c) {
+  const int digits = sides_digits(c);
+  return phrase("{} against {}",
+                {supported(c.left, c.error, digits), supported(c.right, c.error, digits)});
+}
+
+Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
+  Plot plot{
+      .name = numbered("verdicts", first / kPerFigure),
+      .caption =
+          "The claims by line, with their verdicts and their two sides where each fails or comes "
+          "closest to failing. For stability the left side is the largest real part of a root, and "
+          "for criticality the first Lyapunov coefficient. Both sides are divided by the larger; "
+          "of complex values, the part in which they differ more is drawn.",
+      .width = 660};
+  const auto rows = static_cast<double>(count);
+  Panel panel{.x = {"scaled value", -1.2, 1.2},
+              .y = {.low = -0.5, .high = rows - 0.5, .reversed = true, .categories = true},
+              .height = kRowHeight * rows,
+              .x_rules = {0}};
+  plot.explain({"left side", Marker{Shape::Circle, kBlack, true, 2.8}});
+  plot.explain({"right side", Marker{Shape::Circle, kBlack, false, 6}});
+  for (std::size_t k = 0; k < count; ++k) {
+    const ClaimResult& claim = result.claims[first + k];
+    const auto row = static_cast<double>(k);
+    const auto verdict = static_cast<std::size_t>(claim.verdict);
+    Text detail = name_of(claim.verdict);
+    // The count of Hopf points behind `hopf exists` is no side of an equation.
+    if (claim.comparison && (claim.comparison->error != 0 || claim.note.empty())) {
+      detail += ": " + sides_of(*claim.comparison);
+      draw_sides(panel, *claim.comparison, row, kVerdictColours[verdict]);
+    } else if (!claim.note.empty()) {
+      detail += ": " + Text(claim.note);
+    }
+    panel.y.ticks.push_back(
+        {row, phrase("{}: {}", {std::to_string(claim.line), claim.text}), detail});
+    panel.areas.push_back(
+        {{{{-2, row - 0.5}, {2, row - 0.5}, {2, row + 0.5}, {-2, row + 0.5}}}, kBands[verdict]});
+    plot.explain({name_of(claim.verdict), kBands[verdict]});
+    if (k > 0) panel.y_rules.push_back(row - 0.5);
+  }
+  plot.panels.push_back(std::move(panel));
+  return plot;
+}
+
+}  // namespace
+
+int sides_digits(const Comparison& c) {
+  const double gap = std::abs(c.left - c.right);
+  return std::max(
+      5, gap > std::max(c.error, c.tolerance) ? digits_within(std::abs(c.left), gap, 3) : 0);
+}
+
+Plots plots_of(const CheckResult& result) {
+  Plots plots;
+  const std::size_t count = std::min(result.claims.size(), kPerFigure * kMostFigures);
+  for (std::size_t first = 0; first < count; first += kPerFigure)
+    plots.push_back(verdicts(result, first, std::min(kPerFigure, count - first)));
+  return plots;
+}
+
+}  // namespace hopfline::detail::report

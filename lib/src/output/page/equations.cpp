@@ -1,0 +1,219 @@
+// A model's equations: as its author wrote them if they are in our language, and otherwise from the
+// expression graph, in which definitions are expanded and constants folded.
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "hopfline/error.hpp"
+#include "model/definition.hpp"
+#include "model/parser.hpp"
+#include "output/page/mathml.hpp"
+#include "output/page/sections.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+constexpr std::size_t kMostEquations = 40;
+constexpr std::size_t kMostOperations = 600;  // In one of them.
+
+const Math kTooLong{"<mtext>(too long to set: see the model's text)</mtext>"};
+
+std::string omitted(std::size_t count) {
+  if (count <= kMostEquations) return "";
+  return "<p>" +
+         html(phrase("The model's text has {}.",
+                     {counted(count - kMostEquations, "more definition")})) +
+         "</p>\n";
+}
+
+class Written {
+ public:
+  Written(const Model& model, std::vector<Statement> statements)
+      : statements_(std::move(statements)),
+        defined_(names_in(statements_)),
+        names_(model, {defined_.begin(), defined_.end()}) {}
+
+  std::string html() const {
+    std::string text;
+    std::size_t count = 0;
+    for (const auto kind :
+         {Statement::Kind::Equation, Statement::Kind::Function, Statement::Kind::Let}) {
+      for (const Statement& statement : statements_) {
+        if (statement.kind == kind && ++count <= kMostEquations)
+          text += equation_html(left_side(statement), right_side(statement.formula));
+      }
+    }
+    return text + omitted(count);
+  }
+
+ private:
+  static std::set<std::string> names_in(const std::vector<Statement>& statements) {
+    std::set<std::string> names;
+    for (const Statement& statement : statements) {
+      names.emplace(statement.name.text);
+      for (const Token& argument : statement.arguments) names.emplace(argument.text);
+    }
+    return names;
+  }
+
+  Math symbol(const Token& name) const {
+    return math_symbol(names_.symbol(std::string(name.text)));
+  }
+
+  Math left_side(const Statement& statement) const {
+    if (statement.kind == Statement::Kind::Equation) return math_derivative(symbol(statement.name));
+    std::vector<Math> arguments;
+    for (const Token& argument : statement.arguments) arguments.push_back(symbol(argument));
+    return arguments.empty() ? symbol(statement.name)
+                             : math_call(symbol(statement.name), arguments);
+  }
+
+  Math right_side(const Formula& formula) const {
+    if (formula.size() > kMostOperations) return kTooLong;
+    std::vector<Math> stack;
+    for (const Term& term : formula) {
+      std::size_t count = term.kind == Term::Kind::Call ? term.arguments : 0;
+      if (term.kind == Term::Kind::Operator) count = is_unary(term.op) ? 1 : 2;
+      Math result = applied(term, std::span(stack).last(count));
+      stack.resize(stack.size() - count);
+      stack.push_back(std::move(result));
+    }
+    return stack.back();
+  }
+
+  Math applied(const Term& term, std::span<const Math> operands) const {
+    switch (term.kind) {
+      case Term::Kind::Number: return math_number(term.token.value);
+      case Term::Kind::Name: return symbol(term.token);
+      case Term::Kind::Operator: return math_operation(term.op, operands.front(), operands.back());
+      case Term::Kind::Call: break;
+    }
+    return defined_.contains(std::string(term.token.text))
+               ? math_call(symbol(term.token), operands)
+               : math_builtin(term.token.text, operands);
+  }
+
+  std::vector<Statement> statements_;
+  std::set<std::string> defined_;
+  Notation names_;
+};
+
+class Expanded {
+ public:
+  explicit Expanded(const Model& model)
+      : model_(model.definition()), graph_(model_.graph), names_(model) {}
+
+  std::string html() const {
+    std::string text;
+    for (std::size_t k = 0; k < std::min(model_.states.size(), kMostEquations); ++k) {
+      const NodeId rate = model_.rates[k].expression;
+      std::size_t budget = kMostOperations;
+      text += equation_html(math_derivative(symbol(model_.states[k])),
+                            fits(rate, budget) ? formula(rate) : kTooLong);
+    }
+    return text + omitted(model_.states.size());
+  }
+
+ private:
+  /// Shared nodes are written out each time, which can take exponential room.
+  bool fits(NodeId id, std::size_t& budget) const {
+    if (id == kNoNode) return true;
+    if (budget == 0) return false;
+    --budget;
+    return fits(graph_[id].left, budget) && fits(graph_[id].right, budget);
+  }
+
+  Math symbol(const std::string& name) const { return math_symbol(names_.symbol(name)); }
+
+  /// Adds the terms of an expression to a sum, which may still be empty.
+  void add_terms(Math& sum, NodeId id, bool negative) const {
+    const GraphNode& node = graph_[id];
+    if (node.op == Op::Negate) return add_terms(sum, node.left, !negative);
+    if (node.op == Op::Add || node.op == Op::Subtract) {
+      add_terms(sum, node.left, negative);
+      return add_terms(sum, node.right, negative != (node.op == Op::Subtract));
+    }
+    const Math term = product(id, negative);
+    if (sum.markup.empty()) {
+      sum = negative ? math_operation(Op::Negate, term) : term;
+    } else {
+      sum = math_operation(negative ? Op::Subtract : Op::Add, sum, term);
+    }
+  }
+
+  /// Numbers come first, then what has no state; each factor has its power.
+  using Factors = std::map<std::tuple<bool, bool, NodeId>, int>;
+
+  void add_factors(Factors& factors, NodeId id, bool& negative) const {
+    const GraphNode& node = graph_[id];
+    const bool is_product = node.op == Op::Multiply || node.op == Op::Scale;
+    if (node.op == Op::Negate || (node.op == Op::Constant && node.value < 0)) negative = !negative;
+    if (node.op == Op::Negate || is_product) add_factors(factors, node.left, negative);
+    if (is_product) add_factors(factors, node.right, negative);
+    if (node.op != Op::Negate && !is_product)
+      ++factors[{node.op != Op::Constant, graph_.contains(id, Op::State), id}];
+  }
+
+  /// Its sign goes into `negative`.
+  Math product(NodeId id, bool& negative) const {
+    Factors factors;
+    add_factors(factors, id, negative);
+    Math result;
+    for (const auto& [key, power] : factors) {
+      Math next = factor(std::get<NodeId>(key));
+      if (power > 1) next = math_operation(Op::Power, next, math_number(power));
+      result = result.markup.empty() ? next : math_operation(Op::Multiply, result, next);
+    }
+    return result;
+  }
+
+  Math factor(NodeId id) const {
+    const GraphNode& node = graph_[id];
+    switch (node.op) {
+      case Op::Constant: return math_number(std::abs(node.value));
+      case Op::Parameter: return symbol(model_.parameters[node.index]);
+      case Op::Time: return symbol("t");
+      case Op::Add:
+      case Op::Subtract: return formula(id);
+      case Op::State: break;
+      default:
+        return math_operation(node.op, formula(node.left),
+                              is_unary(node.op) ? Math{} : formula(node.right));
+    }
+    if (graph_.equals(node.left, 0)) return symbol(model_.states[node.index]);
+    Math moment = symbol("t");
+    add_terms(moment, node.left, true);
+    return math_call(symbol(model_.states[node.index]), {&moment, 1});
+  }
+
+  Math formula(NodeId id) const {
+    Math sum;
+    add_terms(sum, id, false);
+    return sum;
+  }
+
+  const Definition& model_;
+  const Graph& graph_;
+  Notation names_;
+};
+
+/// XPPAUT's language can look like ours and bind differently.
+bool is_xppaut(const Model& model) {
+  std::string extension = std::filesystem::path(model.name()).extension().string();
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return extension == ".ode";
+}
+
+}  // namespace
+
+std::string equations_html(const Model& model) {
+  if (is_xppaut(model)) return Expanded(model).html();
+  try {
+    return Written(model, parse_statements(model.definition().source)).html();
+  } catch (const InputError&) {
+    return Expanded(model).html();
+  }
+}
+
+}  // namespace hopfline::detail::report

@@ -1,0 +1,209 @@
+#include "output/page/page.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "output/figures/parts.hpp"
+#include "output/page/sections.hpp"
+#include "output/terminal.hpp"
+#include "output/text/numbers.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+/// Special points get figures of their own until the page has this many bytes.
+constexpr std::size_t kFullPage = 4'000'000;
+
+Answer answer_of(const Result& result) {
+  Answer answer = std::visit([](const auto& held) { return report::answer_of(held); }, result);
+  std::erase_if(answer, [](const Text& paragraph) { return paragraph.empty(); });
+  return answer;
+}
+
+Text title_of(const Result& result, const Notation& names) {
+  constexpr std::array<std::string_view, std::variant_size_v<Result>> kTitles{
+      "Characteristic roots", "Equilibria",         "Bifurcations",     "Stability chart", "Claims",
+      "Simulation",           "Lyapunov exponents", "Long-term regimes"};
+  std::vector<Text> varied;
+  for (const Range& range : varied_in(result)) varied.push_back(names(range.parameter));
+  return phrase("{}: {}{}{}",
+                {std::filesystem::path(common_of(result).model.name()).filename().string(),
+                 kTitles[result.index()], varied.empty() ? "" : " in ", listed(varied)});
+}
+
+constexpr std::string_view kPartial =
+    "This result is partial: the computation did not finish all that was asked for.";
+
+std::string warnings_html(const CommonResult& result) {
+  if (result.complete && result.warnings.empty()) return "";
+  std::string text =
+      fmt::format("<section class=\"warnings\"><p><strong>{}</strong></p><ul>\n",
+                  result.complete ? plain(counted(result.warnings.size(), "warning")) : kPartial);
+  for (const std::string& warning : result.warnings)
+    text += fmt::format("<li>{}</li>\n", escaped(warning));
+  return text + "</ul></section>\n";
+}
+
+std::string figure_html(const Plot& plot, bool is_file) {
+  return fmt::format("<figure{}>{}<figcaption>{}{}</figcaption></figure>\n",
+                     plot.width > 620 ? R"( class="broad")" : "", svg_of(plot, Medium::Page),
+                     html(plot.caption),
+                     is_file ? fmt::format(" <code>{}.svg</code>", plot.name) : "");
+}
+
+std::string point_html(const Result& result, const SpecialPoint& point, const Notation& names,
+                       bool with_figures) {
+  const CommonResult& common = common_of(result);
+  const double tolerance =
+      std::visit([](const auto& held) { return held.options.tolerance; }, result);
+  const auto& parameters = common.model.parameters();
+  std::vector<Text> place;
+  for (const Range& range : varied_in(result)) {
+    const double value =
+        point.parameters[std::find(parameters.begin(), parameters.end(), range.parameter) -
+                         parameters.begin()];
+    place.push_back(names(range.parameter) + " = " + located(range, value, point.error, tolerance));
+  }
+  std::string text = fmt::format(
+      "<details class=\"point\"><summary>{}</summary><div id=\"{}\">",
+      html(phrase("{}, {}: {}", {point.label, detail::words_for(point.type), joined(place, ", ")})),
+      escaped(id_of(point)));
+  if (!point.state.empty())
+    text += fmt::format("<p>Equilibrium: {}.</p>",
+                        html(names.assignments(common.model.states(), point.state)));
+  if (!with_figures)
+    return text +
+           "<p>The page has no room for its figures; result.json holds their "
+           "data.</p></div></details>\n";
+  text += R"(<div class="figures">)";
+  for (const Plot& plot : plots_of_point(common, point, names)) text += figure_html(plot, false);
+  return text + "</div></div></details>\n";
+}
+
+/// `room` is the number of bytes that their figures may take.
+std::string points_html(const Result& result, const Notation& names, std::size_t room) {
+  const std::vector<SpecialPoint>* points = nullptr;
+  if (const auto* traced = std::get_if<TraceResult>(&result)) points = &traced->points;
+  if (const auto* charted = std::get_if<ChartResult>(&result)) points = &charted->points;
+  if (points == nullptr || points->empty()) return "";
+  std::vector<std::string> sections(points->size());
+  for (const SpecialPoint* point : by_importance(*points)) {
+    std::string& section = sections[point - points->data()];
+    section = point_html(result, *point, names, room > 0);
+    if (section.size() > room) section = point_html(result, *point, names, false);
+    room -= std::min(room, section.size());
+  }
+  std::string text = "<section id=\"points\"><h2>Each point in detail</h2>\n";
+  for (const std::string& section : sections) text += section;
+  return text + "</section>\n";
+}
+
+Text parameters_text(const Result& result, const Notation& names) {
+  constexpr std::size_t kMostShown = 100;
+  const CommonResult& common = common_of(result);
+  const std::vector<Range> varied = varied_in(result);
+  std::vector<Text> items;
+  for (std::size_t k = 0; k < common.parameters.size(); ++k) {
+    const std::string& name = common.model.parameters()[k];
+    const auto range = std::find_if(varied.begin(), varied.end(),
+                                    [&](const Range& r) { return r.parameter == name; });
+    items.push_back(
+        range == varied.end()
+            ? names(name) + "\u00A0=\u00A0" + significant(common.parameters[k], 12)
+            : joined({significant(range->low, 12), names(name), significant(range->high, 12)},
+                     "\u00A0≤\u00A0"));
+  }
+  if (items.empty()) return {};
+  return phrase(
+      "with {}{}.",
+      {listed(items, kMostShown),
+       std::holds_alternative<CheckResult>(result) ? ", unless a claim's context sets them" : ""});
+}
+
+std::string source_html(std::string_view name, std::string_view text) {
+  // A browser drops the line feed that follows the tag, so the text keeps its own.
+  return fmt::format(
+      "<details><summary>The text of <code>{}</code></summary><pre>\n{}</pre></details>\n",
+      escaped(name), escaped(text));
+}
+
+std::string closing_html(const Result& result, const Notation& names,
+                         std::string_view computed_by) {
+  const Model& model = common_of(result).model;
+  std::string text = fmt::format(
+      "<h2>Model</h2>\n{}<p>{}</p>\n<h2>To reproduce it</h2>\n<pre>{}</pre>\n<p>Computed by "
+      "hopfline {}{}.</p>\n{}",
+      equations_html(model), html(parameters_text(result, names)), escaped(command_line(result)),
+      escaped(computed_by),
+      computed_by == version() ? "" : fmt::format(", and drawn by {}", version()),
+      source_html(model.name(), model.text()));
+  if (const auto* checked = std::get_if<CheckResult>(&result))
+    text += source_html(checked->file, checked->text);
+  return text;
+}
+
+}  // namespace
+
+Plots plots_of(const Result& result) {
+  return std::visit([](const auto& held) { return plots_of(held); }, result);
+}
+
+std::string page_of(const Result& result, const Plots& plots, std::string_view computed_by) {
+  const Notation names(common_of(result).model);
+  const Text title = title_of(result, names);
+  std::string page = fmt::format(
+      "{}\n<head>\n<meta charset=\"utf-8\">\n"
+      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; "
+      "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
+      "<link rel=\"icon\" href=\"data:,\">\n<title>{}</title>\n<style>\n{}</style>\n</head>\n"
+      "<body>\n<main>\n<h1>{}</h1>\n{}<section class=\"answer\">\n",
+      kPageOpening, escaped(plain(title)), kPageStyle, html(title),
+      warnings_html(common_of(result)));
+  for (const Text& paragraph : answer_of(result))
+    page += fmt::format("<p>{}</p>\n", html(paragraph));
+  page += "</section>\n<section class=\"figures\" id=\"figures\">\n";
+  for (const Plot& plot : plots) page += figure_html(plot, true);
+  page += "</section>\n";
+  for (const Table& table : tables_of(result)) page += html(table);
+  const std::string closing = closing_html(result, names, computed_by);
+  page += points_html(result, names, kFullPage - std::min(kFullPage, page.size() + closing.size()));
+  return page +
+         fmt::format("{}</main>\n<script>\n{}</script>\n</body>\n</html>\n", closing, kPageScript);
+}
+
+}  // namespace hopfline::detail::report
+
+namespace hopfline {
+
+using namespace detail::report;
+
+std::vector<Figure> figures(const Result& result) {
+  std::vector<Figure> all;
+  for (const Plot& plot : plots_of(result))
+    all.push_back({plot.name, plain(plot.caption), svg_of(plot, Medium::File)});
+  return all;
+}
+
+std::string summary(const Result& result) {
+  Answer answer = answer_of(result);
+  if (!common_of(result).complete) answer.insert(answer.begin(), kPartial);
+  std::u32string text = decoded(plain(joined(answer, "\n")));
+  std::replace_if(
+      text.begin(), text.end(), [](char32_t c) { return c == U'\u00A0' || c == U'\u202F'; }, U' ');
+  return encoded(text) + "\n";
+}
+
+std::string to_html(const Result& result) { return page_of(result, plots_of(result), version()); }
+
+std::string to_latex(const Result& result) {
+  const std::vector<Table> tables = tables_of(result);
+  return tables.empty() ? "" : latex(tables.front());
+}
+
+std::string to_text(const Result& result) {
+  return std::visit([](const auto& held) { return to_text(held); }, result);
+}
+
+}  // namespace hopfline

@@ -1,0 +1,172 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "output/text/text.hpp"
+
+// What a figure shows, in the data's own units. The plotting layer knows no result.
+
+namespace hopfline::detail::report {
+
+constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+
+// Okabe and Ito's colours, which readers with each kind of colour blindness tell apart.
+using Colour = std::string_view;
+constexpr Colour kBlack = "#000000";
+constexpr Colour kBlue = "#0072b2";
+constexpr Colour kRed = "#d55e00";
+constexpr Colour kGreen = "#007a59";
+constexpr Colour kPurple = "#a8508a";
+constexpr Colour kOrange = "#e69f00";
+constexpr Colour kGrey = "#777777";
+constexpr Colour kPale = "#e8e8e8";
+constexpr Colour kWhite = "#ffffff";
+
+enum class Dash : std::uint8_t { Solid, Dashed, Dotted, DashDot, Long, DashDotDot };
+enum class Shape : std::uint8_t { Circle, Square, Diamond, Up, Down, Star, Cross, Plus };
+enum class Hatch : std::uint8_t { None, Stripes, Grid, Stipple };
+
+struct Pen {
+  Colour colour = kBlack;
+  double width = 1.5;
+  Dash dash = Dash::Solid;
+};
+
+struct Fill {
+  Colour colour = kPale;
+  Hatch hatch = Hatch::None;
+};
+
+struct Marker {
+  Shape shape = Shape::Circle;
+  Colour colour = kBlack;
+  bool filled = true;
+  double radius = 3.6;
+};
+
+/// One that is not finite is not drawn, and breaks a line.
+struct Point {
+  double x = 0;
+  double y = 0;
+};
+using Points = std::vector<Point>;
+
+struct Line {
+  Points points;
+  Pen pen;
+  std::string name;  ///< Read off with the values, on the page.
+};
+
+/// Too many points for a marker each.
+struct Cloud {
+  Points points;
+  Colour colour = kBlack;
+  double diameter = 1.2;
+  std::string name;
+};
+
+/// Areas do not widen the axes, and are cut off at them.
+struct Area {
+  std::vector<Points> rings;  ///< One inside another is a hole.
+  Fill fill;
+  std::string name;
+  Text label;  ///< Written at `anchor`, if it fits there.
+  Point anchor;
+};
+
+struct Mark {
+  Point at;
+  Marker marker;
+  Text label;        ///< Earlier marks get their labels first; one without room is left out.
+  std::string name;  ///< Read off on the page,
+  std::string link;  ///< where a click leads to this id.
+};
+
+struct Tick {
+  double value = 0;
+  Text label;
+  Text detail;  ///< A second line.
+};
+
+struct Axis {
+  Text title;
+  double low = kNoValue;  ///< Without both ends, the axis fits the data.
+  double high = kNoValue;
+  bool logarithmic = false;
+  bool reversed = false;
+  bool categories = false;  ///< `ticks` stand in place of round numbers.
+  std::vector<Tick> ticks;
+};
+
+struct Panel {
+  Axis x;
+  Axis y;
+  Text title;
+  double height = 280;      ///< Of the frame.
+  bool same_units = false;  ///< Widens one axis so that a circle is round.
+  std::vector<Area> areas;
+  std::vector<double> x_rules;  ///< Thin lines across the frame, such as at zero.
+  std::vector<double> y_rules;
+  std::vector<Line> lines;
+  std::vector<Cloud> clouds;
+  std::vector<Mark> marks;
+};
+
+/// An entry of the legend.
+struct Key {
+  enum class Kind : std::uint8_t { Line, Area, Mark };
+
+  Key(Text words, Pen sample) : kind(Kind::Line), label(std::move(words)), pen(sample) {}
+  Key(Text words, Fill sample) : kind(Kind::Area), label(std::move(words)), fill(sample) {}
+  Key(Text words, Marker sample) : kind(Kind::Mark), label(std::move(words)), marker(sample) {}
+
+  Kind kind;
+  Text label;
+  Pen pen;
+  Fill fill;
+  Marker marker;
+};
+
+struct Plot {
+  std::string name;  ///< Of its file; it also keeps its ids apart from other plots' on a page.
+  Text caption;
+  std::vector<Panel> panels;  ///< Row by row.
+  int columns = 1;
+  bool shared_x = false;  ///< Only the last panel has numbers on that axis.
+  double width = 480;
+  std::vector<Key> legend;
+
+  /// Adds an entry to the legend, unless one has these words.
+  void explain(const Key& key);
+};
+
+/// The smallest interval that holds the finite values that were added.
+struct Extent {
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+
+  void add(double value);
+  void add(const std::vector<double>& values);
+  bool empty() const { return low > high; }
+  double width() const { return empty() ? 0 : high - low; }
+  double size() const { return empty() ? 0 : std::fmax(std::abs(low), std::abs(high)); }
+  /// Whether the values differ by more than rounding.
+  bool varies() const { return width() > 1e-11 * size() && width() > 1e-290; }
+};
+
+/// An axis for the values, with a margin.
+Axis axis_over(Text title, const Extent& values);
+
+/// On the page, a plot carries what the script needs: names, links and more digits.
+enum class Medium : std::uint8_t { File, Page };
+
+std::string svg_of(const Plot& plot, Medium medium);
+/// How the SVG file of that name starts.
+std::string svg_opening(std::string_view name);
+
+}  // namespace hopfline::detail::report

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "hopfline/chart.hpp"
+#include "hopfline/trace.hpp"
+#include "output/text/notation.hpp"
+
+// What a result supports about stability. The figures and the sentences both go by this.
+
+namespace hopfline::detail::report {
+
+/// Undecided where roots rest on the boundary, or a check failed, or a change was not located.
+enum class Stability : std::uint8_t { Stable, Unstable, Undecided };
+
+/// The samples from `first` to `last`; neighbouring stretches share one.
+struct Stretch {
+  std::size_t first = 0;
+  std::size_t last = 0;
+  Stability stability = Stability::Undecided;
+};
+
+std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branch);
+
+Stability stability_of(int unstable, int on_axis, bool confirmed);
+/// Of the equilibrium that the region is named for; undecided if there is none.
+Stability stability_of(const Region& region);
+std::string_view words_for(Stability stability);
+/// How the zero components of that equilibrium differ from the starting one's, such as "y = 0"
+/// where a species has died out; empty if they do not.
+Text other_zeros(const ChartResult& result, const Region& region, const Notation& names);
+/// Of all the equilibria there; 0 if the counts are not confirmed.
+std::size_t stable_equilibria(const Region& region);
+
+/// Of a Hopf curve between two neighbouring samples.
+Criticality criticality_between(const CurveSample& a, const CurveSample& b);
+
+}  // namespace hopfline::detail::report

@@ -1,0 +1,161 @@
+#include "output/text/numbers.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "output/lookup.hpp"
+
+namespace hopfline::detail::report {
+namespace {
+
+constexpr int kMostDigits = 16;
+
+Text digits_text(std::string digits, Style style = Style::Number) {
+  if (digits.starts_with('-')) digits.replace(0, 1, "−");
+  return {digits, style};
+}
+
+/// The power of ten of the leading digit, once the value is rounded to so many digits.
+int exponent_of(double value, int digits = kMostDigits) {
+  const std::string text = fmt::format("{:.{}e}", value, digits - 1);
+  return std::stoi(text.substr(text.find('e') + 1));
+}
+
+std::string trimmed(std::string digits) {
+  if (digits.find('.') == std::string::npos) return digits;
+  digits.erase(digits.find_last_not_of('0') + 1);
+  if (digits.ends_with('.')) digits.pop_back();
+  return digits;
+}
+
+Text rounded(double value, int digits, bool keep_zeros) {
+  if (!std::isfinite(value)) return "undefined";
+  if (value == 0) return digits_text("0");
+  digits = std::clamp(digits, 1, kMostDigits);
+  const int exponent = exponent_of(value, digits);
+  const std::string scientific = fmt::format("{:.{}e}", value, digits - 1);
+  const auto finished = [&](const std::string& text) {
+    return digits_text(keep_zeros ? text : trimmed(text));
+  };
+  // Zeros before the point would pass for digits that are known.
+  if (exponent >= -4 && exponent < (keep_zeros ? digits : std::max(digits, 6))) {
+    return finished(fmt::format("{:.{}f}", std::strtod(scientific.c_str(), nullptr),
+                                std::max(0, digits - 1 - exponent)));
+  }
+  return finished(scientific.substr(0, scientific.find('e'))) + Text("×", Style::Number) +
+         power_of_ten(exponent);
+}
+
+Text complex_of(const Text& real, double imaginary, const Text& size) {
+  const Text part = size + "\u202Fi";
+  if (real.empty()) return imaginary < 0 ? Text("−", Style::Number) + part : part;
+  return real + (imaginary < 0 ? " − " : " + ") + part;
+}
+
+double rounded_up(double error) {
+  const double unit = std::pow(10.0, exponent_of(error));
+  return unit > 0 ? unit * std::ceil(error / unit - 1e-9) : error;
+}
+
+}  // namespace
+
+Text fixed(double value, int decimals) {
+  std::string text = fmt::format("{:.{}f}", value, std::max(0, decimals));
+  if (text.starts_with('-') && text.find_first_not_of("-0.") == std::string::npos) text.erase(0, 1);
+  return digits_text(text);
+}
+
+Text power_of_ten(int exponent) {
+  return digits_text("10") + digits_text(std::to_string(exponent), Style::Superscript);
+}
+
+Text significant(double value, int digits) { return rounded(value, digits, false); }
+
+Text significant(std::complex<double> value, int digits) {
+  if (!std::isfinite(std::abs(value))) return "undefined";
+  const Text real = significant(value.real(), digits);
+  if (value.imag() == 0) return significant(value.real(), digits);
+  return complex_of(real, value.imag(), significant(std::abs(value.imag()), digits));
+}
+
+Text supported(double value, double error, int most_digits) {
+  if (!std::isfinite(value) || value == 0) return significant(value, 1);
+  if (!std::isfinite(error)) return "about " + significant(value, 2);
+  if (error <= 0) return significant(value, most_digits);
+  if (std::abs(value) <= error) return digits_text("0");
+  const int last = static_cast<int>(std::ceil(std::log10(error) - 1e-9));
+  const int digits = exponent_of(value) - last + 1;
+  if (digits < 1) return "about " + significant(value, 1);
+  // Rounding 0.0996 up to 0.10 adds a digit on the left, not one on the right.
+  const int carried = exponent_of(value, std::min(digits, kMostDigits)) - exponent_of(value);
+  if (carried > 0) value = std::copysign(std::pow(10.0, exponent_of(value) + 1), value);
+  return rounded(value, std::min(digits + carried, most_digits), true);
+}
+
+Text supported(std::complex<double> value, double error, int most_digits) {
+  if (!std::isfinite(std::abs(value))) return "undefined";
+  if (!(std::abs(value.imag()) > error)) return supported(value.real(), error, most_digits);
+  return complex_of(
+      std::abs(value.real()) > error ? supported(value.real(), error, most_digits) : Text(),
+      value.imag(), supported(std::abs(value.imag()), error, most_digits));
+}
+
+Text located(const Range& range, double value, double error, double tolerance) {
+  const double width = range.high - range.low;
+  if (std::abs(value) < 1e-13 * width) return digits_text("0");
+  // An error of zero is an estimate too, and does not make the value exact.
+  return supported(value, std::max(error, 1e-15 * std::abs(value)),
+                   digits_within(value, width, digits_of(tolerance) + 1));
+}
+
+Text in_brief(const TraceResult& result, double value) {
+  const Range& range = result.options.vary;
+  const double width = range.high - range.low;
+  if (value == range.low || value == range.high)
+    return significant(value, digits_within(value, width, 6));
+  if (std::abs(value) < 1e-11 * width) return digits_text("0");
+  int digits = digits_within(value, width, 4);
+  double error = 0;
+  const bool is_point =
+      std::any_of(result.points.begin(), result.points.end(),
+                  [&](const SpecialPoint& point) { return varied_value(result, point) == value; });
+  for (const SpecialPoint& point : result.points) {
+    const double gap = std::abs(varied_value(result, point) - value);
+    if (gap <= point.error) error = std::max(error, point.error);
+    if (gap > std::max(10 * point.error, (is_point ? 1e-11 : 1e-6) * width))
+      digits = std::max(digits, digits_within(value, gap, 3));
+  }
+  return supported(value, error, digits);
+}
+
+Text error_bound(double error) {
+  if (!std::isfinite(error)) return "unknown";
+  return significant(error > 0 ? rounded_up(error) : 0, 1);
+}
+
+Text with_error(double value, double error) {
+  if (!std::isfinite(value)) return "undefined";
+  if (!std::isfinite(error) || !std::isfinite(rounded_up(std::abs(error))))
+    return significant(value, 3) + " (error unknown)";
+  if (error <= 0) return significant(value, 6);
+  const int last = exponent_of(rounded_up(error), 1);
+  if (last <= 0 && last >= -7 && std::abs(value) < 1e6)
+    return fixed(value, -last) + " ± " + fixed(rounded_up(error), -last);
+  const int digits = value == 0 ? 0 : exponent_of(value) - last + 1;
+  return rounded(digits < 1 ? 0 : value, digits, true) + " ± " + error_bound(error);
+}
+
+int digits_of(double tolerance) {
+  if (!(tolerance > 1e-15)) return 15;
+  return static_cast<int>(std::max(1.0, std::round(-std::log10(tolerance))));
+}
+
+int digits_within(double value, double width, int digits) {
+  const double ratio = std::abs(value / width);
+  if (!(ratio > 1)) return digits;
+  return digits + static_cast<int>(std::log10(std::min(ratio, 1e12)));
+}
+
+}  // namespace hopfline::detail::report
