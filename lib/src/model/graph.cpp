@@ -2,37 +2,60 @@
 
 #include <algorithm>
 #include <bit>
-#include <boost/container_hash/hash.hpp>
 #include <cmath>
 #include <cstdint>
 #include <unordered_set>
 
 namespace hopfline::detail {
+namespace {
 
-std::size_t Graph::Identity::operator()(const GraphNode& node) const {
-  std::size_t seed = static_cast<std::size_t>(node.op);
-  boost::hash_combine(seed, node.left);
-  boost::hash_combine(seed, node.right);
-  boost::hash_combine(seed, node.index);
-  boost::hash_combine(seed, std::bit_cast<std::uint64_t>(node.value));
-  return seed;
+std::uint32_t hash_of(const GraphNode& node) {
+  constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+  std::uint64_t hash = 0;
+  for (const std::uint64_t part :
+       {std::bit_cast<std::uint64_t>(node.value), static_cast<std::uint64_t>(node.op),
+        static_cast<std::uint64_t>(node.index), static_cast<std::uint64_t>(node.left),
+        static_cast<std::uint64_t>(node.right)}) {
+    hash = (std::rotl(hash, 29) ^ part) * kGoldenRatio;
+  }
+  return static_cast<std::uint32_t>(hash >> 32U);
 }
 
-bool Graph::Identity::operator()(const GraphNode& a, const GraphNode& b) const {
+bool same(const GraphNode& a, const GraphNode& b) {
   return a.op == b.op && a.left == b.left && a.right == b.right && a.index == b.index &&
          std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value);
 }
 
-Expr Graph::intern(const GraphNode& node) {
-  const auto [entry, added] = known_.try_emplace(node, static_cast<NodeId>(nodes_.size()));
-  if (added) {
-    unsigned leaves = is_leaf(node.op) ? bit(node.op) : 0;
-    if (node.left != kNoNode) leaves |= leaves_[node.left];
-    if (node.right != kNoNode) leaves |= leaves_[node.right];
-    nodes_.push_back(node);
-    leaves_.push_back(leaves);
+}  // namespace
+
+void Graph::grow_table() {
+  std::vector<Slot> table(std::max<std::size_t>(32, 2 * known_.size()));
+  const std::size_t mask = table.size() - 1;
+  for (const Slot& slot : known_) {
+    if (slot.id == kNoNode) continue;
+    std::size_t place = slot.hash & mask;
+    while (table[place].id != kNoNode) place = (place + 1) & mask;
+    table[place] = slot;
   }
-  return at(entry->second);
+  known_ = std::move(table);
+}
+
+Expr Graph::intern(const GraphNode& node) {
+  if (2 * nodes_.size() >= known_.size()) grow_table();
+  const std::uint32_t hash = hash_of(node);
+  const std::size_t mask = known_.size() - 1;
+  std::size_t place = hash & mask;
+  for (; known_[place].id != kNoNode; place = (place + 1) & mask) {
+    if (known_[place].hash == hash && same(nodes_[known_[place].id], node))
+      return at(known_[place].id);
+  }
+  known_[place] = {hash, static_cast<NodeId>(nodes_.size())};
+  unsigned leaves = is_leaf(node.op) ? bit(node.op) : 0;
+  if (node.left != kNoNode) leaves |= leaves_[node.left];
+  if (node.right != kNoNode) leaves |= leaves_[node.right];
+  nodes_.push_back(node);
+  leaves_.push_back(leaves);
+  return at(known_[place].id);
 }
 
 Expr Graph::constant(double value) { return intern({.value = value == 0 ? 0.0 : value}); }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <span>
 #include <unordered_map>
@@ -67,19 +68,21 @@ class Graph {
                               const LeafRule& rule);
 
  private:
-  struct Identity {
-    std::size_t operator()(const GraphNode& node) const;
-    bool operator()(const GraphNode& a, const GraphNode& b) const;
+  struct Slot {
+    std::uint32_t hash = 0;
+    NodeId id = kNoNode;
   };
 
   static unsigned bit(Op leaf) { return 1U << static_cast<unsigned>(leaf); }
   Expr intern(const GraphNode& node);
+  void grow_table();
   Expr simplified(Op op, Expr left, Expr right);
   Expr integer_power(Expr base, int exponent);
 
   std::vector<GraphNode> nodes_;
   std::vector<unsigned> leaves_;
-  std::unordered_map<GraphNode, NodeId, Identity, Identity> known_;
+  /// The nodes by their hash, with linear probing. The size is a power of two.
+  std::vector<Slot> known_;
 };
 
 inline Expr call(Op op, Expr a, Expr b = {}) { return a.graph->make(op, a, b); }
