@@ -4,6 +4,7 @@ project(hopfline VERSION 0.1.0 LANGUAGES CXX
 
 option(HOPFLINE_TESTS "Build the tests and the validation program" ${PROJECT_IS_TOP_LEVEL})
 option(HOPFLINE_BENCHMARKS "Build the benchmarks" OFF)
+option(HOPFLINE_FUZZ "Build the fuzz targets with libFuzzer, which needs clang" OFF)
 option(HOPFLINE_WERROR "Treat compiler warnings in the source as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -20,6 +21,11 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(Spectra REQUIRED)
+find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
+find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
+add_library(utf8proc::utf8proc UNKNOWN IMPORTED)
+set_target_properties(utf8proc::utf8proc PROPERTIES IMPORTED_LOCATION ${UTF8PROC_LIBRARY}
+                      INTERFACE_INCLUDE_DIRECTORIES ${UTF8PROC_INCLUDE_DIR})
 
 function(hopfline_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor
@@ -31,9 +37,13 @@ function(hopfline_warnings target)
 endfunction()
 
 add_subdirectory(lib)
+target_link_libraries(hopfline PRIVATE utf8proc::utf8proc)
 add_subdirectory(apps)
 if(HOPFLINE_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(validation)
+endif()
+if(HOPFLINE_TESTS OR HOPFLINE_FUZZ)
+  add_subdirectory(fuzz)
 endif()

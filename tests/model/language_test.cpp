@@ -79,7 +79,7 @@ TEST(Language, ErrorsNameThePlaceAndTheCause) {
       {"x' = -x\nguess y = 1", "'y' is not a state"},
       {"pram a = 1", "did you mean 'param'?"},
       {"x'' = -x", "two equations"},
-      {"x' = \xE9", "not UTF-8"},
+      {"x' = \xE9", "unknown name 'é'"},
       {"", "no equation"},
       {"x' = " + std::string(100'000, '(') + "x", "nested more than"}};
   for (const auto& item : cases) {

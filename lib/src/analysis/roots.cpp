@@ -8,6 +8,7 @@
 #include "analysis/common.hpp"
 #include "equilibria/root_finder.hpp"
 #include "hopfline/error.hpp"
+#include "model/trouble.hpp"
 
 namespace hopfline {
 namespace {
@@ -44,15 +45,28 @@ void list_roots(const RightmostRoots& found, RootsResult& result) {
   }
 }
 
+/// Gives up, naming the equation, if the Jacobian is not finite, as that of sqrt(x) is at 0.
+bool has_derivatives(const Field& field, const Vector& x, CommonResult& result) {
+  const Definition& model = result.model.definition();
+  const Vector values = field.jacobian().at(field.constant_input(x, {}));
+  for (std::size_t k = 0; k < field.entries().size(); ++k) {
+    if (std::isfinite(values[field.states() + static_cast<Index>(k)])) continue;
+    const Field::Entry entry = field.entries()[k];
+    give_up(result, fmt::format("{} has no finite derivative by {} at the equilibrium {}, so there "
+                                "are no characteristic roots",
+                                describe_equation(model, entry.row),
+                                quote(model.states[field.column_of(entry.input)]),
+                                describe_state(model, as_list(x))));
+    return false;
+  }
+  return true;
+}
+
 void describe_roots(const Field& field, const Vector& x, const RootRequest& request,
                     RootsResult& result) {
   const RootsOptions& options = result.options;
   const Equilibrium equilibrium = measured(field, x);
-  if (has_kink_at(field, equilibrium)) {
-    warn(result,
-         "abs, sign, heav, min or max switches at the equilibrium: the roots hold only if the "
-         "equations are differentiable there");
-  }
+  if (!has_derivatives(field, x, result)) return;
   const Characteristic matrix = characteristic_at(field, equilibrium).reduced();
   if (options.characteristic) result.characteristic = expand_or_warn(matrix, result);
   const RightmostRoots found = find_roots(matrix, request);
@@ -62,7 +76,9 @@ void describe_roots(const Field& field, const Vector& x, const RootRequest& requ
   list_roots(found, result);
 
   if (!found.problem.empty()) {
-    give_up(result, found.problem);
+    give_up(result, matrix.memory() > 0 ? fmt::format("{} (the longest delay is {:.6g})",
+                                                      found.problem, matrix.memory())
+                                        : found.problem);
     return;
   }
   result.confirmed_right_of = found.line;
@@ -100,15 +116,18 @@ EquilibriaResult equilibria(const Model& model, const CommonOptions& options) {
   EquilibriaResult result{{.model = model, .parameters = parameter_values(definition, options)},
                           options};
   check_delays(definition, result.parameters);
+  warn_of_reading(result);
   const Field field(definition, result.parameters);
-  const auto found =
-      search_equilibria(field, hints_at(definition, result.parameters, options), kMostEquilibria);
-  if (found.empty())
-    warn(result,
-         "the search found no equilibrium; if there is one, give a value near it with --guess");
+  const auto found = search_equilibria(field, search_hints(definition, result.parameters, options),
+                                       kMostEquilibria);
+  if (found.empty()) {
+    report_no_equilibrium(options, result);
+    result.complete = true;  // An empty list is an answer.
+  }
   if (found.size() >= kMostEquilibria)
     give_up(result, fmt::format("the search stopped at {} equilibria", kMostEquilibria));
   for (const auto& [x, isolated] : found) {
+    warn_of_kink(field, x, result);
     RootsResult one{{.model = model}};
     describe_roots(field, x, {0, kRootsOfEach}, one);
     for (const std::string& warning : one.warnings)

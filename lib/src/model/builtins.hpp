@@ -13,7 +13,7 @@ namespace hopfline::detail {
 struct Builtin {
   int arguments;
   bool takes_more;  ///< min and max take any number from `arguments` up.
-  std::function<Expr(std::span<const Expr>)> build;
+  std::function<Expr(std::span<const Expr>)> build;  ///< Empty for `delay`, which Scope builds.
 };
 
 using Builtins = std::map<std::string, Builtin, std::less<>>;

@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "hopfline/error.hpp"
+#include "model/characters.hpp"
+#include "model/encoding.hpp"
 #include "model/estimate.hpp"
 #include "model/scope.hpp"
 
@@ -26,33 +28,45 @@ std::optional<double> last_digit(const Formula& formula) {
   const std::size_t end = std::min(text.size(), text.find_first_of("eE"));
   const std::size_t point = text.find('.');
   if (point >= end - 1) return {};
-  const double exponent =
-      end < text.size() ? std::strtod(std::string(text.substr(end + 1)).c_str(), nullptr) : 0;
+  double exponent = 0;
+  if (end < text.size()) {
+    const std::string digits(text.substr(text.find_first_of("0123456789", end)));
+    const bool negative = plain_sign(first_character(text.substr(end + 1)).code) == '-';
+    exponent = (negative ? -1 : 1) * std::strtod(digits.c_str(), nullptr);
+  }
   return std::pow(10, exponent - static_cast<double>(end - point - 1));
 }
 
 class ClaimReader {
  public:
-  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax)
+  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax, Diagnostics& diagnostics)
       : set_(set),
         model_(set.model.definition()),
-        statements_(parse_statements(model_.source)),
-        outer_(model_.source, set.graph),
-        scope_(set.source, outer_) {
+        model_diagnostics_(model_.source),
+        statements_(parse_statements(model_.source, model_diagnostics_)),
+        language_(language_of(model_.source)),
+        outer_(model_.source, set.graph, model_diagnostics_, language_),
+        scope_(set.source, outer_, diagnostics) {
     outer_.declare_all(statements_);
     set.graph.literal = true;
     for (int k = 0; k < kLambda; ++k)
       scope_.predefined[kInputNames[k]] = set.graph.leaf(Op::Input, k);
     scope_.declare_all(syntax.definitions);
-    for (const Statement& definition : syntax.definitions) scope_.check(definition);
+    for (const Statement& definition : syntax.definitions)
+      diagnostics.attempt([&] { scope_.check(definition); });
   }
 
   void add(const ClaimLine& line) {
     if (set_.contexts.empty() || (line.kind != Kind::Claim && !set_.contexts.back().claims.empty()))
       set_.contexts.emplace_back();
     Context& context = set_.contexts.back();
-    if (line.kind == Kind::Claim) return context.claims.push_back(claim(line, context));
+    if (line.kind == Kind::Claim) {
+      Claim& slot = context.claims.emplace_back();  // Even a claim with an error ends its context.
+      slot = claim(line, context);
+      return;
+    }
     if (context.at) fail(line.keyword, "'at' must be the last line of its context");
+    if (line.kind == Kind::At) context.at.emplace(Assignment{-1});  // Likewise, should it fail.
     for (const Binding& binding : line.bindings) {
       const Assignment item = assignment(binding, line.kind == Kind::Guess);
       if (line.kind == Kind::At) context.at = item;
@@ -91,8 +105,8 @@ class ClaimReader {
 
   Assignment assignment(const Binding& binding, bool of_state) {
     const std::vector<std::string>& names = of_state ? model_.states : model_.parameters;
-    const auto found = std::find(names.begin(), names.end(), binding.name.text);
-    if (found == names.end()) {
+    const std::vector<int> found = matching_names(binding.name.text, names, case_in(language_));
+    if (found.size() != 1) {
       fail(binding.name,
            fmt::format("the model has no {} {}{}", of_state ? "state" : "parameter",
                        quote(binding.name.text), suggestion(binding.name.text, names)));
@@ -104,9 +118,7 @@ class ClaimReader {
         fail(formula[0].token, "this value may use parameters only");
       return id;
     };
-    return {static_cast<int>(found - names.begin()),
-            {value(binding.first), value(binding.second)},
-            binding.name.offset};
+    return {found.front(), {value(binding.first), value(binding.second)}, binding.name.offset};
   }
 
   double tolerance(const Formula& formula) {
@@ -119,8 +131,15 @@ class ClaimReader {
     return value.real();
   }
 
+  /// The offsets must rise from call to call.
+  int line_at(std::size_t offset) {
+    const Source between{"", set_.source.text.substr(counted_to_, offset - counted_to_)};
+    counted_to_ = offset;
+    return line_ += between.line_of(between.text.size()) - 1;
+  }
+
   Claim claim(const ClaimLine& line, const Context& context) {
-    Claim result{set_.source.line_of(line.keyword.offset), line.text, line.relation};
+    Claim result{line_at(line.keyword.offset), line.text, line.relation};
     if (!line.bindings.empty()) result.range = assignment(line.bindings[0], false);
     if (!line.left.empty()) {
       result.left = scope_.build(line.left).id;
@@ -148,17 +167,28 @@ class ClaimReader {
 
   ClaimSet& set_;
   const Definition& model_;
+  Diagnostics model_diagnostics_;
   std::vector<Statement> statements_;
+  Language language_;
   Scope outer_;
   Scope scope_;
+  std::size_t counted_to_ = 0;
+  int line_ = 1;
 };
 
-Model model_named(const Source& source, const Token& name) {
-  const std::filesystem::path file =
-      (std::filesystem::path(source.name).parent_path() / name.text).lexically_normal();
+Model model_named(const Source& source, const Token& name, const ModelReader& read_model) {
+  const std::filesystem::path folder = std::filesystem::path(source.name).parent_path();
+  std::filesystem::path file = (folder / name.text).lexically_normal();
+  if (file == "-") file = "./-";
+  std::error_code ignored;
+  if (name.text.find('\\') != std::string_view::npos && !std::filesystem::exists(file, ignored)) {
+    std::string from_windows(name.text);
+    std::replace(from_windows.begin(), from_windows.end(), '\\', '/');
+    file = (folder / "." / from_windows).lexically_normal();
+  }
   std::string text;
   try {
-    text = read_text(file, "model");
+    text = read_model(file);
   } catch (const InputError& error) {
     source.fail(name.offset, error.what());
   }
@@ -172,10 +202,19 @@ bool ClaimSet::uses(NodeId expression, Op leaf, int index) const {
 }
 
 ClaimSet read_claims(const Source& source) {
-  const ClaimSyntax syntax = parse_claims(source);
-  ClaimSet set{source, model_named(source, syntax.model)};
-  ClaimReader reader(set, syntax);
-  for (const ClaimLine& line : syntax.lines) reader.add(line);
+  return read_claims(source, [](const auto& file) { return read_text(file, "model"); });
+}
+
+ClaimSet read_claims(Source source, const ModelReader& read_model) {
+  Diagnostics diagnostics(source);
+  decode(source, diagnostics);
+  const ClaimSyntax syntax = parse_claims(source, diagnostics);
+  diagnostics.throw_errors();  // A line that is left out would change the contexts.
+  ClaimSet set{source, model_named(source, syntax.model, read_model)};
+  ClaimReader reader(set, syntax, diagnostics);
+  for (const ClaimLine& line : syntax.lines) diagnostics.attempt([&] { reader.add(line); });
+  diagnostics.throw_errors();
+  set.warnings = diagnostics.warnings();
   if (set.contexts.empty() || set.contexts.back().claims.empty()) {
     source.fail(syntax.lines.empty() ? syntax.model.offset : syntax.lines.back().keyword.offset,
                 "no claim follows this line");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -56,11 +57,16 @@ struct ClaimSet {
   Model model;
   Graph graph;
   std::vector<Context> contexts;
+  std::vector<std::string> warnings;  ///< About how the file was read.
 
   /// Whether an expression, which may be absent, holds this leaf.
   bool uses(NodeId expression, Op leaf, int index) const;
 };
 
+/// Gives the bytes of a model's file. Throws InputError.
+using ModelReader = std::function<std::string(const std::filesystem::path&)>;
+
 ClaimSet read_claims(const Source& source);
+ClaimSet read_claims(Source source, const ModelReader& read_model);
 
 }  // namespace hopfline::detail

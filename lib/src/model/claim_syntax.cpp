@@ -35,15 +35,15 @@ std::string on_one_line(std::string_view text) {
 
 class ClaimParser : FormulaParser {
  public:
-  explicit ClaimParser(const Source& text) : FormulaParser(text, Language::Claims) {}
+  ClaimParser(const Source& text, Diagnostics& notes) : FormulaParser(text, Language::Claims, notes) {}
 
   ClaimSyntax run() {
-    while (peek().kind != Token::Kind::EndOfText) {
-      if (peek().kind != Token::Kind::EndOfStatement) statement(name());
-      end_statement();
-    }
-    if (result_.model.text.empty())
+    start(tokenize(source, Language::Claims, diagnostics));
+    each_statement([&] { statement(name()); });
+    if (result_.model.text.empty()) {
+      diagnostics.throw_errors();
       source.fail(0, "the file must name its model, as in: model refuge.dde");
+    }
     return std::move(result_);
   }
 
@@ -71,8 +71,8 @@ class ClaimParser : FormulaParser {
       source.fail(keyword.offset,
                   fmt::format("unknown statement {}{}", quote(keyword.text),
                               hint.empty()
-                                  ? "; a line starts with model, let, set, guess, over, at or claim"
-                                  : hint));
+                                  ? "; a line starts with model, let, set, guess, over, at or claim, and a comment with #"
+                                  : hint + " A comment starts with #"));
     }
   }
 
@@ -91,7 +91,7 @@ class ClaimParser : FormulaParser {
     std::vector<Binding> result;
     do {
       result.push_back(binding(ranges));
-    } while (accept(","));
+    } while (accept_comma());
     return result;
   }
 
@@ -164,6 +164,6 @@ class ClaimParser : FormulaParser {
 
 }  // namespace
 
-ClaimSyntax parse_claims(const Source& source) { return ClaimParser(source).run(); }
+ClaimSyntax parse_claims(const Source& source, Diagnostics& diagnostics) { return ClaimParser(source, diagnostics).run(); }
 
 }  // namespace hopfline::detail

@@ -50,6 +50,7 @@ struct ClaimSyntax {
   std::vector<ClaimLine> lines;
 };
 
-ClaimSyntax parse_claims(const Source& source);
+/// Leaves out the lines whose errors go to `diagnostics`.
+ClaimSyntax parse_claims(const Source& source, Diagnostics& diagnostics);
 
 }  // namespace hopfline::detail

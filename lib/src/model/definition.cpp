@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
-#include <set>
-#include <unordered_map>
+#include <map>
+#include <utility>
 
+#include "model/encoding.hpp"
+#include "model/limits.hpp"
 #include "model/scope.hpp"
 
 namespace hopfline::detail {
@@ -15,35 +18,49 @@ using Kind = Statement::Kind;
 
 class Reader {
  public:
-  explicit Reader(Definition& model)
+  Reader(Definition& model, Diagnostics& diagnostics)
       : model_(model),
-        statements_(parse_statements(model.source)),
-        scope_(model.source, model.graph) {}
+        diagnostics_(diagnostics),
+        language_(language_of(model.source)),
+        statements_(parse_statements(model.source, diagnostics)),
+        scope_(model.source, model.graph, diagnostics, language_) {}
 
   void run() {
     scope_.declare_all(statements_);
-    for (const Statement& statement : statements_) list_name(statement);
+    for (const Statement& statement : statements_) {
+      if (statement.kind == Kind::Parameter) model_.parameters.emplace_back(statement.name.text);
+      if (statement.kind == Kind::Equation) model_.states.emplace_back(statement.name.text);
+    }
     const std::size_t count = model_.states.size();
-    if (count == 0) model_.source.fail(0, "the model has no equation, such as x' = -x(t - 1)");
+    if (count == 0) {
+      diagnostics_.throw_errors();
+      model_.source.fail(0, "the model has no equation, such as x' = -x");
+    }
     model_.positive.assign(count, false);
     model_.guess.assign(count, kNoNode);
-    model_.history.assign(count, kNoNode);
+    model_.history.assign(count, xppaut() ? model_.graph.constant(0).id : kNoNode);
     model_.initial.assign(count, kNoNode);
-    for (const Statement& statement : statements_) define(statement);
+    // XPPAUT evaluates fixed variables first and in order, so their chains may be of any length.
+    for (const bool first : {true, false}) {
+      for (const Statement& statement : statements_) {
+        if (first == (xppaut() && statement.kind == Kind::Let))
+          diagnostics_.attempt([&] { define(statement); });
+      }
+    }
+    diagnostics_.throw_errors();
     collect_delays();
+    if (xppaut()) {
+      apply_options();
+      compare_starts_with_xppaut();
+    }
   }
 
  private:
+  bool xppaut() const { return language_ == Language::Xppaut; }
+
   [[noreturn]] void fail(const Statement& statement, std::string_view pattern) const {
     model_.source.fail(statement.name.offset,
                        fmt::format(fmt::runtime(pattern), quote(statement.name.text)));
-  }
-
-  void list_name(const Statement& statement) {
-    if (statement.kind == Kind::Parameter) model_.parameters.emplace_back(statement.name.text);
-    if (statement.kind != Kind::Equation) return;
-    state_index_[statement.name.text] = static_cast<int>(model_.states.size());
-    model_.states.emplace_back(statement.name.text);
   }
 
   void define(const Statement& statement) {
@@ -52,8 +69,11 @@ class Reader {
       case Kind::Equation:
         return model_.rates.push_back({scope_.build(statement.formula).id, statement.name.offset});
       case Kind::Positive: model_.positive[state(statement)] = true; return;
-      case Kind::Guess: model_.guess[state(statement)] = start_value(statement); return;
-      case Kind::Init: model_.history[state(statement)] = start_value(statement); return;
+      case Kind::Guess: return set_start(model_.guess, statement);
+      case Kind::Init: return set_history(statement);
+      case Kind::Start: return set_start(model_.initial, statement);
+      case Kind::Auxiliary: scope_.build(statement.formula); return;
+      case Kind::Option: options_[statement.name.text] = &statement; return;
       default: return scope_.check(statement);
     }
   }
@@ -67,48 +87,135 @@ class Reader {
     return model_.graph[value].value;
   }
 
-  NodeId start_value(const Statement& statement) {
+  void set_start(std::vector<NodeId>& values, const Statement& statement) {
+    NodeId& slot = values[state(statement)];
     const NodeId value = scope_.build(statement.formula).id;
     if (model_.graph.contains(value, Op::State)) {
       fail(statement, "the starting value of {} cannot depend on a state");
     }
-    if (statement.kind == Kind::Guess && model_.graph.contains(value, Op::Time)) {
-      fail(statement, "the guess for {} cannot depend on time");
+    if (statement.kind != Kind::Init && model_.graph.contains(value, Op::Time)) {
+      fail(statement, statement.kind == Kind::Guess
+                          ? "the guess for {} cannot depend on time"
+                          : "the starting value of {} cannot depend on time");
     }
-    return value;
+    if (!xppaut() && slot != kNoNode && slot != value) {
+      diagnostics_.warn(
+          statement.name.offset,
+          fmt::format("this value for {} replaces an earlier one", quote(statement.name.text)));
+    }
+    slot = value;
   }
 
-  int state(const Statement& statement) const {
-    const auto found = state_index_.find(statement.name.text);
-    if (found != state_index_.end()) return found->second;
+  void set_history(const Statement& statement) {
+    set_start(model_.history, statement);
+    model_.initial[state(statement)] = kNoNode;
+    histories_[state(statement)] = &statement;
+  }
+
+  int state(const Statement& statement) {
+    if (const int index = scope_.state_named(statement.name); index >= 0) return index;
+    if (diagnostics_.doubts(statement.name.text)) throw SourceError("", statement.name.offset);
     model_.source.fail(
         statement.name.offset,
         fmt::format("{} is not a state: it has no equation{}", quote(statement.name.text),
                     suggestion(statement.name.text, model_.states)));
   }
 
+  /// Visits each node once, however many equations share it.
   void collect_delays() {
     const Graph& graph = model_.graph;
-    std::set<NodeId> seen;
+    std::vector<bool> visited(graph.size());
+    std::vector<bool> listed(graph.size());
     for (const Located& rate : model_.rates) {
-      for (const NodeId id : graph.reachable({&rate.expression, 1})) {
-        const NodeId delay = graph[id].left;
-        if (graph[id].op == Op::State && seen.insert(delay).second) {
-          model_.delays.push_back({delay, scope_.place_of_delay(delay, rate.offset)});
+      for (std::vector<NodeId> pending{rate.expression}; !pending.empty();) {
+        const NodeId id = pending.back();
+        pending.pop_back();
+        if (id == kNoNode || visited[id]) continue;
+        visited[id] = true;
+        const GraphNode& node = graph[id];
+        if (node.op != Op::State) {
+          pending.insert(pending.end(), {node.right, node.left});
+        } else if (!listed[node.left]) {
+          listed[node.left] = true;
+          model_.delays.push_back({node.left, scope_.place_of_delay(node.left, rate.offset)});
         }
       }
+    }
+    const auto is_delayed = [&](const Located& delay) {
+      return !graph.equals(delay.expression, 0);
+    };
+    if (std::cmp_greater(std::count_if(model_.delays.begin(), model_.delays.end(), is_delayed),
+                         kMostDelays)) {
+      model_.source.fail(
+          model_.delays.back().offset,
+          fmt::format("the model has more than the limit of {} delays", kMostDelays));
+    }
+  }
+
+  /// Empty, with a warning, unless it is positive.
+  std::optional<double> positive_option(std::string_view name) {
+    const auto found = options_.find(name);
+    if (found == options_.end()) return {};
+    if (const double value = constant(*found->second); value > 0) return value;
+    diagnostics_.warn(
+        found->second->name.offset,
+        fmt::format("{} is ignored, since it is not positive; time runs forward", name));
+    return {};
+  }
+
+  void apply_options() {
+    constexpr double kDefaultStep = 0.05;
+    model_.total_time = positive_option("total");
+    const auto step = positive_option("dt");
+    const auto every = positive_option("nout");
+    if (step || every)
+      model_.output_step =
+          step.value_or(kDefaultStep) * std::max(1.0, std::floor(every.value_or(1)));
+
+    const auto start = options_.find("t0");
+    if (start == options_.end() || constant(*start->second) == 0) return;
+    for (std::size_t j = 0; j < model_.rates.size(); ++j) {
+      if (model_.graph.contains(model_.rates[j].expression, Op::Time) ||
+          model_.graph.contains(model_.history[j], Op::Time))
+        fail(*start->second,
+             "a start time ({}) other than 0 is not supported in a model that uses t");
+    }
+    diagnostics_.warn(start->second->name.offset, "t0 is ignored: times are counted from 0");
+  }
+
+  /// XPPAUT's manual starts `x(0)=formula` at the formula's value, but the program does not.
+  void compare_starts_with_xppaut() {
+    std::vector<NodeId> formulas;
+    for (const auto& entry : histories_) formulas.push_back(model_.history[entry.first]);
+    Graph folded;
+    const auto values = folded.rewrite(model_.graph, formulas, [&](const GraphNode& leaf, Expr) {
+      return folded.constant(leaf.op == Op::Parameter ? model_.defaults[leaf.index] : 0);
+    });
+    auto value = values.begin();
+    for (const auto& [index, statement] : histories_) {
+      const double start = folded[*value++].value;
+      if (model_.initial[index] != kNoNode || start == statement->leading_number) continue;
+      diagnostics_.warn(
+          statement->name.offset,
+          fmt::format("{} starts at {:.6g}, the formula's value at t = 0, where the XPPAUT program "
+                      "starts it at {:.6g}; an init line after this one settles it",
+                      quote(statement->name.text), start, statement->leading_number + 0.0));
     }
   }
 
   Definition& model_;
+  Diagnostics& diagnostics_;
+  Language language_;
   std::vector<Statement> statements_;
   Scope scope_;
-  std::unordered_map<std::string_view, int> state_index_;
+  std::map<std::string_view, const Statement*> options_;
+  std::map<int, const Statement*> histories_;  ///< By state.
 };
 
 }  // namespace
 
 double Definition::value_of(NodeId expression, std::span<const double> parameter_values) const {
+  if (graph.is_constant(expression)) return graph[expression].value;
   Graph folded;
   const auto result = folded.rewrite(graph, {&expression, 1}, [&](const GraphNode& leaf, Expr) {
     return folded.constant(leaf.op == Op::Parameter ? parameter_values[leaf.index] : 0);
@@ -119,7 +226,10 @@ double Definition::value_of(NodeId expression, std::span<const double> parameter
 Definition read_definition(Source source) {
   Definition model;
   model.source = std::move(source);
-  Reader(model).run();
+  Diagnostics diagnostics(model.source);
+  decode(model.source, diagnostics);
+  Reader(model, diagnostics).run();
+  model.warnings = diagnostics.warnings();
   return model;
 }
 

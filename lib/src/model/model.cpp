@@ -1,7 +1,6 @@
 #include "hopfline/model.hpp"
 
 #include <cmath>
-
 #include <set>
 
 #include "hopfline/error.hpp"
@@ -42,8 +41,9 @@ std::vector<double> Model::delays(const std::vector<double>& parameter_values) c
 double evaluate_constant(std::string_view expression, const std::string& origin) {
   const detail::Source source{origin, std::string(expression)};
   detail::Graph graph;
+  detail::Diagnostics diagnostics(source);
   const detail::NodeId result =
-      detail::Scope(source, graph).build(detail::parse_formula(source)).id;
+      detail::Scope(source, graph, diagnostics).build(detail::parse_formula(source)).id;
   if (!graph.is_constant(result) || !std::isfinite(graph[result].value)) {
     source.fail(0, "expected a finite number");
   }

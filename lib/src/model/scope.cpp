@@ -2,93 +2,94 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <numbers>
 #include <string>
 
 #include "model/derivative.hpp"
+#include "model/limits.hpp"
+#include "model/xppaut/expression.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-constexpr int kDeepestExpansion = 500;
-constexpr std::size_t kLargestGraph = 2'000'000;
-
 using Kind = Statement::Kind;
+
+/// Copying a node takes about as long as this many terms of a formula.
+constexpr std::size_t kStepsToCopy = 20;
+constexpr std::string_view kStateDependent =
+    "this delay depends on a state: state-dependent delays are not supported";
 
 }  // namespace
 
-void Scope::declare_all(const std::vector<Statement>& statements) {
-  std::map<Kind, int> counts;
-  for (const Statement& statement : statements) {
-    const bool defines = statement.kind != Kind::Positive && statement.kind != Kind::Guess &&
-                         statement.kind != Kind::Init;
-    if (defines) declare(statement, counts[statement.kind]++);
+/// Marks a definition as being expanded for as long as it lives.
+class Scope::Expansion {
+ public:
+  Expansion(Scope& scope, Symbol& symbol)
+      : scope_(scope), symbol_(symbol), literal_(scope.graph_.literal) {
+    symbol.expanding = true;
+    ++scope.depth_;
+    // The model's own definitions are folded, as its delays need.
+    scope.graph_.literal = literal_ && symbol.home == &scope;
   }
-}
+  ~Expansion() {
+    symbol_.expanding = false;
+    --scope_.depth_;
+    scope_.graph_.literal = literal_;
+  }
 
-void Scope::declare(const Statement& statement, int index) {
-  const Token& name = statement.name;
-  if (name.text == "t") source_.fail(name.offset, "'t' is time, and cannot be defined");
-  const Symbol* hidden = outer_ != nullptr ? outer_->find(name.text) : nullptr;
-  if (hidden != nullptr &&
-      (hidden->statement->kind == Kind::Parameter || hidden->statement->kind == Kind::Equation)) {
-    source_.fail(name.offset, fmt::format("{} is already a parameter or a state of the model",
-                                          quote(name.text)));
-  }
-  if (!symbols_.try_emplace(name.text, Symbol{this, &statement, index}).second) {
-    source_.fail(name.offset, fmt::format("{} is defined twice", quote(name.text)));
-  }
-}
-
-Scope::Symbol* Scope::find(std::string_view name) {
-  const auto found = symbols_.find(name);
-  if (found != symbols_.end()) return &found->second;
-  return outer_ != nullptr ? outer_->find(name) : nullptr;
-}
-
-void Scope::check(const Statement& statement) {
-  // An argument may serve as a state, a delay or a time, so only the names can be checked here.
-  if (statement.kind == Kind::Let) {
-    value(statement.name, {});
-    return;
-  }
-  Arguments arguments;
-  for (const Token& argument : statement.arguments) {
-    if (!arguments.try_emplace(argument.text).second) {
-      source_.fail(argument.offset,
-                   fmt::format("two arguments are named {}", quote(argument.text)));
-    }
-  }
-  for (const Term& term : statement.formula) {
-    const std::string_view name = term.token.text;
-    const bool known = arguments.contains(name) || find(name) != nullptr ||
-                       predefined.contains(name) || builtins_.contains(name) || name == "t" ||
-                       name == "pi" || name == "π";
-    if (term.token.kind == Token::Kind::Name && !known) unknown(term.token, arguments);
-  }
-}
+ private:
+  Scope& scope_;
+  Symbol& symbol_;
+  bool literal_;
+};
 
 std::size_t Scope::place_of_delay(NodeId delay, std::size_t otherwise) const {
   const auto found = delay_places_.find(delay);
   return found != delay_places_.end() ? found->second : otherwise;
 }
 
-Expr Scope::build(const Formula& formula, const Arguments& arguments) {
+void Scope::spend(std::size_t steps, const Token& place) {
+  steps_ += steps;
+  if (graph_.size() > kLargestGraph) {
+    abandon(
+        source_, place.offset,
+        fmt::format("the model expands to more than the limit of {} operations", kLargestGraph));
+  }
+  if (steps_ > kMostSteps) {
+    abandon(source_, place.offset,
+            fmt::format("expanding the model takes more than the limit of {} steps", kMostSteps));
+  }
+}
+
+Expr Scope::build(std::span<const Term> formula, const Arguments& arguments) {
   std::vector<Expr> stack;
-  for (const Term& term : formula) {
+  const auto pop = [&] {
+    const Expr top = stack.back();
+    stack.pop_back();
+    return top;
+  };
+  for (std::size_t k = 0; k < formula.size(); ++k) {
+    const Term& term = formula[k];
+    spend(1, term.token);
     if (term.kind == Term::Kind::Number) {
       stack.push_back(graph_.constant(term.token.value));
     } else if (term.kind == Term::Kind::Name) {
-      stack.push_back(value(term.token, arguments));
+      stack.push_back(value(respelt(term.token, arguments), arguments));
+    } else if (term.form == Term::Form::Shift) {
+      stack.back() = shifted(respelt(term.token, {}), stack.back());
+    } else if (term.form == Term::Form::Sum) {
+      const Expr high = pop();
+      stack.back() = sum(formula.subspan(k, 1 + term.arguments), stack.back(), high, arguments);
+      k += term.arguments;
     } else if (term.kind == Term::Kind::Call) {
-      const Expr result = invoke(term.token, std::span(stack).last(term.arguments), arguments);
+      Term use = term;
+      use.token = respelt(term.token, arguments);
+      const Expr result = invoke(use, std::span(stack).last(term.arguments), arguments);
       stack.resize(stack.size() - term.arguments);
       stack.push_back(result);
-    } else if (is_unary(term.op)) {
-      stack.back() = call(term.op, stack.back());
     } else {
-      const Expr right = stack.back();
-      stack.pop_back();
+      const Expr right = is_unary(term.op) ? Expr{} : pop();
       stack.back() = call(term.op, stack.back(), right);
     }
   }
@@ -103,9 +104,10 @@ Expr Scope::value(const Token& name, const Arguments& arguments) {
     const Kind kind = symbol.statement->kind;
     if (kind == Kind::Parameter) return graph_.leaf(Op::Parameter, symbol.index);
     if (kind == Kind::Equation) return graph_.state(symbol.index, graph_.constant(0));
-    if (kind == Kind::Let) return expand(symbol, name, {});
+    if (kind != Kind::Function) return expand(symbol, name, {});
   }
   if (found != nullptr || builtins_.contains(name.text)) {
+    if (diagnostics_.doubts(name.text)) throw SourceError("", name.offset);
     source_.fail(name.offset,
                  fmt::format("{} is a function: give its arguments in brackets", quote(name.text)));
   }
@@ -117,85 +119,131 @@ Expr Scope::value(const Token& name, const Arguments& arguments) {
   unknown(name, arguments);
 }
 
-Expr Scope::invoke(const Token& name, std::span<const Expr> values, const Arguments& arguments) {
+Expr Scope::invoke(const Term& call, std::span<const Expr> values, const Arguments& arguments) {
+  const Token& name = call.token;
   if (!arguments.contains(name.text)) {
     Symbol* found = find(name.text);
-    if (found == nullptr && !predefined.contains(name.text))
-      return invoke_builtin(name, values, arguments);
+    if (found == nullptr && builtins_.contains(name.text)) return invoke_builtin(call, values);
     if (found != nullptr && found->statement->kind == Kind::Function) {
-      check_count(name, values.size(), found->statement->arguments.size());
+      check_count(call, found->statement->arguments.size());
       return expand(*found, name, values);
     }
   }
   const Expr now = value(name, arguments);
-  if (outer_ != nullptr ||
-      (!graph_.contains(now.id, Op::State) && !graph_.contains(now.id, Op::Time))) {
+  const bool moves = graph_.contains(now.id, Op::State) || graph_.contains(now.id, Op::Time);
+  if (language_ != Language::Model || !moves) {
     source_.fail(name.offset,
-                 fmt::format("{} is not a function; write * to multiply", quote(name.text)));
+                 fmt::format("{} is not a function; write * to multiply, as in {}*(...){}",
+                             quote(name.text), name.text.size() > 60 ? "a" : name.text,
+                             moves && language_ == Language::Xppaut
+                                 ? "; in XPPAUT a delayed value is written delay(x, tau)"
+                                 : ""));
   }
-  check_count(name, values.size(), 1);
-  return delayed(now, delay_in(name, values[0]));
+  check_count(call, 1);
+  return delayed(name, now, delay_in(name, values[0]));
 }
 
-Expr Scope::invoke_builtin(const Token& name, std::span<const Expr> values,
-                           const Arguments& arguments) {
-  const auto found = builtins_.find(name.text);
-  if (found == builtins_.end()) unknown(name, arguments);
-  const Builtin& builtin = found->second;
-  if (!builtin.takes_more || std::ssize(values) < builtin.arguments) {
-    check_count(name, values.size(), builtin.arguments);
+Expr Scope::invoke_builtin(const Term& call, std::span<const Expr> values) {
+  const Token& name = call.token;
+  const Builtin& builtin = builtins_.find(name.text)->second;
+  if (!builtin.takes_more || std::ssize(values) < builtin.arguments)
+    check_count(call, builtin.arguments);
+  if (name.text.starts_with("bessel") && graph_.contains(values[0].id, Op::State)) {
+    source_.fail(name.offset,
+                 fmt::format("the order of {}(order, x) cannot depend on a state", name.text));
   }
-  if (name.text == "besselj" && graph_.contains(values[0].id, Op::State)) {
-    source_.fail(name.offset, "the order of besselj(order, x) cannot depend on a state");
-  }
-  return builtin.build(values);
+  // A Bessel function of constants is evaluated at once, by a recurrence.
+  if (name.text.starts_with("bessel")) spend(100, name);
+  if (name.text != "delay") return builtin.build(values);
+  if (graph_.contains(values[1].id, Op::State)) source_.fail(name.offset, kStateDependent);
+  if (graph_.contains(values[1].id, Op::Time))
+    source_.fail(name.offset, "this delay varies with time: only constant delays are supported");
+  delay_places_.try_emplace(values[1].id, name.offset);
+  return delayed(name, values[0], values[1]);
 }
 
 Expr Scope::expand(Symbol& symbol, const Token& use, std::span<const Expr> values) {
   const Statement& statement = *symbol.statement;
-  std::pair<const Statement*, std::vector<NodeId>> key{&statement, {}};
-  Arguments arguments;
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    key.second.push_back(values[k].id);
-    arguments[statement.arguments[k].text] = values[k];
-  }
+  Call key{&statement, {}};
+  for (const Expr& argument : values) key.second.push_back(argument.id);
   if (const auto found = expansions_.find(key); found != expansions_.end()) return found->second;
 
   if (symbol.expanding) {
-    source_.fail(use.offset, fmt::format("{} is defined in terms of itself", quote(use.text)));
+    source_.fail(use.offset, fmt::format("{} is defined in terms of itself, which is circular",
+                                         quote(use.text)));
   }
-  if (depth_ >= kDeepestExpansion) {
-    source_.fail(use.offset, fmt::format("definitions are nested more than {} deep", depth_));
+  if (depth_ >= kDeepestExpansion)
+    abandon(source_, use.offset, fmt::format("definitions are nested more than {} deep", depth_));
+  if (!values.empty() && ++calls_ > kMostCalls) {
+    abandon(
+        source_, use.offset,
+        fmt::format("the model's functions expand to more than the limit of {} calls", kMostCalls));
   }
-  if (graph_.size() > kLargestGraph) {
-    source_.fail(use.offset, fmt::format("the model expands to over {} operations", kLargestGraph));
-  }
-  symbol.expanding = true;
-  ++depth_;
-  // The model's own definitions are folded, as its delays need.
-  const bool literal = std::exchange(graph_.literal, graph_.literal && symbol.home == this);
+  Arguments arguments;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    arguments[statement.arguments[k].text] = values[k];
+  const Expansion expansion(*this, symbol);
   const Expr result = symbol.home->build(statement.formula, arguments);
-  graph_.literal = literal;
-  --depth_;
-  symbol.expanding = false;
-  return expansions_[key] = result;
+  return expansions_[std::move(key)] = result;
+}
+
+/// XPPAUT drops the fraction.
+long Scope::whole_number(Expr expression, const Token& place, std::string_view what) const {
+  if (!graph_.is_constant(expression.id)) {
+    source_.fail(place.offset, fmt::format("{} must be constant; declare what it uses with "
+                                           "'number', not 'par'",
+                                           what));
+  }
+  const double number = graph_[expression.id].value;
+  if (!(std::abs(number) <= kLongestArray))
+    source_.fail(place.offset, fmt::format("{} is past the limit of {}", what, kLongestArray));
+  return static_cast<long>(number);
+}
+
+/// `terms` are the Sum and its summand.
+Expr Scope::sum(std::span<const Term> terms, Expr low, Expr high, Arguments arguments) {
+  const Token& word = terms.front().token;
+  if (arguments.contains(kSumIndex)) source_.fail(word.offset, "sums cannot be nested in XPPAUT");
+  const long last = whole_number(high, word, "the end of a sum");
+  Expr total = graph_.constant(0);
+  for (long k = whole_number(low, word, "the start of a sum"); k <= last; ++k) {
+    spend(4, word);
+    arguments[kSumIndex] = graph_.constant(static_cast<double>(k));
+    total = total + build(terms.subspan(1), arguments);
+  }
+  return total;
+}
+
+Expr Scope::shifted(const Token& name, Expr places) {
+  const Symbol* symbol = find(name.text);
+  if (symbol == nullptr) unknown(name, {});
+  const std::vector<Symbol*>& row = row_of(*symbol->statement);
+  const long count = whole_number(places, name, "a shift");
+  const long place = static_cast<long>(symbol->place) + count;
+  if (place < 0 || place >= std::ssize(row)) {
+    source_.fail(name.offset, fmt::format("shifting {} by {} leads past the variables of its kind",
+                                          quote(name.text), count));
+  }
+  return value({name.kind, row[place]->statement->name.text, name.offset}, {});
 }
 
 /// The delay d of a moment t - d, however the moment is spelt.
 Expr Scope::delay_in(const Token& name, Expr moment) {
+  if (const auto found = delay_of_moment_.find(moment.id); found != delay_of_moment_.end())
+    return found->second;
   const auto refuse = [&](std::string_view why) { source_.fail(name.offset, why); };
   if (!graph_.contains(moment.id, Op::Time)) {
     refuse(fmt::format("a delayed value is written {0}(t - delay); to multiply, write {0}*(...)",
-                       name.text.substr(0, 60)));
+                       name.text.size() > 60 ? "x" : name.text));
   }
-  if (graph_.contains(moment.id, Op::State)) {
-    refuse("this delay depends on a state: state-dependent delays are not supported");
-  }
+  if (graph_.contains(moment.id, Op::State)) refuse(kStateDependent);
+  const std::vector<NodeId> nodes = graph_.reachable({&moment.id, 1});
+  spend(2 * kStepsToCopy * nodes.size(), name);
   const auto pace = directional_derivative(graph_, {&moment.id, 1}, [&](const GraphNode& leaf) {
     return graph_.constant(leaf.op == Op::Time ? 1 : 0);
   });
   bool shifted = graph_.equals(pace[0], 1);
-  for (const NodeId id : graph_.reachable({&moment.id, 1})) {
+  for (const NodeId id : nodes) {
     const Op op = graph_[id].op;  // A jump in time has no derivative to show it.
     if ((op == Op::Sign || op == Op::Heaviside) && graph_.contains(id, Op::Time)) shifted = false;
   }
@@ -206,40 +254,32 @@ Expr Scope::delay_in(const Token& name, Expr moment) {
   });
   const Expr delay = -graph_.at(at_zero[0]);
   delay_places_.try_emplace(delay.id, name.offset);
-  return delay;
+  return delay_of_moment_[moment.id] = delay;
 }
 
-Expr Scope::delayed(Expr expression, Expr delay) {
+Expr Scope::delayed(const Token& name, Expr expression, Expr delay) {
   const auto shift = [&](const GraphNode& leaf, Expr earlier) {
     if (leaf.op == Op::State) return graph_.state(leaf.index, earlier + delay);
     const Expr same = graph_.leaf(leaf.op, leaf.index);
     return leaf.op == Op::Time ? same - delay : same;
   };
-  return graph_.at(graph_.rewrite(graph_, {&expression.id, 1}, shift)[0]);
+  if (const GraphNode node = graph_[expression.id]; node.op == Op::State)
+    return shift(node, graph_.at(node.left));
+  const std::pair key(expression.id, delay.id);
+  if (const auto found = delayed_.find(key); found != delayed_.end()) return found->second;
+  spend(kStepsToCopy * graph_.reachable({&expression.id, 1}).size(), name);
+  return delayed_[key] = graph_.at(graph_.rewrite(graph_, {&expression.id, 1}, shift)[0]);
 }
 
-void Scope::check_count(const Token& name, std::size_t given, std::size_t wanted) const {
+void Scope::check_count(const Term& call, std::size_t wanted) const {
+  const auto given = static_cast<std::size_t>(call.arguments);
   if (given == wanted) return;
-  source_.fail(name.offset, fmt::format("{} takes {} argument{}, not {}", quote(name.text), wanted,
-                                        wanted == 1 ? "" : "s", given));
-}
-
-void Scope::unknown(const Token& name, const Arguments& arguments) const {
-  if (name.text == "int" || name.text == "integral" || name.text == "integrate") {
-    source_.fail(name.offset, "distributed delays are not supported");
-  }
-  std::vector<std::string> known;
-  for (const auto& entry : arguments) known.emplace_back(entry.first);
-  for (const auto& entry : symbols_) known.emplace_back(entry.first);
-  for (const auto& entry : builtins_) known.push_back(entry.first);
-  for (const auto& entry : predefined) known.emplace_back(entry.first);
-  if (outer_ != nullptr) {
-    for (const auto& entry : outer_->symbols_) known.emplace_back(entry.first);
-  }
-  known.emplace_back("pi");
-  const std::string hint =
-      name.text == "e" ? "; the exponential is written exp(...)" : suggestion(name.text, known);
-  source_.fail(name.offset, fmt::format("unknown name {}{}", quote(name.text), hint));
+  source_.fail(call.token.offset,
+               fmt::format("{} takes {} argument{}, not {}{}", quote(call.token.text), wanted,
+                           wanted == 1 ? "" : "s", given,
+                           given > wanted && call.decimal_comma
+                               ? "; for a decimal comma write a point, as in 0.5"
+                               : ""));
 }
 
 }  // namespace hopfline::detail

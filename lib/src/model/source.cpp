@@ -1,15 +1,20 @@
 #include "model/source.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <cerrno>
 #include <fstream>
-#include <iterator>
+#include <iostream>
 #include <vector>
 
-#include "hopfline/error.hpp"
+#include "model/characters.hpp"
+#include "model/diagnostics.hpp"
+#include "model/limits.hpp"
+#include "model/spelling.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -28,24 +33,56 @@ std::string_view head(std::string_view text) {
 }
 
 /// Twice the Damerau-Levenshtein distance, with a change of case at half the price.
-std::size_t edit_cost(std::string_view a, std::string_view b) {
+std::size_t edit_cost(std::string_view a, std::string_view b, std::vector<std::size_t>& table) {
   const auto lower = [](char c) { return std::tolower(static_cast<unsigned char>(c)); };
-  std::vector cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  table.resize((a.size() + 1) * (b.size() + 1));
+  const auto cost = [&](std::size_t i, std::size_t j) -> std::size_t& {
+    return table[i * (b.size() + 1) + j];
+  };
   for (std::size_t i = 0; i <= a.size(); ++i) {
     for (std::size_t j = 0; j <= b.size(); ++j) {
       if (i == 0 || j == 0) {
-        cost[i][j] = 2 * (i + j);
+        cost(i, j) = 2 * (i + j);
         continue;
       }
       std::size_t change = lower(a[i - 1]) == lower(b[j - 1]) ? 1 : 2;
       if (a[i - 1] == b[j - 1]) change = 0;
-      cost[i][j] = std::min({cost[i - 1][j] + 2, cost[i][j - 1] + 2, cost[i - 1][j - 1] + change});
+      cost(i, j) = std::min({cost(i - 1, j) + 2, cost(i, j - 1) + 2, cost(i - 1, j - 1) + change});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+        cost(i, j) = std::min(cost(i, j), cost(i - 2, j - 2) + 1);
       }
     }
   }
-  return cost.back().back();
+  return table.back();
+}
+
+/// Stops soon after the largest size allowed, so that an endless stream is refused too.
+std::string read_stream(std::istream& stream) {
+  std::string bytes;
+  std::array<char, 1U << 16U> block;
+  while (stream && bytes.size() <= kMostMegabytes << 20U) {
+    stream.read(block.data(), block.size());
+    bytes.append(block.data(), stream.gcount());
+  }
+  return bytes;
+}
+
+/// A line as it can be shown on a terminal: control characters become spaces.
+std::string printable(std::string line) {
+  std::replace_if(
+      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  return line;
+}
+
+/// In a terminal's columns: accents take none, and some scripts two.
+std::size_t width_of(std::string_view text) {
+  std::size_t width = 0;
+  while (!text.empty()) {
+    const Character next = first_character(text);
+    width += next.code < 0x80 ? 1 : utf8proc_charwidth(static_cast<utf8proc_int32_t>(next.code));
+    text.remove_prefix(next.bytes);
+  }
+  return width;
 }
 
 }  // namespace
@@ -59,11 +96,14 @@ std::string read_text(const std::filesystem::path& file, std::string_view what) 
     return InputError(fmt::format("{}: cannot read the {}: {}", file.string(), what,
                                   std::generic_category().message(code)));
   };
+  if (file == "-") return read_stream(std::cin);
   std::error_code ignored;
   if (std::filesystem::is_directory(file, ignored)) throw unreadable(EISDIR);
   std::ifstream stream(file, std::ios::binary);
   if (!stream) throw unreadable(errno);
-  return {std::istreambuf_iterator<char>(stream), {}};
+  std::string bytes = read_stream(stream);
+  if (stream.bad()) throw unreadable(EIO);
+  return bytes;
 }
 
 int Source::line_of(std::size_t offset) const {
@@ -83,21 +123,23 @@ void Source::fail(std::size_t offset, std::string_view message) const {
     left = left.substr(character_start(left, left.size() - kLongestShown));
   const std::string_view rest = all.substr(before.size());
 
-  std::string shown =
-      std::string(left) + std::string(head(rest.substr(0, rest.find_first_of("\r\n"))));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  throw InputError(fmt::format("{}:{}:{}: {}\n  {}\n  {}^", name, line_of(offset), column, message,
-                               shown, std::string(character_count(left), ' ')));
+  const std::string shown =
+      printable(std::string(left) + std::string(head(rest.substr(0, rest.find_first_of("\r\n")))));
+  throw SourceError(fmt::format("{}:{}:{}: {}\n  {}\n  {}^", name, line_of(offset), column, message,
+                                shown, std::string(width_of(left), ' ')),
+                    offset);
 }
 
 std::string suggestion(std::string_view name, std::span<const std::string> known) {
   if (name.size() > kLongestShown) return "";
-  std::size_t best_cost = std::max<std::size_t>(2, name.size()) + 1;
+  const std::string typed = keyboard_spelling(name);
+  std::size_t best_cost = std::max<std::size_t>(1, typed.size()) + 1;
   const std::string* best = nullptr;
+  std::vector<std::size_t> table;
   for (const std::string& candidate : known) {
     if (candidate.size() > 2 * kLongestShown) continue;
-    if (const std::size_t cost = edit_cost(name, candidate); cost < best_cost) {
+    if (const std::size_t cost = edit_cost(typed, keyboard_spelling(candidate), table);
+        cost < best_cost) {
       best_cost = cost;
       best = &candidate;
     }

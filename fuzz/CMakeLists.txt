@@ -1,0 +1,29 @@
+file(GLOB targets CONFIGURE_DEPENDS *.cpp)
+
+if(NOT HOPFLINE_FUZZ)
+  # Compiled with the tests, so that they stay up to date and are linted.
+  add_library(hopfline_fuzz_targets OBJECT ${targets})
+  target_link_libraries(hopfline_fuzz_targets PRIVATE hopfline_internals)
+  hopfline_warnings(hopfline_fuzz_targets)
+  return()
+endif()
+
+# The readers, without the numerics, which take many minutes to compile with sanitizers. A target
+# that needs more lists the sources in `sources_of_<name>`.
+set(src ${PROJECT_SOURCE_DIR}/lib/src)
+file(GLOB_RECURSE readers CONFIGURE_DEPENDS ${src}/model/*.cpp)
+list(FILTER readers EXCLUDE REGEX "/(field|program|tape)\\.cpp$")
+add_library(hopfline_readers STATIC ${readers})
+target_include_directories(hopfline_readers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/lib/include)
+target_link_libraries(hopfline_readers PUBLIC Boost::headers Eigen3::Eigen fmt::fmt
+                      nlohmann_json::nlohmann_json utf8proc::utf8proc)
+target_compile_options(hopfline_readers PUBLIC -fsanitize=fuzzer-no-link -ffunction-sections)
+
+add_custom_target(fuzzers)
+foreach(file ${targets})
+  get_filename_component(name ${file} NAME_WE)
+  add_executable(fuzz_${name} ${file} ${sources_of_${name}})
+  target_link_libraries(fuzz_${name} PRIVATE hopfline_readers)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer -Wl,--gc-sections)
+  add_dependencies(fuzzers fuzz_${name})
+endforeach()

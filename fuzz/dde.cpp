@@ -1,0 +1,6 @@
+#include "model_target.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
+  hopfline::fuzz::read_model(bytes, size, "model.dde");
+  return 0;
+}
