@@ -48,6 +48,7 @@ TEST(StoredResult, ARefusalNamesThePlace) {
       {"/points/1/label", "H1", "used twice"},
       {"/branches/0/state/x", {1}, "branches[0].state.x must have"},
       {"/cascades/0/points/0", "H1", "cascades[0].points[0] is not the label"},
+      {"/points/1/profile/t/0", -1, "t[0] must be a time"},
       {"/options/vary/0/parameter", "q", "is not a parameter"},
       {"/model/text", "x' = ", "model.text cannot be read"}};
   for (const auto& [place, value, message] : edits) {

@@ -81,6 +81,13 @@ TEST(Summary, TellsWhereStabilityChanges) {
   EXPECT_EQ(summary(released("trace")).find("accumulates"), std::string::npos);
 }
 
+TEST(Summary, TellsWhyABranchStopsInsideTheRange) {
+  EXPECT_TRUE(contains(summary(released("partial")), "where the computation gave up"));
+  const Model pole = Model::parse("param p = 1\nx' = 1 - p*x");
+  EXPECT_TRUE(
+      contains(summary(trace_equilibria(pole, {"p", -1, 2})), "where it grows without bound"));
+}
+
 TEST(Summary, CallsNothingStableThatIsNotKnownToBe) {
   const Model centre = Model::parse("param p = 1\nx' = p*y\ny' = -x");
   EXPECT_TRUE(contains(summary(trace_equilibria(centre, {"p", 1, 2})),

@@ -46,7 +46,7 @@ void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Not
     const Text zeros = region.confirmed ? other_zeros(result, region, names) : Text();
     if (!zeros.empty() && stability_of(region) != Stability::Undecided) {
       key.label += " with " + zeros;
-      key.fill.hatch = Hatch::Stipple;
+      key.fill = {key.fill.colour == kStable.colour ? "#b9dcf0" : key.fill.colour, Hatch::Stipple};
     }
     plot.explain(key);
     Area area{{points_of(region.outline)}, key.fill, {}, {}, {region.sample[0], region.sample[1]}};
@@ -54,7 +54,7 @@ void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Not
     Text words = key.label;
     if (stability_of(region) == Stability::Stable) {
       const std::size_t count = stable_equilibria(region);
-      area.label = count > 1 ? phrase("{} stable", {std::to_string(count)}) : "stable";
+      area.label = count > 1 ? phrase("{} stable", {std::to_string(count)}) : key.label;
       if (count > 1) words = counted(count, "", "stable equilibria");
     }
     if (stability_of(region) == Stability::Unstable) {

@@ -58,6 +58,8 @@ void mark_point(Plot& plot, Panel& panel, const TraceResult& result, const Speci
 
 // verdicts.cpp
 
+/// False also for `hopf exists`, whose comparison is only a count.
+bool has_sides(const ClaimResult& claim);
 /// Enough to show where the two sides of a claim part.
 int sides_digits(const Comparison& comparison);
 

@@ -58,20 +58,24 @@ Panel roots_panel(Plot& plot, const std::vector<std::complex<double>>& roots,
 Panel multipliers_panel(Plot& plot, const std::vector<std::complex<double>>& multipliers,
                         const Notation& names) {
   constexpr int kCorners = 180;
+  constexpr double kSmallest = 0.25;  // Of the multipliers that a result holds.
   constexpr Pen kCircle{kBlack, 0.9};
   constexpr Marker kTrivial{Shape::Cross, kRed};
   Panel panel = complex_plane(multipliers, names.ours("mu", "(multiplier)"));
   panel.same_units = true;
   panel.x_rules = panel.y_rules = {0};
   panel.lines.push_back({{}, kCircle});
+  Points unrecorded;
   for (int k = 0; k <= kCorners; ++k) {
     const double angle = 2 * std::numbers::pi * k / kCorners;
     panel.lines[0].points.push_back({std::cos(angle), std::sin(angle)});
+    unrecorded.push_back({kSmallest * std::cos(angle), kSmallest * std::sin(angle)});
   }
+  panel.areas.push_back({{unrecorded}, {kPale}, "multipliers here are not recorded"});
+  plot.explain({"not recorded", Fill{kPale}});
   panel.marks.push_back({{1, 0}, kTrivial, {}, "the trivial multiplier, 1"});
   plot.explain({"multiplier", Marker{Shape::Circle, kBlue, true, 2.8}});
   plot.explain({"trivial multiplier", kTrivial});
-  plot.explain({"unit circle", kCircle});
   return panel;
 }
 

@@ -61,8 +61,7 @@ Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
     const auto row = static_cast<double>(k);
     const auto verdict = static_cast<std::size_t>(claim.verdict);
     Text detail = name_of(claim.verdict);
-    // The count of Hopf points behind `hopf exists` is no side of an equation.
-    if (claim.comparison && (claim.comparison->error != 0 || claim.note.empty())) {
+    if (has_sides(claim)) {
       detail += ": " + sides_of(*claim.comparison);
       draw_sides(panel, *claim.comparison, row, kVerdictColours[verdict]);
     } else if (!claim.note.empty()) {
@@ -80,6 +79,10 @@ Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
 }
 
 }  // namespace
+
+bool has_sides(const ClaimResult& claim) {
+  return claim.comparison && (claim.comparison->error != 0 || claim.note.empty());
+}
 
 int sides_digits(const Comparison& c) {
   const double gap = std::abs(c.left - c.right);

@@ -107,7 +107,7 @@ class Axis {
     const coarse = 10 ** (decadeOf(high - low) + 1);
     const long = [low, high].some((end) => rounded(end, step).length > longest);
     const offset = long && low * high > 0 ? coarse * Math.floor(low / coarse) : 0;
-    const power = long ? decadeOf(step) : 0;
+    const power = [low, high].some((end) => rounded(end - offset, step).length > longest) ? decadeOf(step) : 0;
     for (let k = Math.ceil(low / step); k * step <= high && ticks.length < 12; ++k) {
       ticks.push([k * step, rounded((k * step - offset) / 10 ** power, step / 10 ** power)]);
     }

@@ -70,20 +70,21 @@ std::string html(const Table& table) {
 std::string latex(const Table& table) {
   constexpr std::size_t kLongestUnwrapped = 40;
   const std::vector<std::size_t> columns = used_columns(table);
+  std::vector<bool> wraps(table.header.size());
   std::string layout;
   for (const std::size_t k : columns) {
-    const bool wraps = std::any_of(table.rows.begin(), table.rows.end(), [&](const Row& row) {
-      return decoded(plain(row.cells[k])).size() > kLongestUnwrapped;
-    });
-    layout += wraps ? "p{0.3\\linewidth}" : "l";
+    // In the last column, \raggedright would change the meaning of the row's end.
+    wraps[k] = k != columns.back() &&
+               std::any_of(table.rows.begin(), table.rows.end(), [&](const Row& row) {
+                 return decoded(plain(row.cells[k])).size() > kLongestUnwrapped;
+               });
+    layout += wraps[k] ? "p{0.3\\linewidth}" : "l";
   }
   const auto line = [&](const std::vector<Text>& cells) {
     std::vector<std::string> parts;
-    for (const std::size_t k : columns) {
-      const bool long_cell = decoded(plain(cells[k])).size() > kLongestUnwrapped / 2 &&
-                             layout.find('p') != std::string::npos;
-      parts.push_back(long_cell ? fmt::format("{{{}}}", breakable(cells[k])) : latex(cells[k]));
-    }
+    for (const std::size_t k : columns)
+      parts.push_back(wraps[k] ? fmt::format("\\raggedright {}", breakable(cells[k]))
+                               : latex(cells[k]));
     return fmt::format("{} \\\\\n", fmt::join(parts, " & "));
   };
   std::string text = fmt::format(

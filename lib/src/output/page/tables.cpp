@@ -139,6 +139,7 @@ Tables tables(const EquilibriaResult& result, const Notation& names) {
 
 Text remark_on(const ClaimResult& claim) {
   std::vector<Text> parts{claim.note};
+  if (claim.points > 1) parts.push_back(counted(claim.points, "point") + " tried");
   if (claim.cause) parts.push_back("cause: " + Text(claim.explanation));
   if (claim.verdict != Verdict::Holds) {
     std::string options = claim.counterexample.empty() ? "" : "--set " + claim.counterexample;
@@ -150,16 +151,14 @@ Text remark_on(const ClaimResult& claim) {
 }
 
 Tables tables(const CheckResult& result, const Notation& /*names*/) {
-  Table table{"Verdicts",
-              {"line", "claim", "verdict", "left side", "right side", "error", "points"}};
+  Table table{"Verdicts", {"line", "claim", "verdict", "left side", "right side", "error"}};
   for (const ClaimResult& claim : result.claims) {
     std::string_view text = claim.text;
     if (text.starts_with("claim ")) text.remove_prefix(std::string_view("claim ").size());
-    Row row{{whole(claim.line), Text(text, Style::Code), name_of(claim.verdict), "", "", "",
-             whole(claim.points)},
+    Row row{{whole(claim.line), Text(text, Style::Code), name_of(claim.verdict), "", "", ""},
             "",
             remark_on(claim)};
-    if (const auto& c = claim.comparison) {
+    if (const auto& c = claim.comparison; has_sides(claim)) {
       const int digits = sides_digits(*c);
       row.cells[3] = supported(c->left, c->error, digits);
       row.cells[4] = supported(c->right, c->error, digits);

@@ -1,6 +1,7 @@
 // The sentences that sum up a trace.
 
 #include <algorithm>
+#include <map>
 
 #include "output/figures/parts.hpp"
 #include "output/lookup.hpp"
@@ -105,6 +106,27 @@ class Narrator {
                                    : phrase("The equilibrium {} is {}.", {branch.label, all});
   }
 
+  /// Where a branch stops inside the range, the intervals alone would suggest a change of
+  /// stability.
+  Text ends_of(const Branch& branch) const {
+    static const std::map<EndReason, std::string_view> reasons{
+        {EndReason::Negative, "a population reaches zero"},
+        {EndReason::Unbounded, "it grows without bound"},
+        {EndReason::UnboundedPeriod, "its period grows without bound"},
+        {EndReason::Failed, "the computation gave up"},
+        {EndReason::Cancelled, "the computation was cancelled"}};
+    std::vector<Text> ends;
+    for (const bool last : {false, true}) {
+      const auto reason = reasons.find(branch.ends[last ? 1 : 0].reason);
+      const Sample& sample = last ? branch.samples.back() : branch.samples.front();
+      if (reason == reasons.end()) continue;
+      ends.push_back(phrase("at {}\u00A0=\u00A0{}, where {}",
+                            {parameter_, in_brief(result_, sample.parameters[0]), reason->second}));
+    }
+    return ends.empty() ? Text()
+                        : phrase("The branch {} stops {}.", {branch.label, joined(ends, ", and ")});
+  }
+
   Text equilibria() const {
     constexpr std::size_t kMostTold = 3;
     std::vector<Text> sentences;
@@ -115,7 +137,8 @@ class Narrator {
                      stable.empty() ? "None was found to be stable anywhere"
                                     : "At least one is stable for " + where(stable)});
     }
-    for (const Branch* branch : equilibria_) sentences.push_back(stability_along(*branch));
+    for (const Branch* branch : equilibria_)
+      sentences.push_back(joined({stability_along(*branch), ends_of(*branch)}, " "));
     return joined(sentences, " ");
   }
 
@@ -180,8 +203,14 @@ class Narrator {
   Text orbits() const {
     if (orbits_.empty()) return {};
     const std::vector<Extent> stable = intervals(orbits_, Stability::Stable);
-    if (stable.empty()) return "Periodic orbits were followed, and none was found to be stable.";
-    return phrase("Stable periodic orbits were found for {}.", {where(stable)});
+    std::vector<Text> sentences{
+        stable.empty() ? "Periodic orbits were followed, and none was found to be stable."
+                       : phrase("Stable periodic orbits were found for {}.", {where(stable)})};
+    for (const Branch* branch : orbits_) {
+      if (const Text ends = ends_of(*branch); !ends.empty() && sentences.size() < 3)
+        sentences.push_back(ends);
+    }
+    return joined(sentences, " ");
   }
 
   Text changes_of_orbits() const {

@@ -239,8 +239,8 @@ std::vector<double> row_of(const std::vector<std::vector<double>>& columns, std:
 std::vector<double> read_times(const Entry& entry) {
   std::vector<double> times = entry.numbers();
   for (std::size_t k = 0; k < times.size(); ++k) {
-    if (std::isnan(times[k]) || (k > 0 && times[k] < times[k - 1]))
-      entry.at(k).fail("must be a time, and no earlier than the one before");
+    if (!(times[k] >= (k > 0 ? times[k - 1] : 0)))
+      entry.at(k).fail("must be a time from 0 on, and no earlier than the one before");
   }
   return times;
 }

@@ -24,7 +24,7 @@ std::vector<std::vector<double>> read_columns(const Entry& entry, const Names& n
                                               std::size_t length);
 /// One entry of each column.
 std::vector<double> row_of(const std::vector<std::vector<double>>& columns, std::size_t index);
-/// Numbers that never fall.
+/// Numbers from 0 on that never fall.
 std::vector<double> read_times(const Entry& entry);
 CommonOptions read_options(const Entry& options);
 Range read_range(const Entry& entry, const Model& model);

@@ -54,7 +54,7 @@ std::string latex_symbol(char32_t c) {
 }
 
 std::string latex_character(char32_t c) {
-  // A bracket or a star that starts a row would be read as part of the \\ before it.
+  // A bracket that starts a row would be read as part of the \\ before it.
   static const std::map<char32_t, std::string_view> special{{'\\', "\\textbackslash{}"},
                                                             {'^', "\\textasciicircum{}"},
                                                             {'~', "\\textasciitilde{}"},
