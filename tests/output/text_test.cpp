@@ -71,6 +71,12 @@ TEST(Equations, KeepTheBracketsThatTheyNeed) {
   EXPECT_EQ(set("abs(x - a)"), "|x−a|");
 }
 
+TEST(Equations, OfAnXppautFileAreExpanded) {
+  const Model model =
+      Model::parse("par a=1,tau=2\nf(u)=u^3\nx'=-2*a*f(delay(x,tau))-(x-a)\n", "m.ode");
+  EXPECT_EQ(text_in(equations_html(model)), "dxdt=−2ax(t−τ)3−x+a\n");
+}
+
 TEST(Summary, TellsWhereStabilityChanges) {
   const std::string text = summary(trace_orbits(problem("wright"), {"a", 1, 2}));
   EXPECT_TRUE(contains(text, "stable for 1 ≤ a < 1.571, and unstable for 1.571 < a ≤ 2."));

@@ -50,7 +50,7 @@ Extent extent_at(const TraceResult& result, const SpecialPoint& point, std::size
   return extent;
 }
 
-std::vector<Extent> extents_of(const TraceResult& result) {
+std::vector<Extent> state_extents(const TraceResult& result) {
   std::vector<Extent> extents(result.model.states().size());
   const auto add = [&](const std::vector<double>& values) {
     for (std::size_t k = 0; k < values.size(); ++k) extents[k].add(values[k]);
@@ -244,7 +244,7 @@ void mark_point(Plot& plot, Panel& panel, const TraceResult& result, const Speci
 Plots plots_of(const TraceResult& result) {
   if (result.branches.empty()) return {};
   const Notation names(result.model);
-  const std::vector<Extent> extents = extents_of(result);
+  const std::vector<Extent> extents = state_extents(result);
   const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
   Plots plots;
   for (const std::size_t state : states) {

@@ -102,7 +102,7 @@ Text stable_regions(const ChartResult& result, const Notation& names) {
 Text words_for(const Curve& curve, std::size_t k) {
   constexpr std::array kWords{"Hopf bifurcations", "folds",           "branch points",     "",
                               "period doublings",  "folds of cycles", "torus bifurcations"};
-  const Text words = kWords[static_cast<std::size_t>(curve.kind)];
+  Text words = kWords[static_cast<std::size_t>(curve.kind)];
   if (curve.kind != CurveKind::Hopf) return words;
   const Criticality criticality = criticality_between(curve.samples[k - 1], curve.samples[k]);
   if (criticality != Criticality::Degenerate) return phrase("{} {}", {name_of(criticality), words});
@@ -140,7 +140,7 @@ Text lines_with(const CheckResult& result, Verdict verdict, std::string_view one
     if (claim.verdict == verdict) lines.emplace_back(std::to_string(claim.line));
   }
   if (lines.empty()) return {};
-  const Text count = counted(lines.size(), one, several);
+  Text count = counted(lines.size(), one, several);
   if (verdict == Verdict::Holds) return count;
   return phrase("{} ({} {})", {count, lines.size() == 1 ? "line" : "lines", listed(lines, 12)});
 }

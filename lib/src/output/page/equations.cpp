@@ -5,7 +5,6 @@
 #include <map>
 #include <set>
 
-#include "hopfline/error.hpp"
 #include "model/definition.hpp"
 #include "model/parser.hpp"
 #include "output/page/mathml.hpp"
@@ -87,7 +86,7 @@ class Written {
       case Term::Kind::Number: return math_number(term.token.value);
       case Term::Kind::Name: return symbol(term.token);
       case Term::Kind::Operator: return math_operation(term.op, operands.front(), operands.back());
-      case Term::Kind::Call: break;
+      default: break;
     }
     return defined_.contains(std::string(term.token.text))
                ? math_call(symbol(term.token), operands)
@@ -198,22 +197,12 @@ class Expanded {
   Notation names_;
 };
 
-/// XPPAUT's language can look like ours and bind differently.
-bool is_xppaut(const Model& model) {
-  std::string extension = std::filesystem::path(model.name()).extension().string();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension == ".ode";
-}
-
 }  // namespace
 
 std::string equations_html(const Model& model) {
-  if (is_xppaut(model)) return Expanded(model).html();
-  try {
-    return Written(model, parse_statements(model.definition().source)).html();
-  } catch (const InputError&) {
-    return Expanded(model).html();
-  }
+  const Source& source = model.definition().source;
+  if (language_of(source) == Language::Xppaut) return Expanded(model).html();
+  return Written(model, parse_statements(source)).html();
 }
 
 }  // namespace hopfline::detail::report

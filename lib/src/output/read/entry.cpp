@@ -11,6 +11,9 @@
 namespace hopfline::detail::report {
 
 struct Entry::Document {
+  Document(std::string file, std::string_view text)
+      : name(std::move(file)), root(nlohmann::json::parse(text)) {}
+
   std::string name;
   nlohmann::json root;
 };
@@ -20,10 +23,9 @@ Entry::Entry(std::shared_ptr<const Document> document, const nlohmann::json& val
     : document_(std::move(document)), value_(&value), path_(std::move(path)) {}
 
 Entry Entry::parse(std::string_view text, const std::string& name) {
-  const auto document = std::make_shared<Document>();
-  document->name = name;
   try {
-    document->root = nlohmann::json::parse(text);
+    const auto document = std::make_shared<const Document>(name, text);
+    return {document, document->root, ""};
   } catch (const nlohmann::json::parse_error& error) {
     const std::string_view before = text.substr(0, error.byte - 1);
     throw InputError(fmt::format(
@@ -35,7 +37,6 @@ Entry Entry::parse(std::string_view text, const std::string& name) {
   } catch (const nlohmann::json::out_of_range&) {
     throw InputError(name + ": a number in it is too large");
   }
-  return {document, document->root, ""};
 }
 
 void Entry::fail(std::string_view problem) const {
