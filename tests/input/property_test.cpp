@@ -20,7 +20,7 @@ class Printer {
 
   Printed expression(int depth) {
     if (depth == 0) return leaf();
-    const Printed a = expression(depth - 1);
+    Printed a = expression(depth - 1);
     const Printed b = expression(static_cast<int>(engine_() % depth));
     switch (engine_() % 8) {
       case 0: return {at(a, kSum) + blank() + "+" + at(b, kProduct), a.value + b.value, kSum};
