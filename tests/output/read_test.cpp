@@ -13,6 +13,9 @@ TEST(StoredResult, OfAnEarlierVersionOpensWhole) {
     for (const Json& change : Json::diff(Json::parse(read_file(file)), again))
       EXPECT_TRUE(change["op"] == "add" || change["path"] == "/version") << file << change;
   }
+  Json renamed = Json::parse(to_json(released("roots")));
+  renamed["model"]["name"] = "refuge.ode";
+  EXPECT_EQ(to_text(parse_result(renamed.dump())), to_text(released("roots")));
   // It did not record where a claim is undecided, other than by the parameters.
   EXPECT_TRUE(contains(to_text(released("check")), "at --set a=1.5"));
 }

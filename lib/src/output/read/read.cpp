@@ -11,12 +11,22 @@
 namespace hopfline::detail::report {
 namespace {
 
+/// Version 0.1.0 took every file for our own language, even one named as XPPAUT's are.
+Model parse_stored(const std::string& text, const std::string& name) {
+  try {
+    return Model::parse(text, name);
+  } catch (const InputError&) {
+    if (name.ends_with(".dde")) throw;
+    return Model::parse(text, name + ".dde");
+  }
+}
+
 Model read_model(const Entry& entry) {
   const std::string text = entry["text"].text();
   const std::string name = entry["name"].text();
   std::optional<Model> model;
   try {
-    model = Model::parse(text, name);
+    model = parse_stored(text, name);
   } catch (const InputError& error) {
     entry["text"].fail(fmt::format("cannot be read as a model:\n{}", error.what()));
   }
