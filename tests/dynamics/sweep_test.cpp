@@ -199,7 +199,7 @@ TraceResult from_simulation(const Model& model, const Range& range, const Values
 
 TEST(FromSimulation, GoesRoundAnIsolaOnce) {
   // The cycles are the circle p² + (s - 2)² = 1; the origin is always stable.
-  const Model model = rotation("1 - p^2 - (s - 2)^2", "init x = 2, y = 0");
+  const Model model = rotation("(1 - p^2 - (s - 2)^2)/20", "init x = 2, y = 0");
   const TraceResult result = from_simulation(model, {"p", -2, 2});
   ASSERT_TRUE(is_complete(result));
   expect_points(result, PointType::CycleFold, {-1, 1}, 1e-8);

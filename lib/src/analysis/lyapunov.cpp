@@ -125,9 +125,9 @@ class Averaging {
     return true;
   }
 
-  /// Each step may be wrong by the tolerance; errors of the fifth order are a small part of that.
+  /// Each step may change a tangent's length by twice the tolerance.
   double integration_error() const {
-    return 0.5 * tangent_tolerance(integrator_.tolerance()) *
+    return 2 * tangent_tolerance(integrator_.tolerance()) *
            static_cast<double>(integrator_.steps()) / integrator_.time();
   }
 

@@ -52,6 +52,7 @@ class Classifier {
       if (!advance(until, cancelled)) return {};
       if (result_.fault) break;
       if (first && !last_) continue;
+ doubt_.clear();
       if (at_equilibrium() || on_cycle() || in_chaos() || on_torus()) break;
       if (last_) {
         leave_undecided();
@@ -129,6 +130,12 @@ class Classifier {
     return true;
   }
 
+  /// Once the smallest double would have grown large, the solution will never leave.
+  void suspect(const std::string& doubt, double growth_rate) {
+    doubt_ = doubt + "; try another history";
+    last_ = last_ || growth_rate * (stretch_.to - stretch_.from) > 750;
+  }
+
   bool at_equilibrium() {
     const Vector size = Eigen::Map<const Vector>(flow_.size.data(), flow_.states());
     const Extent& early = stretch_.quarters[1];
@@ -158,7 +165,7 @@ class Classifier {
     if (!roots.problem.empty() || roots.roots.empty()) return false;
     const Root& root = roots.roots.front();
     if (roots.spectrum().unstable() > 0) {
-      if (arrived) doubt_ = "it rests on an unstable equilibrium; try another history";
+      if (arrived) suspect("it rests on an unstable equilibrium", root.value.real());
       return false;
     }
     const double span = (stretch_.to - stretch_.from) / 2;
@@ -183,7 +190,7 @@ class Classifier {
           newton ? find_cycle(integrator_, period, stretch_, observed_, equations_) : std::nullopt;
       if (cycle && cycle->decay < 0) return settles_on(*cycle, metric, noise);
       if (gap < noise && ((cycle && cycle->decay > 0) || diverging())) {
-        doubt_ = "it stays on an unstable periodic orbit; try another history";
+        suspect("it stays on an unstable periodic orbit", cycle ? cycle->decay : exponent().value);
         return false;
       }
       // Without Newton's method, the solution must have repeated itself throughout the stretch.
@@ -239,7 +246,7 @@ class Classifier {
   }
 
   bool in_chaos() {
-    if (length() < kLeastForChaos && !(last_ && length() > 50)) return false;
+    if (!doubt_.empty() || (length() < kLeastForChaos && !(last_ && length() > 50))) return false;
     // A solution that is held on an unstable cycle by a symmetry stretches perturbations too.
     const auto close = recurrences(stretch_.section.points, SectionMetric(stretch_, flow_));
     return (close.empty() || close.back().gap > 1e-4) && stationary() && diverging() &&

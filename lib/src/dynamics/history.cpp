@@ -71,7 +71,7 @@ History fit_history(const Flow& flow, const TimeFunction& function, double toler
     past.append(ends.back(), function);
     history.resolved =
         past.pieces() * 5 * past.components() < kMostCoefficients || past.pieces() <= kFirstPieces;
-    if (!history.resolved || ends.back() - from < 1e-14 * span ||
+    if (!history.resolved || ends.back() - from < 4 * kEpsilon * span ||
         fits(past, function, size, std::max(0.1 * tolerance, 2e-14))) {
       ends.pop_back();
     } else {
