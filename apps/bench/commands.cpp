@@ -14,11 +14,13 @@
 #include <string>
 #include <vector>
 
+#include "large_models.hpp"
+
 namespace {
 
 struct Job {
   const char* name;
-  const char* arguments;
+  std::string arguments;
   double most_seconds;
   double most_megabytes;
   int exit_status = 0;
@@ -76,16 +78,20 @@ void regime_map(benchmark::State& state) {
     std::vector<double> times;
     rusage usage{};
     for (const char* threads : {"1", "2"}) {
-      const std::string arguments = std::string("sweep refuge.dde --vary tau1=0:0.7:64 --vary tau2=0:0.8:64 --threads ") + threads;
+      const std::string arguments =
+          std::string("sweep refuge.dde --vary tau1=0:0.7:64 --vary tau2=0:0.8:64 --threads ") +
+          threads;
       const auto start = std::chrono::steady_clock::now();
-      if (!run_program({"", arguments.c_str()}, usage)) state.SkipWithError("the command failed");
-      times.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+      if (!run_program({"", arguments}, usage)) state.SkipWithError("the command failed");
+      times.push_back(
+          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     }
     const double megabytes = static_cast<double>(usage.ru_maxrss) / 1024;
     state.SetIterationTime(times[1]);
     state.counters["speed_up"] = times[0] / times[1];
     state.counters["peak_MB"] = megabytes;
-    state.SetLabel(times[1] <= 120 && times[0] >= 1.7 * times[1] && megabytes <= 300 ? "met" : "MISSED");
+    state.SetLabel(times[1] <= 120 && times[0] >= 1.7 * times[1] && megabytes <= 300 ? "met"
+                                                                                     : "MISSED");
   }
   sched_setaffinity(0, sizeof pinned, &pinned);
 }
@@ -93,9 +99,20 @@ void regime_map(benchmark::State& state) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  using namespace hopfline::bench;
+  const std::string thousand = hutchinson(1000);
   const std::vector<Job> jobs{
-      {"refuge_cascade", "trace refuge.dde --vary tau2=0:0.7", 5, 300},
-      {"mackey_glass_cascade", "trace mackey_glass.dde --vary beta=1.2:2", 1.5, 300},
+      {"refuge_cascade", "trace refuge.dde --vary tau2=0:0.7", 1.2, 300},
+      {"mackey_glass_cascade", "trace mackey_glass.dde --vary beta=1.2:1.75", 0.3, 300},
+      {"mackey_glass_ten_doublings", "trace mackey_glass.dde --vary beta=1.2:1.75 --doublings 10",
+       5, 500},
+      {"hutchinson_roots_1000", "roots " + thousand + " --count 8", 2, 500},
+      {"hutchinson_roots_10000", "roots " + hutchinson(10'000) + " --count 8", 30, 7500},
+      {"hutchinson_trace_1000", "trace " + thousand + " --vary a=1:2 --no-orbits", 20, 500},
+      {"ring_of_20_mackey_glass",
+       "trace " + mackey_glass_ring() + " --vary beta=1.2:1.6 --doublings 1", 10, 500},
+      {"ring_of_20_stuart_landau",
+       "trace " + stuart_landau_ring() + " --vary mu=-0.5:0.5 --doublings 1", 10, 500},
       {"refuge_equilibria", "trace refuge.dde --vary tau2=0:0.7 --no-orbits", 0.05, 300},
       {"refuge_chart_small", "chart refuge.dde --vary tau1=0:1 --vary tau2=0:1", 0.2, 300},
       {"refuge_chart_large", "chart refuge.dde --vary tau1=0:6 --vary tau2=0:6", 2, 300},
@@ -109,16 +126,20 @@ int main(int argc, char** argv) {
       {"check_haque_logistic", "check ../validation/papers/haque_logistic.claims", 2, 200, 1},
       {"check_sinha_chanda", "check ../validation/papers/sinha_chanda.claims", 2, 200, 1},
       {"refuge_simulate", "simulate refuge.dde --set tau1=0.7,tau2=0.8 --time 10000", 0.3, 300},
-      {"refuge_lyapunov", "lyapunov refuge.dde --set tau1=0.7,tau2=0.8 --count 2 --accuracy 0.002", 3, 300},
+      {"refuge_lyapunov", "lyapunov refuge.dde --set tau1=0.7,tau2=0.8 --count 2 --accuracy 0.002",
+       3, 300},
 
   };
   for (const Job& job : jobs) {
     benchmark::RegisterBenchmark(job.name, measure, job)
         ->UseManualTime()
-        ->Iterations(5)
+        ->Iterations(job.most_seconds < 5 ? 5 : 2)
         ->Unit(benchmark::kMillisecond);
   }
-  benchmark::RegisterBenchmark("refuge_regime_map", regime_map)->UseManualTime()->Iterations(1)->Unit(benchmark::kSecond);
+  benchmark::RegisterBenchmark("refuge_regime_map", regime_map)
+      ->UseManualTime()
+      ->Iterations(1)
+      ->Unit(benchmark::kSecond);
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

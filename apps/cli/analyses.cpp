@@ -50,6 +50,7 @@ void add_check(CLI::App& program, Commands& commands) {
   command.app->add_flag(
       "--characteristic", options->characteristic,
       "Print the characteristic function beside every claim about it, not only where one fails");
+  command.add_threads(options->threads);
   command.action = [&command, options] { return command.run<Claims>(*options, check); };
 }
 
@@ -75,6 +76,7 @@ void add_trace(CLI::App& program, Commands& commands) {
       ->add_flag("--from-simulation", options->from_simulation,
                  "Also follow the orbit that a simulation at the model's own values settles on")
       ->excludes("--no-orbits");
+  command.add_threads(options->threads);
   command.action = [&command, options, range] {
     options->vary = parse_range(*range);
     return command.run(*options, trace);
@@ -98,6 +100,7 @@ void add_chart(CLI::App& program, Commands& commands) {
       ->type_name("N")
       ->capture_default_str()
       ->needs(orbits);
+  command.add_threads(options->threads);
   command.action = [&command, options, ranges] {
     if (ranges->size() != 2)
       throw InputError("--vary: a chart needs it exactly twice, once for each parameter");

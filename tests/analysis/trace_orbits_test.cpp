@@ -196,7 +196,8 @@ TEST(TraceOrbits, CancellingKeepsWhatWasFound) {
                             on_orbits = message.find("orbits") != std::string_view::npos;
                           },
                           [&] { return on_orbits; }};
-  const TraceResult result = trace(problem("refuge"), {{}, {"tau2", 0, 0.7}}, observer);
+  const TraceResult result =
+      trace(problem("refuge"), {.vary = {"tau2", 0, 0.7}, .threads = 1}, observer);
   EXPECT_FALSE(result.complete);
   EXPECT_EQ(result.points.size(), 1U);
   EXPECT_EQ(result.branches.back().ends[1].reason, EndReason::Cancelled);

@@ -121,6 +121,36 @@ TEST(Roots, OfALargeDiffusiveModelAreThoseOfItsModes) {
   }
 }
 
+/// A ring of n linear cells. Mode k has the roots of λ = a_k + b exp(-λτ), and equals mode n - k.
+TEST(Roots, OfALargeRingComeTwiceAndAreFoundFarUpTheAxis) {
+  constexpr int kCells = 150;
+  std::string ring;
+  for (int j = 0; j < kCells; ++j) {
+    ring += fmt::format("u{0}' = 300*(u{1} - 2*u{0} + u{2}) - 2*u{0}(t - 1)\nguess u{0} = 0\n", j,
+                        (j + 1) % kCells, (j + kCells - 1) % kCells);
+  }
+  // A fast oscillator that the ring drives, and that feeds back too weakly to move any root by
+  // 1e-9.
+  ring += "v' = 0.1*v - 500*w + 1e-6*u0\nw' = 500*v + 0.1*w\nguess v = 0, w = 0\n";
+  ring.insert(ring.find('\n'), " + 1e-6*v");
+  std::vector<Complex> wanted{{0.1, 500}, {0.1, -500}};
+  for (int k = -2; k <= 2; ++k) {
+    const double a = 600 * (std::cos(2 * pi * k / kCells) - 1);
+    for (const Complex root :
+         roots(problem("linear"), {{.set = {{"a", a}, {"b", -2}}}, {}, -0.3}).roots)
+      wanted.push_back(root);
+  }
+  const RootsResult result = roots(Model::parse(ring), {{}, {}, -0.3});
+  ASSERT_TRUE(is_complete(result));
+  ASSERT_EQ(result.roots.size(), wanted.size());
+  for (const Complex root : wanted) {
+    const auto near = [&](Complex other) { return std::abs(other - root) < 1e-8; };
+    EXPECT_EQ(std::count_if(result.roots.begin(), result.roots.end(), near),
+              std::count_if(wanted.begin(), wanted.end(), near))
+        << root;
+  }
+}
+
 TEST(Generator, ConvergesFasterThanAnyPower) {
   const detail::Characteristic matrix{
       1, {{0, 0, 0, -1}, {0, 0, 1, -2}}, Eigen::Vector2d(0, 1), Eigen::Vector2d(0, 0)};

@@ -1,4 +1,4 @@
-#include "numerics/block_inverse.hpp"
+#include "numerics/block_plan.hpp"
 #include "numerics/krylov.hpp"
 #include "numerics/lu.hpp"
 #include "numerics/polynomial.hpp"
@@ -30,17 +30,35 @@ TEST(Lu, GivesTheDeterminantOfACyclicMatrixDenseOrSparse) {
   }
 }
 
-TEST(BlockInverse, InvertsAtEveryOrder) {
-  for (Index size = kStrip; size <= 4 * kStrip; size += kStrip) {
-    Matrix block = Random(1).vector(size * size).reshaped(size, size);
-    block(0, 0) = 0;
-    const Vector x = Random(2).vector(size);
-    const Vector product = block.lazyProduct(x);
-    invert_block(block);
-    Vector back(size);
-    multiply_block(block.data(), product, back);
-    EXPECT_LT((back - x).norm(), 1e-10) << size;
+TEST(Lu, SparseAndDenseAgreeOnRandomPatterns) {
+  // A matrix padded with explicit zeros is full enough to be factored densely.
+  constexpr Index kSize = 30;
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    Random random(seed);
+    std::vector<Triplet<double>> entries;
+    for (Index k = 0; k < 3 * kSize; ++k) {
+      const Index column =
+          k < kSize ? (k + seed) % kSize : static_cast<Index>(random.uniform(0, kSize));
+      entries.push_back({k % kSize, column, random.uniform(-1, 1)});
+    }
+    Lu<double> sparse;
+    ASSERT_TRUE(sparse.factor(kSize, entries));
+    entries.resize(kSize * kSize, {0, 0, 0.0});
+    Lu<double> dense;
+    ASSERT_TRUE(dense.factor(kSize, entries));
+    EXPECT_LT(std::abs(std::exp(sparse.log_determinant() - dense.log_determinant()) - 1.0), 1e-10);
+    const Vector right = random.vector(kSize);
+    EXPECT_TRUE(sparse.solve(right).isApprox(dense.solve(right), 1e-9));
+    EXPECT_TRUE(sparse.solve_transposed(right).isApprox(dense.solve_transposed(right), 1e-9));
   }
+}
+
+TEST(BlockPlan, AChainHasNoFillAndARingTwoBlocksAState) {
+  std::set<std::pair<int, int>> pattern;
+  for (int k = 0; k + 1 < 50; ++k) pattern.insert({{k, k + 1}, {k + 1, k}});
+  EXPECT_EQ(BlockPlan(50, pattern).blocks.size(), 50 + pattern.size());
+  pattern.insert({{0, 49}, {49, 0}});
+  EXPECT_EQ(BlockPlan(50, pattern).blocks.size(), 50 + pattern.size() + 2 * 47);
 }
 
 TEST(Polynomial, GaussPointsAreTheKnownOnes) {

@@ -104,6 +104,38 @@ TEST(PeriodicSolve, BothSolversInvertTheDerivativeOfTheResidual) {
   EXPECT_LT((solve_directly(system).value() - v).norm(), 1e-6);
 }
 
+TEST(PeriodicSolve, SweepsAgreeWithTheSparseSolverOnRandomNetworks) {
+  // Stiff terms make the blocks exchange pivots; the delays lie within, across and beyond
+  // intervals.
+  for (unsigned seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    const int n = 3 + static_cast<int>(seed);
+    const auto any = [&] { return static_cast<int>(random.uniform(0, n)); };
+    std::string text = "param p = 1\n";
+    for (int j = 0; j < n; ++j) {
+      text += fmt::format(
+          "x{0}' = -{1}*x{0} + p*sin(x{2}) + x{3}(t - 0.02)*x{4}(t - 0.3) - x{5}(t - 2.5)\n", j,
+          std::pow(10, random.uniform(0.5, 3)), any(), any(), any(), any());
+    }
+    const Model model = Model::parse(text);
+    const Field field(model.definition(), model.definition().defaults, std::array{0});
+    const Collocation scheme(field, Vector::Ones(n),
+                             Mesh::uniform(5).redistributed(1.5 + random.vector(5).array()));
+    Vector u = random.vector(scheme.equations() + 2);
+    u.tail(2) << 2, 1;
+    Variational equation;
+    const Vector residual = scheme.evaluate(u, &equation);
+    Propagator propagator;
+    propagator.prepare(equation);
+    const PeriodicSystem system{equation, random.vector(2 * u.size()).reshaped(u.size(), 2),
+                                residual, Vector::Ones(2)};
+    EXPECT_TRUE(solve_by_sweeps(system, propagator, Vector::Ones(2), 1e-10)
+                    .value()
+                    .isApprox(solve_directly(system).value(), 1e-7))
+        << seed;
+  }
+}
+
 TEST(Profile, ExtremaLieBetweenTheNodes) {
   const Mesh mesh = Mesh::uniform(7);
   const Vector values = (2 * pi * mesh.node_times().array() + 0.123).sin();

@@ -96,6 +96,26 @@ PointId Ledger::add_point(PointType type, const Node& node, int multiplicity, do
   return static_cast<PointId>(points.size() - 1);
 }
 
+PointId Ledger::find(const PointQuery& query) const {
+  PointId best = kNoPoint;
+  double nearest = query.centre_slack;
+  for (PointId id = 0; id < std::ssize(points); ++id) {
+    const PointRecord& known = points[id];
+    if (known.point.type != query.type ||
+        (known.point.orbit && known.point.orbit->multiple != query.multiple))
+      continue;
+    const double distance =
+        (known.centre - query.centre).cwiseQuotient(query.scale).lpNorm<Eigen::Infinity>();
+    if (std::abs(parameter_of(id) - query.parameter) <=
+            query.parameter_slack + 2 * known.point.error &&
+        std::abs(known.period - query.period) <= query.period_slack && distance < nearest) {
+      nearest = distance;
+      best = id;
+    }
+  }
+  return best;
+}
+
 void Ledger::publish() {
   std::vector<PointId> order(points.size());
   std::iota(order.begin(), order.end(), 0);

@@ -16,6 +16,9 @@ namespace hopfline::detail {
 using PointId = int;
 constexpr PointId kNoPoint = -1;
 
+/// Further below zero, relative to its size, than rounding puts a state.
+constexpr double kNegative = -1e-9;
+
 /// A special point while the diagram is growing, before it has a label.
 struct PointRecord {
   SpecialPoint point;
@@ -37,6 +40,19 @@ struct EndRecord {
 struct BranchRecord {
   Branch branch;
   std::array<EndRecord, 2> ends;
+};
+
+/// What is known of a special point that may be listed already.
+struct PointQuery {
+  PointType type;
+  int multiple;  ///< Of the orbit, if it is one.
+  double parameter;
+  double period;
+  Vector centre;
+  Vector scale;  ///< Of the states.
+  double parameter_slack;
+  double period_slack;
+  double centre_slack;
 };
 
 /// What `trace` has found so far, and what its parts need to know of the request.
@@ -65,6 +81,17 @@ class Ledger {
 
   /// Adds a point of the branch being traced, with what all kinds share filled in from its node.
   PointId add_point(PointType type, const Node& node, int multiplicity, double error);
+
+  /// The listed point within the query's slack whose centre is nearest.
+  PointId find(const PointQuery& query) const;
+
+  /// An empty result for the same request, and a ledger on it, for a walk that is made apart.
+  TraceResult blank_result() const {
+    return {{.model = result_.model, .parameters = result_.parameters}, options()};
+  }
+  Ledger apart(TraceResult& result, const Observer& observer) const {
+    return {result, varied_, observer};
+  }
 
   /// Labels everything and moves it into the result.
   void publish();

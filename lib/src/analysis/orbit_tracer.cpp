@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/common.hpp"
-#include "analysis/orbit_walk.hpp"
+#include "analysis/rehearsal.hpp"
 #include "continuation/corrector.hpp"
 
 namespace hopfline::detail {
@@ -17,10 +18,17 @@ constexpr double kFirstStep = 0.02;
 /// once those have used this many steps times mesh intervals, for each multiple that is asked for.
 constexpr double kMostWorkPerMultiple = 2e4;
 
+/// On the parent, the multiplier changes by 1 over 1/drift; the new branch is a few times smaller.
+double first_step_for(double drift) { return std::min(kFirstStep, 0.1 / std::abs(drift)); }
+
 class OrbitTracer {
  public:
   OrbitTracer(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria)
-      : ledger_(ledger), field_(field), equilibria_(equilibria) {}
+      : ledger_(ledger),
+        field_(field),
+        equilibria_(equilibria),
+        threads_(thread_count(ledger.options().threads)),
+        pool_(threads_ > 1 ? threads_ : 0) {}
 
   void run(const std::vector<Orbit>& entries) {
     follow_seeds();
@@ -37,8 +45,10 @@ class OrbitTracer {
     const double most_work =
         std::ldexp(kMostWorkPerMultiple, std::max(ledger_.options().doublings - 1, 5));
     while (!ledger_.must_stop()) {
-      if (!equilibria_.hopf_seeds.empty()) {
-        from_hopf(take(equilibria_.hopf_seeds));
+      while (!equilibria_.hopf_seeds.empty()) queue_hopf(take(equilibria_.hopf_seeds));
+      if (!hopf_jobs_.empty()) {
+        const HopfJob job = take(hopf_jobs_);
+        start_from(job.point, job.task, job.rehearsal.get());
       } else if (!seeds_.empty() && work_ < most_work) {
         std::iter_swap(seeds_.begin(),
                        std::max_element(seeds_.begin(), seeds_.end(), [this](auto& a, auto& b) {
@@ -74,82 +84,115 @@ class OrbitTracer {
     return point.type == PointType::Hopf || point.type == PointType::CycleBranchPoint;
   }
 
-  void from_hopf(const HopfSeed& seed) {
-    if (!wanted(ledger_.points[seed.point])) return;
-    const auto start = start_at_hopf(field_, seed.equilibrium, seed.form, ledger_.range().width(),
-                                     mesh_tolerance_for(ledger_.options().tolerance));
-    if (start) trace(*start, seed.point, kFirstStep);
+  Walked walk(Ledger& ledger, const Orbit& start, PointId origin, double first_step) {
+    const auto rehearse_doubling = [this](const Ledger& book, OrbitSeed& seed) {
+      if (book.points[seed.point].point.type == PointType::PeriodDoubling)
+        seed.rehearsal = rehearse(book, seed.point, doubling_task(seed.drift));
+    };
+    return OrbitWalk(ledger, start, origin, rehearse_doubling).walk(first_step);
+  }
+
+  std::shared_ptr<Rehearsal> rehearse(const Ledger& ledger, PointId origin,
+                                      const Rehearsal::Task& task) {
+    return threads_ > 1 && wanted(ledger.points[origin])
+               ? std::make_shared<Rehearsal>(pool_, ledger, origin, task)
+               : nullptr;
+  }
+
+  void queue_hopf(const HopfSeed& seed) {
+    const auto task = [this, seed](Ledger& ledger, PointId origin) -> std::optional<Walked> {
+      const auto start = start_at_hopf(field_, seed.equilibrium, seed.form, ledger.range().width(),
+                                       mesh_tolerance_for(ledger.options().tolerance));
+      if (!start) return {};
+      return walk(ledger, *start, origin, kFirstStep);
+    };
+    hopf_jobs_.push_back({seed.point, task, rehearse(ledger_, seed.point, task)});
+  }
+
+  Rehearsal::Task doubling_task(double drift) {
+    return [this, drift](Ledger& ledger, PointId origin) -> std::optional<Walked> {
+      const PointRecord& record = ledger.points[origin];
+      const auto start =
+          record.point.multiplicity == 1 ? start_at_doubling(*record.orbit) : std::nullopt;
+      if (!start) return {};
+      return walk(ledger, *start, origin, first_step_for(drift));
+    };
+  }
+
+  void start_from(PointId origin, const Rehearsal::Task& task, Rehearsal* rehearsal) {
+    if (!wanted(ledger_.points[origin])) return;
+    std::optional<Walked> walked =
+        rehearsal != nullptr ? rehearsal->adopt(ledger_, origin) : std::nullopt;
+    if (!walked) walked = task(ledger_, origin);
+    if (walked) enter(std::move(*walked), origin);
   }
 
   void from_orbit(const OrbitSeed& seed) {
-    const PointRecord& record = ledger_.points[seed.point];
+    PointRecord& record = ledger_.points[seed.point];
+    if (record.point.type == PointType::PeriodDoubling)
+      return start_from(seed.point, doubling_task(seed.drift), seed.rehearsal.get());
     if (!wanted(record) || record.point.multiplicity > 1) return;
     const Orbit& orbit = *record.orbit;
-    // On the parent, the multiplier changes by 1 over 1/drift; the new branch is a few times
-    // smaller.
-    const double first_step = std::min(kFirstStep, 0.1 / std::abs(seed.drift));
-    if (record.point.type == PointType::PeriodDoubling) {
-      if (const auto start = start_at_doubling(orbit)) trace(*start, seed.point, first_step);
-      return;
-    }
     OrbitProblem problem(orbit.setting, orbit.node);
     const auto start = crossing_start(problem, orbit.node);
     if (!start) return;
-    const double step = std::max(first_step, 1e-3);
+    record.switched = true;
+    const double step = std::max(first_step_for(seed.drift), 1e-3);
+    const auto trace = [&](const Node& node) {
+      return enter(walk(ledger_, {orbit.setting, node}, seed.point, step), seed.point);
+    };
     // The two sides of a pitchfork are mirror images, and a loop has been traced whole.
-    if (trace({orbit.setting, *start}, seed.point, step))
-      trace({orbit.setting, start->reversed()}, seed.point, step);
+    if (trace(*start)) trace(start->reversed());
   }
 
-  /// Returns whether the branch may have a different other half beyond its origin.
-  bool trace(const Orbit& start, PointId origin, double first_step) {
+  /// Lists a branch. Returns whether it may have a different other half beyond its origin.
+  bool enter(Walked walked, PointId origin) {
     ledger_.points[origin].switched = true;
-    OrbitWalk walk(ledger_, start, origin);
-    const EndRecord end = walk.walk(first_step);
     if (!ledger_.points[origin].point.hopf)
-      work_ += static_cast<double>(std::ssize(walk.samples) *
-                                   start.setting.collocation.mesh().intervals());
-    seeds_.insert(seeds_.end(), walk.seeds.begin(), walk.seeds.end());
-    if (walk.samples.size() == 1 && end.reason == EndReason::RangeEdge) return true;
+      work_ += static_cast<double>(std::ssize(walked.samples) * walked.intervals);
+    seeds_.insert(seeds_.end(), walked.seeds.begin(), walked.seeds.end());
+    if (walked.samples.size() == 1 && walked.end.reason == EndReason::RangeEdge) return true;
 
-    const std::size_t index = ledger_.branches.size();
-    ledger_.branches.push_back({{.kind = BranchKind::Orbit,
-                                 .multiple = start.setting.multiple,
-                                 .samples = std::move(walk.samples)}});
-    const EndRecord last = close(walk, end, index);
+    const std::size_t index = open_branch(walked);
+    const EndRecord last = close(walked, index);
     ledger_.branches[index].ends = {EndRecord{reason_at(origin), origin}, last};
-    link_doublings(walk.found, origin, last);
-    return !walk.left_like_a_pitchfork && end.reason != EndReason::Closed;
+    link_doublings(walked.found, origin, last);
+    return !walked.left_like_a_pitchfork && last.reason != EndReason::Closed;
+  }
+
+  std::size_t open_branch(Walked& walked) {
+    ledger_.branches.push_back({{.kind = BranchKind::Orbit,
+                                 .multiple = walked.multiple,
+                                 .samples = std::move(walked.samples)}});
+    return ledger_.branches.size() - 1;
   }
 
   /// Traces the branch through an orbit that is no special point.
   void trace_both_ways(const Orbit& orbit) {
     const double step = kFirstStep / std::pow(orbit.setting.multiple, 1.5);
-    OrbitWalk forward(ledger_, orbit, kNoPoint);
-    OrbitWalk backward(ledger_, {orbit.setting, orbit.node.reversed()}, kNoPoint);
-    const EndRecord ahead = forward.walk(step);
-    const EndRecord behind = ahead.reason == EndReason::Closed ? ahead : backward.walk(step);
+    const Walked forward = walk(ledger_, orbit, kNoPoint, step);
+    Walked backward{forward.multiple, forward.intervals, {forward.samples.front()}, forward.end};
+    if (forward.end.reason != EndReason::Closed)
+      backward = walk(ledger_, {orbit.setting, orbit.node.reversed()}, kNoPoint, step);
 
-    const std::size_t index = ledger_.branches.size();
-    ledger_.branches.push_back({{.kind = BranchKind::Orbit,
-                                 .multiple = orbit.setting.multiple,
-                                 .samples = std::move(backward.samples)}});
-    const EndRecord first = close(backward, behind, index);
+    const std::size_t index = open_branch(backward);
+    const EndRecord first = close(backward, index);
     std::vector<Sample>& samples = ledger_.branches[index].branch.samples;
     std::reverse(samples.begin(), samples.end());
     samples.insert(samples.end(), forward.samples.begin() + 1, forward.samples.end());
-    const EndRecord last = close(forward, ahead, index);
+    const EndRecord last = close(forward, index);
     ledger_.branches[index].ends = {first, last};
 
     const auto is_doubling = [](const EndRecord& end) {
       return end.reason == EndReason::PeriodDoubling && end.point != kNoPoint;
     };
-    for (const OrbitWalk* walk : {&backward, &forward}) {
-      seeds_.insert(seeds_.end(), walk->seeds.begin(), walk->seeds.end());
-      if (is_doubling(first))
-        link_doublings(walk->found, first.point, last);
-      else if (is_doubling(last))
-        link_doublings(walk->found, last.point, first);
+    for (const Walked* half : {&std::as_const(backward), &forward}) {
+      seeds_.insert(seeds_.end(), half->seeds.begin(), half->seeds.end());
+      if (is_doubling(first)) {
+        link_doublings(half->found, first.point, last);
+      } else if (is_doubling(last)) {
+        link_doublings(half->found, last.point, first);
+      }
     }
   }
 
@@ -167,9 +210,9 @@ class OrbitTracer {
   }
 
   /// Where the walk has shrunk onto another branch, finds that point and adds it to the samples.
-  EndRecord close(const OrbitWalk& walk, EndRecord end, std::size_t branch) {
-    if (walk.unknown_limit)
-      end.point = explore(*walk.unknown_limit, ledger_.branches[branch].branch.multiple);
+  EndRecord close(const Walked& walked, std::size_t branch) {
+    EndRecord end = walked.end;
+    if (walked.unknown_limit) end.point = explore(*walked.unknown_limit);
     const bool shrank = end.reason == EndReason::Hopf || end.reason == EndReason::PeriodDoubling;
     if (shrank && end.point != kNoPoint) {
       ledger_.points[end.point].switched = true;
@@ -186,15 +229,17 @@ class OrbitTracer {
   }
 
   /// The orbit has shrunk onto a branch that was not known. One of equilibria is traced now.
-  PointId explore(const OrbitWalk::Limit& limit, int multiple) {
-    Vector u(limit.centre.size() + 1);
-    u << limit.centre, limit.parameter;
-    if (multiple == 1 && !equilibria_.covers(u)) equilibria_.trace_from(u);
-    const PointId id = point_at(ledger_, limit, multiple);
+  PointId explore(const Limit& limit) {
+    const PointQuery& place = limit.place;
+    const bool hopf = place.type == PointType::Hopf;
+    Vector u(place.centre.size() + 1);
+    u << place.centre, place.parameter;
+    if (hopf && !equilibria_.covers(u)) equilibria_.trace_from(u);
+    const PointId id = point_at(ledger_, limit);
     if (id == kNoPoint) {
-      ledger_.give_up(fmt::format(
-          "a branch of orbits ends near {} at a {} that is not on any branch traced",
-          ledger_.where(limit.parameter), multiple == 1 ? "Hopf point" : "period doubling"));
+      ledger_.give_up(
+          fmt::format("a branch of orbits ends near {} at a {} that is not on any branch traced",
+                      ledger_.where(place.parameter), hopf ? "Hopf point" : "period doubling"));
     }
     return id;
   }
@@ -268,9 +313,18 @@ class OrbitTracer {
     }
   }
 
+  struct HopfJob {
+    PointId point;
+    Rehearsal::Task task;
+    std::shared_ptr<Rehearsal> rehearsal;
+  };
+
   Ledger& ledger_;
   const Field& field_;
   EquilibriumTracer& equilibria_;
+  int threads_;
+  Pool pool_;  ///< It ends after the queues, whose rehearsals are stopped by then.
+  std::deque<HopfJob> hopf_jobs_;
   std::deque<OrbitSeed> seeds_;
   double work_ = 0;
 };

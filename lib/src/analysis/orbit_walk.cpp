@@ -38,26 +38,6 @@ OrbitData data_of(const Orbit& orbit) {
   return data;
 }
 
-/// The listed point of this type and multiple within the limit's slack whose centre is nearest.
-PointId find_point(const Ledger& ledger, PointType type, int multiple,
-                   const OrbitWalk::Limit& limit, double centre_slack) {
-  PointId best = kNoPoint;
-  for (PointId id = 0; id < std::ssize(ledger.points); ++id) {
-    const PointRecord& known = ledger.points[id];
-    if (known.point.type != type || (known.point.orbit && known.point.orbit->multiple != multiple))
-      continue;
-    const double distance =
-        (known.centre - limit.centre).cwiseQuotient(limit.scale).lpNorm<Eigen::Infinity>();
-    if (std::abs(ledger.parameter_of(id) - limit.parameter) <=
-            limit.parameter_slack + 2 * known.point.error &&
-        std::abs(known.period - limit.period) <= limit.period_slack && distance < centre_slack) {
-      centre_slack = distance;
-      best = id;
-    }
-  }
-  return best;
-}
-
 /// Over the first step, a parameter that moves as s² has gone half as far as its final slope says.
 double first_step_ratio(const Segment& segment) {
   const double slope =
@@ -67,9 +47,8 @@ double first_step_ratio(const Segment& segment) {
 
 }  // namespace
 
-PointId point_at(const Ledger& ledger, const OrbitWalk::Limit& limit, int multiple) {
-  const PointId id = find_point(ledger, multiple == 1 ? PointType::Hopf : PointType::PeriodDoubling,
-                                multiple / 2, limit, 0.1);
+PointId point_at(const Ledger& ledger, const Limit& limit) {
+  const PointId id = ledger.find(limit.place);
   if (id == kNoPoint) return id;
   // Otherwise a bifurcation still lies between the orbit and the point.
   const SpecialPoint& point = ledger.points[id].point;
@@ -81,11 +60,13 @@ PointId point_at(const Ledger& ledger, const OrbitWalk::Limit& limit, int multip
   return fits || limit.unstable < 0 ? id : kNoPoint;
 }
 
-OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin)
+OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin, SeedListener listener)
     : Walk(book, name_for(start.setting.multiple), kOrbitEvents),
       problem_(start.setting, start.node),
       start_(start.node),
-      origin_(origin) {
+      origin_(origin),
+      listener_(std::move(listener)),
+      walked_{start.setting.multiple, start.setting.collocation.mesh().intervals()} {
   samples.push_back(OrbitWalk::sample(start.node));
   if (origin != kNoPoint) samples.front().parameters = {ledger.parameter_of(origin)};
 }
@@ -94,16 +75,16 @@ bool OrbitWalk::born_at(PointType type) const {
   return origin_ != kNoPoint && ledger.points[origin_].point.type == type;
 }
 
-EndRecord OrbitWalk::walk(double first_step) {
-  const EndRecord end =
-      run(problem_, start_,
-          {.box = {ledger.range()},
-           .first_step = first_step,
-           .shortest_step = 1e-4 * first_step,
-           .most_steps = born_at(PointType::Hopf) || origin_ == kNoPoint ? 5000 : 500,
-           .singular_start = born_at(PointType::CycleBranchPoint)});
-  if (blind_) close_blind_stretch(nullptr, end.reason == EndReason::UnboundedPeriod);
-  return end;
+Walked OrbitWalk::walk(double first_step) {
+  walked_.end = run(problem_, start_,
+                    {.box = {ledger.range()},
+                     .first_step = first_step,
+                     .shortest_step = 1e-4 * first_step,
+                     .most_steps = born_at(PointType::Hopf) || origin_ == kNoPoint ? 5000 : 500,
+                     .singular_start = born_at(PointType::CycleBranchPoint)});
+  if (blind_) close_blind_stretch(nullptr, walked_.end.reason == EndReason::UnboundedPeriod);
+  walked_.samples = std::move(samples);
+  return std::move(walked_);
 }
 
 Sample OrbitWalk::sample(const Node& node) const { return sample_of(problem_.collocation(), node); }
@@ -154,7 +135,7 @@ bool OrbitWalk::wants_shorter(const Segment& segment) {
   if (!segment.first || origin_ == kNoPoint) return false;
   // If the first step is not yet quadratic, it may have passed a fold close to the origin.
   const double ratio = first_step_ratio(segment);
-  left_like_a_pitchfork = ratio < 0.75;
+  walked_.left_like_a_pitchfork = ratio < 0.75;
   const bool moved =
       std::abs(segment.to.parameter() - segment.from.parameter()) > 1e-9 * ledger.range().width();
   const bool from_branch_point = born_at(PointType::CycleBranchPoint);
@@ -179,9 +160,9 @@ bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const Refi
   const Vector centre = scheme.profile(node.u).mean().cwiseProduct(scheme.scale());
   const double slack =
       10 * std::min(refined.error, 1e-6 * ledger.range().width()) + tolerance_at(node);
-  last_point = find_point(
-      ledger, type, data.multiple,
-      {node.parameter(), data.period, centre, scheme.scale(), slack, 1e-5 * data.period}, 1e-2);
+  walked_.queries.push_back({type, data.multiple, node.parameter(), data.period, centre,
+                             scheme.scale(), slack, 1e-5 * data.period, 1e-2});
+  last_point = ledger.find(walked_.queries.back());
   if (last_point != kNoPoint) return true;
   last_point = ledger.add_point(type, node, event.multiplicity, refined.error);
   PointRecord& listed = ledger.points[last_point];
@@ -189,7 +170,7 @@ bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const Refi
   listed.orbit = {setting, event.node};
   listed.centre = centre;
   listed.period = data.period;
-  found.push_back(last_point);
+  walked_.found.push_back(last_point);
   return false;
 }
 
@@ -203,10 +184,11 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
   samples.back().parameters = {refined.orbit.node.parameter()};
   const bool known = list(problem_.setting(), event, refined);
   if (!known && (branch_point || event.kind == Event::Kind::Flip)) {
-    seeds.push_back({last_point, event.drift});
+    listener_(ledger, walked_.seeds.emplace_back(OrbitSeed{last_point, event.drift}));
   }
   if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
-  if (origin_ == kNoPoint && known && !found.empty() && last_point == found.front()) {
+  if (origin_ == kNoPoint && known && !walked_.found.empty() &&
+      last_point == walked_.found.front()) {
     samples.back() = samples.front();
     return EndRecord{EndReason::Closed};
   }
@@ -231,17 +213,21 @@ std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {
   const double share = multiple == 1 ? 1 : 0.5;
   const double period = share * scheme.period(node.u + rest);
   const bool last_chance = amplitude < 1e-3 * largest_amplitude_;
-  const Limit limit{
+  const PointQuery place{
+      multiple == 1 ? PointType::Hopf : PointType::PeriodDoubling,
+      multiple / 2,
       node.parameter() + rest[rest.size() - 1],
       period,
       scheme.profile(node.u + rest).mean().cwiseProduct(scheme.scale()),
       scheme.scale(),
       (last_chance ? 2 : 0.1) * std::abs(rest[rest.size() - 1]) + 1e-9 * ledger.range().width(),
       0.1 * share * std::abs(scheme.period(rest)) + 1e-4 * period,
-      last_chance ? -1 : node.spectrum.unstable()};
-  const PointId id = point_at(ledger, limit, multiple);
+      0.1};
+  const Limit limit{place, last_chance ? -1 : node.spectrum.unstable()};
+  walked_.queries.push_back(place);
+  const PointId id = point_at(ledger, limit);
   if (id == kNoPoint && !last_chance) return {};
-  if (id == kNoPoint) unknown_limit = limit;
+  if (id == kNoPoint) walked_.unknown_limit = limit;
   return EndRecord{multiple == 1 ? EndReason::Hopf : EndReason::PeriodDoubling, id};
 }
 
@@ -272,7 +258,7 @@ void OrbitWalk::watch_resolution(const Segment& segment) {
     blind_ = {{before.parameter(), before.parameter()},
               before.spectrum.unstable(),
               before.parameter_slope(),
-              found.size(),
+              walked_.found.size(),
               {problem_.setting(), node}};
   }
   Interval& span = blind_->parameters;
@@ -293,7 +279,7 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
     const int change = std::abs(after->spectrum.unstable() - stretch.unstable_before);
     const bool turned = after->parameter_slope() * stretch.slope_before < 0;
     explained = change == (turned ? 1 : 0);
-    if (explained && turned && found.size() == stretch.points_before) {
+    if (explained && turned && walked_.found.size() == stretch.points_before) {
       const Event fold{.kind = Event::Kind::Fold, .node = stretch.flattest.node, .eigenvalue = 1};
       RefinedOrbit refined = refine(stretch.flattest.setting, fold, tolerance_at(fold.node));
       refined.error += 0.15 * std::abs(fold.node.parameter_slope());  // The longest step.
@@ -315,7 +301,7 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
 /// Whether a branch that was entered at any orbit is back there. If so, that is its last sample.
 bool OrbitWalk::has_come_round(const Segment& segment) {
   const bool same_way = segment.to.parameter_slope() * start_.parameter_slope() > 0;
-  if (origin_ != kNoPoint || found.size() < 2 || !same_way ||
+  if (origin_ != kNoPoint || walked_.found.size() < 2 || !same_way ||
       !lies_between(samples.front(), samples[samples.size() - 2], samples.back())) {
     return false;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -8,39 +10,49 @@
 
 namespace hopfline::detail {
 
+class Rehearsal;
+
 /// A doubling or a branch point of orbits.
 struct OrbitSeed {
   PointId point;
   double drift;  ///< Of the critical multiplier by arclength; it tells the scale of the new branch.
+  std::shared_ptr<Rehearsal> rehearsal;  ///< Of that branch, if another thread is on it.
 };
 
-/// Follows a branch of orbits one way.
-class OrbitWalk final : public Walk {
- public:
-  /// `origin` is the point where the branch is born, or kNoPoint if `start` is any orbit of it.
-  OrbitWalk(Ledger& book, const Orbit& start, PointId origin);
+/// Where the amplitude of a branch extrapolates to zero: a Hopf point, or a doubling.
+struct Limit {
+  PointQuery place;
+  int unstable;  ///< The orbit's count just before; negative if it need not fit.
+};
 
-  EndRecord walk(double first_step);
-  Sample sample(const Node& node) const override;
-
+/// What a walk along a branch of orbits has met.
+struct Walked {
+  int multiple = 1;
+  Index intervals = 0;  ///< Of the first mesh.
+  std::vector<Sample> samples;
+  EndRecord end;
   /// The special points first found on this branch, and those of them that give off a branch.
   std::vector<PointId> found;
   std::vector<OrbitSeed> seeds;
   /// Whether the parameter left the origin quadratically, as on the side branch of a pitchfork.
   bool left_like_a_pitchfork = false;
-
-  /// Where the amplitude extrapolates to zero.
-  struct Limit {
-    double parameter = 0;
-    double period = 0;
-    Vector centre;
-    Vector scale;
-    double parameter_slack = 0;
-    double period_slack = 0;
-    int unstable = 0;
-  };
   /// Set if the branch shrank to a point that is not listed.
   std::optional<Limit> unknown_limit;
+  /// All that it asked about the listed points, on which alone it depends.
+  std::vector<PointQuery> queries;
+};
+
+/// Hears of each seed as soon as it is listed.
+using SeedListener = std::function<void(const Ledger&, OrbitSeed&)>;
+
+/// Follows a branch of orbits one way.
+class OrbitWalk final : public Walk {
+ public:
+  /// `origin` is the point where the branch is born, or kNoPoint if `start` is any orbit of it.
+  OrbitWalk(Ledger& book, const Orbit& start, PointId origin, SeedListener listener);
+
+  Walked walk(double first_step);
+  Sample sample(const Node& node) const override;
 
  private:
   double positivity(const Node& node) const override;
@@ -61,6 +73,8 @@ class OrbitWalk final : public Walk {
   OrbitProblem problem_;
   Node start_;
   PointId origin_;
+  SeedListener listener_;
+  Walked walked_;
   int first_step_retries_ = 0;
   double largest_amplitude_ = 0;
 
@@ -81,8 +95,7 @@ Sample sample_of(const Collocation& scheme, const Node& node);
 /// Whether the piece of a branch of orbits between two samples holds this orbit.
 bool lies_between(const Sample& orbit, const Sample& from, const Sample& to);
 
-/// The listed Hopf point, or doubling of half this multiple, at which a branch with this limit
-/// ends.
-PointId point_at(const Ledger& ledger, const OrbitWalk::Limit& limit, int multiple);
+/// The listed point at which a branch with this limit ends.
+PointId point_at(const Ledger& ledger, const Limit& limit);
 
 }  // namespace hopfline::detail

@@ -31,10 +31,11 @@ Orbit halved(const OrbitSetting& setting, const Node& node) {
   const Collocation& scheme = setting.collocation;
   const Mesh& mesh = scheme.mesh();
   Vector demand(4 * mesh.intervals());
-  for (Index i = 0; i < demand.size(); ++i) {
-    const double share = 0.5 / static_cast<double>(demand.size());
-    demand[i] = share / mesh.width(mesh.find((static_cast<double>(i) + 0.5) * share).interval);
-  }
+  const double share = 0.5 / static_cast<double>(demand.size());
+  const std::vector<Lookup> places =
+      mesh.find(Vector::LinSpaced(demand.size(), share / 2, 0.5 - share / 2));
+  for (Index i = 0; i < demand.size(); ++i)
+    demand[i] = share / mesh.width(places[i / kDegree].interval[i % kDegree]);
   Orbit half{setting, {}};
   half.setting.multiple = 1;
   half.setting.collocation = Collocation(scheme.field(), scheme.scale(),

@@ -7,6 +7,7 @@
 #include "analysis/simulated_orbit.hpp"
 #include "analysis/start.hpp"
 #include "hopfline/error.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline {
 namespace {
@@ -38,6 +39,7 @@ TraceResult trace(const Model& model, const TraceOptions& options, const Observe
   TraceResult result{{.model = model, .parameters = parameter_values(definition, options)},
                      options};
   check_doublings(options.doublings);
+  thread_count(options.threads);
   if (options.from_simulation && !options.orbits)
     throw InputError("from-simulation: it cannot be combined with no-orbits");
   const int varied = varied_parameter(options.vary, result);

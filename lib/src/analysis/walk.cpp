@@ -10,8 +10,7 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double kNegative = -1e-9;  // Further below zero than rounding puts a state.
-constexpr int kMostRetries = 60;     // Between two clean steps.
+constexpr int kMostRetries = 60;  // Between two clean steps.
 
 }  // namespace
 

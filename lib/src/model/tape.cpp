@@ -2,18 +2,22 @@
 
 #include <algorithm>
 
+#include "model/dispatch.hpp"
+
 namespace hopfline::detail {
 namespace {
 
 /// Points evaluated together: enough to hide the dispatch, few enough to stay in the cache.
 constexpr Index kLanes = 64;
 
+HOPFLINE_FOR_EACH_PROCESSOR
 void run(Op op, const double* a, const double* b, double* result, Index lanes) {
   const auto each = [&](auto function) { std::transform(a, a + lanes, b, result, function); };
   switch (op) {
     case Op::Add: return each(std::plus{});
     case Op::Subtract: return each(std::minus{});
     case Op::Multiply: return each(std::multiplies{});
+    case Op::Scale: return each([](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; });
     case Op::Divide: return each(std::divides{});
     case Op::Negate: return each([](double x, double) { return -x; });
     default: return each([op](double x, double y) { return apply(op, x, y); });

@@ -1,14 +1,18 @@
 #include "numerics/lu.hpp"
 
 #include <Eigen/LU>
-#include <Eigen/SparseLU>
+
 #include <cmath>
+#include <optional>
 #include <vector>
+
+#include "numerics/sparse_lu.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-constexpr Index kLargestDense = 48;
+/// Measured: the sparse factorisation wins from this order on, unless the matrix is rather full.
+constexpr Index kLargestDense = 12;
 
 /// A product of many pivots, kept within the range of a double.
 class LogProduct {
@@ -30,23 +34,6 @@ class LogProduct {
   double logarithm_ = 0;
 };
 
-/// Eigen gives the determinant, which overflows, or its modulus; the phase needs the pivots.
-template <typename Scalar>
-class SparseFactors : public Eigen::SparseLU<Eigen::SparseMatrix<Scalar>> {
- public:
-  void multiply_pivots(LogProduct& product) const {
-    using Supernodes = typename Eigen::SparseLU<Eigen::SparseMatrix<Scalar>>::SCMatrix;
-    product.multiply(static_cast<double>(this->m_detPermR * this->m_detPermC));
-    for (Index j = 0; j < this->cols(); ++j) {
-      for (typename Supernodes::InnerIterator entry(this->m_Lstore, j); entry; ++entry) {
-        if (entry.index() != j) continue;
-        product.multiply(entry.value());
-        break;
-      }
-    }
-  }
-};
-
 }  // namespace
 
 template <typename Scalar>
@@ -56,11 +43,12 @@ struct Lu<Scalar>::Factors {
   Vector row_scale;
   Dense matrix;
   Eigen::PartialPivLU<Dense> dense;
-  std::unique_ptr<SparseFactors<Scalar>> sparse;
+  std::optional<SparseLu<Scalar>> sparse;
 
   bool factor(std::span<const Triplet<Scalar>> entries, double nudge) {
     const Index size = row_scale.size();
-    if (size <= kLargestDense) {
+    if (size <= kLargestDense ||
+        (size <= 4 * kLargestDense && 3 * std::ssize(entries) > size * size)) {
       sparse.reset();
       matrix.setZero(size, size);
       for (const auto& entry : entries) {
@@ -70,19 +58,8 @@ struct Lu<Scalar>::Factors {
       dense.compute(matrix);
       return (dense.matrixLU().diagonal().array() != Scalar(0)).all();
     }
-    std::vector<Eigen::Triplet<Scalar, Index>> scaled;
-    scaled.reserve(entries.size() + size);
-    for (const auto& entry : entries) {
-      scaled.emplace_back(entry.row, entry.column, entry.value * row_scale[entry.row]);
-    }
-    for (Index k = 0; k < size; ++k) scaled.emplace_back(k, k, nudge);
-    Eigen::SparseMatrix<Scalar> assembled(size, size);
-    assembled.setFromTriplets(scaled.begin(), scaled.end());
-    sparse = std::make_unique<SparseFactors<Scalar>>();
-    // Staying on the diagonal where it is safe keeps a dense border from filling the factors.
-    sparse->setPivotThreshold(0.1);
-    sparse->compute(assembled);
-    return sparse->info() == Eigen::Success;
+    if (!sparse) sparse.emplace();
+    return sparse->factor(row_scale, entries, nudge);
   }
 };
 
@@ -110,16 +87,18 @@ bool Lu<Scalar>::factor(Index size, std::span<const Triplet<Scalar>> entries) {
 
 template <typename Scalar>
 typename Lu<Scalar>::Column Lu<Scalar>::solve(const Column& right) const {
-  const Column scaled = right.cwiseProduct(factors_->row_scale);
-  if (factors_->sparse) return factors_->sparse->solve(scaled);
-  return factors_->dense.solve(scaled);
+  Column scaled = right.cwiseProduct(factors_->row_scale);
+  if (!factors_->sparse) return factors_->dense.solve(scaled);
+  factors_->sparse->solve(scaled.data(), false);
+  return scaled;
 }
 
 template <typename Scalar>
 typename Lu<Scalar>::Column Lu<Scalar>::solve_transposed(const Column& right) const {
   Column solution;
   if (factors_->sparse) {
-    solution = factors_->sparse->transpose().solve(right);
+    solution = right;
+    factors_->sparse->solve(solution.data(), true);
   } else {
     solution = factors_->dense.transpose().solve(right);
   }
@@ -130,7 +109,8 @@ template <typename Scalar>
 Complex Lu<Scalar>::log_determinant() const {
   LogProduct product;
   if (factors_->sparse) {
-    factors_->sparse->multiply_pivots(product);
+    product.multiply(factors_->sparse->parity());
+    for (const Scalar& pivot : factors_->sparse->pivots()) product.multiply(pivot);
   } else {
     product.multiply(static_cast<double>(factors_->dense.permutationP().determinant()));
     for (const Scalar& pivot : factors_->dense.matrixLU().diagonal()) product.multiply(pivot);

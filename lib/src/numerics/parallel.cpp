@@ -6,9 +6,8 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <future>
-#include <thread>
-#include <vector>
+#include <map>
+#include <memory>
 
 #include "hopfline/error.hpp"
 
@@ -29,27 +28,86 @@ int thread_count(int wanted) {
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
+Pool::Pool(int threads) {
+  for (int k = 0; k < threads; ++k) threads_.emplace_back([this] { serve(); });
+}
+
+Pool::~Pool() {
+  {
+    const std::lock_guard lock(mutex_);
+    ending_ = true;
+  }
+  changed_.notify_all();
+  for (std::thread& thread : threads_) thread.join();
+}
+
+std::future<void> Pool::submit(std::function<void()> job) {
+  const std::lock_guard lock(mutex_);
+  changed_.notify_one();
+  return jobs_.emplace_back(std::move(job)).get_future();
+}
+
+void Pool::serve() {
+  for (;;) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return ending_ || !jobs_.empty(); });
+    if (ending_) return;
+    std::packaged_task<void()> job = std::move(jobs_.front());
+    jobs_.pop_front();
+    lock.unlock();
+    job();
+  }
+}
+
+void wait_for(std::future<void>& job, const std::function<void()>& waiting) {
+  while (job.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) waiting();
+  job.get();
+}
+
 void run_parallel(std::size_t count, int threads, const std::function<void(std::size_t)>& work,
                   const std::function<void()>& waiting) {
   std::atomic<std::size_t> next = 0;
-  const auto stopping_on_failure = [&](const auto& action) {
+  std::mutex mutex;
+  std::map<std::size_t, std::exception_ptr> failures;
+  const auto attempt = [&](std::size_t index, const auto& action) {
     try {
       action();
     } catch (...) {
       next = count;
-      throw;
+      const std::lock_guard lock(mutex);
+      failures.emplace(index, std::current_exception());
     }
   };
   const auto worker = [&] {
-    for (std::size_t k = next++; k < count; k = next++) stopping_on_failure([&] { work(k); });
+    for (std::size_t k = next++; k < count; k = next++) attempt(k, [&] { work(k); });
   };
   std::vector<std::future<void>> workers(std::min<std::size_t>(count, threads));
   for (auto& future : workers) future = std::async(std::launch::async, worker);
-  for (auto& future : workers) {
-    while (future.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready)
-      stopping_on_failure(waiting);
-    future.get();
+  for (auto& future : workers) wait_for(future, [&] { attempt(count, waiting); });
+  if (!failures.empty()) std::rethrow_exception(failures.begin()->second);
+}
+
+Observer shared_among_threads(const Observer& original) {
+  const auto owner = std::this_thread::get_id();
+  const auto answer = std::make_shared<std::atomic<bool>>(false);
+  Observer shared{.cancelled = [=] {
+    if (original.cancelled && std::this_thread::get_id() == owner && original.cancelled())
+      *answer = true;
+    return answer->load();
+  }};
+  if (original.progress) {
+    shared.progress = [=](std::string_view message) {
+      if (std::this_thread::get_id() == owner) original.progress(message);
+    };
   }
+  return shared;
+}
+
+void side_by_side(std::size_t count, int threads, const Observer& shared,
+                  const std::function<void(std::size_t)>& work) {
+  if (threads > 1 && count > 1)
+    return run_parallel(count, threads, work, [&] { shared.cancelled(); });
+  for (std::size_t k = 0; k < count; ++k) work(k);
 }
 
 }  // namespace hopfline::detail

@@ -1,7 +1,15 @@
 #pragma once
 
+#include <condition_variable>
 #include <cstddef>
+#include <deque>
 #include <functional>
+#include <future>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "hopfline/common.hpp"
 
 namespace hopfline::detail {
 
@@ -9,10 +17,40 @@ namespace hopfline::detail {
 /// process may run on. Throws InputError.
 int thread_count(int wanted);
 
-/// Calls work(0), ..., work(count - 1), in that order but side by side. Meanwhile the calling
-/// thread does nothing but call `waiting` some twenty times a second, so observers need not be
-/// thread-safe. An exception stops what has not begun, and is rethrown.
+/// Threads that take jobs in the order given. Jobs that have not begun when it ends are dropped.
+class Pool {
+ public:
+  explicit Pool(int threads);
+  ~Pool();
+  Pool(const Pool&) = delete;
+  Pool& operator=(const Pool&) = delete;
+
+  std::future<void> submit(std::function<void()> job);
+
+ private:
+  void serve();
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<std::packaged_task<void()>> jobs_;
+  bool ending_ = false;
+  std::vector<std::thread> threads_;
+};
+
+/// Waits for a job, calling `waiting` some twenty times a second, and rethrows what it threw.
+void wait_for(std::future<void>& job, const std::function<void()>& waiting);
+
+/// Calls work(0), ..., work(count - 1), in that order but side by side, while the calling thread
+/// only waits. An exception stops what has not begun; that of the lowest index is rethrown.
 void run_parallel(std::size_t count, int threads, const std::function<void(std::size_t)>& work,
                   const std::function<void()>& waiting);
+
+/// An observer that any thread may call. Only the thread that makes it calls the original, whose
+/// functions therefore need not be thread-safe; the others hear its last answer.
+Observer shared_among_threads(const Observer& original);
+
+/// `run_parallel` for work that reports to such an observer. One thread is the calling thread.
+void side_by_side(std::size_t count, int threads, const Observer& shared,
+                  const std::function<void(std::size_t)>& work);
 
 }  // namespace hopfline::detail

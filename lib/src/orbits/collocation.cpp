@@ -17,16 +17,16 @@ Vector point_widths(const Mesh& mesh) {
 
 std::vector<Lookup> Collocation::look_back(double lag) const {
   const Element& unit = element();
-  std::vector<Lookup> lookups;
-  lookups.reserve(mesh_.nodes());
-  Mesh::Place place{0, 0};
-  for (Index i = 0; i < mesh_.intervals(); ++i) {
-    for (int g = 0; g < kDegree; ++g) {
-      // Within the point's own interval; also for a delay that an iterate has made negative.
-      const double offset = unit.gauss[g] - lag / mesh_.width(i);
-      place = offset >= 0 ? Mesh::Place{i, offset}
-                          : mesh_.find(mesh_.start(i) + offset * mesh_.width(i), place.interval);
-      lookups.push_back({place.interval, unit.basis(place.offset)});
+  Vector times(mesh_.nodes());
+  for (Index i = 0; i < mesh_.intervals(); ++i)
+    times.segment<kDegree>(i * kDegree) =
+        (mesh_.start(i) - lag) + mesh_.width(i) * unit.gauss.array();
+  std::vector<Lookup> lookups = mesh_.find(times);
+  // Within the point's own interval; also for a delay that an iterate has made negative.
+  for (int i = 0; i < mesh_.intervals(); ++i) {
+    for (int g = kDegree - 1; g >= 0 && lookups[i].interval[g] >= i; --g) {
+      lookups[i].interval[g] = i;
+      lookups[i].offset[g] = unit.gauss[g] - lag / mesh_.width(i);
     }
   }
   return lookups;
@@ -37,21 +37,22 @@ std::vector<Lookup> Collocation::look_back(double lag) const {
 Matrix Collocation::read(const Profile& profile, const std::vector<std::vector<Lookup>>& lookups,
                          bool slopes) const {
   Matrix inputs(mesh_.nodes(), field_->inputs());
-  std::vector<Nodal> pieces(mesh_.intervals());
+  const Element& unit = element();
+  const auto intervals = static_cast<int>(mesh_.intervals());
   for (Index k = 0; k < field_->slot_count(); ++k) {
     const auto [state, delay] = field_->slots()[k];
     if (slopes && delay == 0) continue;
-    for (Index i = 0; i < mesh_.intervals(); ++i) {
-      pieces[i] =
-          scale_[state] * (slopes ? profile.slopes(i, state) : Nodal(profile.piece(i, state)));
-      if (delay == 0)
-        inputs.col(k).segment<kDegree>(i * kDegree) =
-            element().value_at_gauss.lazyProduct(pieces[i]);
+    double* column = inputs.col(k).data();
+    if (delay == 0) {
+      apply_to_pieces(unit.value_at_gauss.data(), 1, profile.values().col(state).data(), intervals,
+                      column);
+    } else if (slopes) {
+      interpolate(unit.tables(), lookups[delay], profile.slopes(state).data(), intervals,
+                  kDegree + 1, column);
+    } else {
+      profile.read(lookups[delay], state, column);
     }
-    for (Index c = 0; delay != 0 && c < mesh_.nodes(); ++c) {
-      const Lookup& lookup = lookups[delay][c];
-      inputs(c, k) = lookup.weights.dot(pieces[mesh_.wrap(lookup.interval)]);
-    }
+    inputs.col(k) *= scale_[state];
   }
   return inputs;
 }
@@ -72,13 +73,13 @@ Vector Collocation::evaluate(const Vector& u, Variational* linear) const {
 
   Vector residual(equations());
   for (Index j = 0; j < states(); ++j) {
-    for (Index i = 0; i < mesh_.intervals(); ++i) {
-      // Taking out the constant keeps rounding relative to the variation within the interval.
-      const Nodal variation = orbit.piece(i, j).array() - orbit.piece(i, j)[0];
-      residual.segment<kDegree>(j * mesh_.nodes() + i * kDegree) =
-          element().slope_at_gauss.lazyProduct(variation) -
-          mesh_.width(i) * period(u) / scale_[j] * outputs.col(j).segment<kDegree>(i * kDegree);
-    }
+    auto rows = residual.segment(j * mesh_.nodes(), mesh_.nodes());
+    apply_to_pieces(element().slope_at_gauss.data(), 0, orbit.values().col(j).data(),
+                    mesh_.intervals(), rows.data());
+    const double factor = period(u) / scale_[j];
+    for (Index i = 0; i < mesh_.intervals(); ++i)
+      rows.segment<kDegree>(i * kDegree) -=
+          mesh_.width(i) * factor * outputs.col(j).segment<kDegree>(i * kDegree);
   }
   if (linear != nullptr) {
     linear->lookups = std::move(lookups);
@@ -106,12 +107,12 @@ void Collocation::differentiate(const Vector& u, const Profile& profile, const M
     return linear.borders.col(column).segment(row * points, points);
   };
   for (Index j = 0; j < states(); ++j)
-    border(j, 0) = -widths.cwiseProduct(outputs.col(j)) / scale_[j];
+    border(j, 0) = -1 / scale_[j] * widths.cwiseProduct(outputs.col(j));
 
   Vector weighted(points);
   for (Index k = 0; k < std::ssize(field_->entries()); ++k) {
     const auto [row, input] = field_->entries()[k];
-    weighted = widths.cwiseProduct(outputs.col(states() + k)) / scale_[row];
+    weighted = 1 / scale_[row] * widths.cwiseProduct(outputs.col(states() + k));
     if (input >= field_->slot_count()) {
       border(row, 1 + input - field_->slot_count()) -= time * weighted;
       continue;

@@ -7,12 +7,6 @@
 
 namespace hopfline::detail {
 
-/// Where a Gauss point reads the solution one delay ago.
-struct Lookup {
-  Index interval;  ///< Of the repeated mesh; never later than the point's own.
-  Nodal weights;
-};
-
 /// The linear equation v' = Σ a(t) v(t - τ) about an orbit, at the Gauss points.
 struct Variational {
   struct Term {
@@ -24,8 +18,10 @@ struct Variational {
   Index intervals = 0;
   std::vector<Field::Slot> slots;
   std::vector<Term> terms;
-  Matrix coefficients;                       ///< h·T·a: one row a Gauss point, one column a term.
-  std::vector<std::vector<Lookup>> lookups;  ///< By delay, then by Gauss point; none for delay 0.
+  Matrix coefficients;  ///< h·T·a: one row a Gauss point, one column a term.
+  /// Where the Gauss points read the solution: by delay, then by interval; none for delay 0. No
+  /// point reads an interval later than its own.
+  std::vector<std::vector<Lookup>> lookups;
   /// The derivatives of the residual by the period and by each free parameter.
   Matrix borders;
 };

@@ -70,15 +70,30 @@ Vector Mesh::node_weights() const {
   return weights;
 }
 
-Mesh::Place Mesh::find(double time, Index near) const {
-  const double periods = std::floor(time);
-  const double phase = time - periods;
-  Index i = wrap(near);
-  if (phase > breaks_[i + 1]) ++i;  // Times usually come in order.
-  if (phase < breaks_[i] || phase > breaks_[i + 1]) {
-    i = std::upper_bound(breaks_.begin() + 1, breaks_.end() - 1, phase) - breaks_.begin() - 1;
+std::vector<Lookup> Mesh::find(const Vector& times) const {
+  std::vector<Lookup> lookups((times.size() + kDegree - 1) / kDegree);
+  double periods = 0;
+  Index i = 0;
+  Index before = 0;  // The intervals in the earlier periods.
+  double density = 1 / width(0);
+  for (Index k = 0; k < kDegree * std::ssize(lookups); ++k) {
+    const double time = times[std::min(k, times.size() - 1)];
+    double phase = time - periods;
+    if (!(phase >= breaks_[i] && phase <= breaks_[i + 1])) {
+      if (i + 1 < intervals() && phase > breaks_[i + 1] && phase <= breaks_[i + 2]) {
+        ++i;
+      } else {
+        periods = std::floor(time);
+        phase = time - periods;
+        before = static_cast<Index>(periods) * intervals();
+        i = std::upper_bound(breaks_.begin() + 1, breaks_.end() - 1, phase) - breaks_.begin() - 1;
+      }
+      density = 1 / width(i);
+    }
+    lookups[k / kDegree].interval[k % kDegree] = static_cast<int>(before + i);
+    lookups[k / kDegree].offset[k % kDegree] = (phase - breaks_[i]) * density;
   }
-  return {static_cast<Index>(periods) * intervals() + i, (phase - start(i)) / width(i)};
+  return lookups;
 }
 
 Mesh Mesh::doubled() const {

@@ -4,12 +4,9 @@
 #include <vector>
 
 #include "model/algebra.hpp"
+#include "orbits/kernels.hpp"
 
 namespace hopfline::detail {
-
-/// The degree of the polynomial on each interval, and the number of Gauss points in it.
-constexpr int kDegree = 8;
-
 /// Values at the kDegree + 1 Chebyshev points of an interval, or weights for them.
 using Nodal = Eigen::Matrix<double, kDegree + 1, 1>;
 
@@ -24,6 +21,9 @@ struct Element {
 
   /// The values of the basis polynomials at x.
   Nodal basis(double x) const;
+  ElementTables tables() const {
+    return {points.data(), leading.data(), value_at_gauss.data(), slope_at_gauss.data()};
+  }
 };
 
 const Element& element();
@@ -41,13 +41,9 @@ class Mesh {
   /// Quadrature weights for the nodes (trapezoidal).
   Vector node_weights() const;
 
-  /// A time, as an interval of the mesh repeated over the whole line and a place within it.
-  struct Place {
-    Index interval;  ///< Negative for earlier periods.
-    double offset;   ///< In [0, 1].
-  };
-  /// The search starts from the interval `near`.
-  Place find(double time, Index near = 0) const;
+  /// The places of these times, eight to a lookup; the last is repeated to fill the last lookup.
+  /// Rising times are found fastest.
+  std::vector<Lookup> find(const Vector& times) const;
   /// The interval of [0, 1] of which this one is a repeat.
   Index wrap(Index interval) const {
     if (interval >= 0 && interval < intervals()) return interval;

@@ -24,10 +24,10 @@ Vector interval_errors(const Collocation& collocation, const Vector& u, const Ve
     const double swing =
         std::min(amplitude * size[j], std::max(highest[j] - lowest[j], 0.05 * amplitude * size[j]));
     const bool one_sign = lowest[j] * highest[j] > 0;
+    const Matrix slopes = orbit.slopes(j);
     for (Index i = 0; i < count; ++i) {
-      const Nodal slopes = orbit.slopes(i, j);
-      const double defect =
-          std::max(std::abs(slopes[0] - rates(i, j)), std::abs(slopes[kDegree] - rates(i + 1, j)));
+      const double defect = std::max(std::abs(slopes(0, i) - rates(i, j)),
+                                     std::abs(slopes(kDegree, i) - rates(i + 1, j)));
       const double level =
           one_sign ? 30 * orbit.piece(i, j).cwiseAbs().maxCoeff() + 1e-6 * swing : swing;
       errors[i] =

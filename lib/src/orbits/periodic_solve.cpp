@@ -59,12 +59,13 @@ std::optional<Vector> solve_directly(const PeriodicSystem& system) {
     for (Index j = 0; j < equation.states; ++j) {
       add(j * points + c, j, c / kDegree, element().slope_at_gauss.row(c % kDegree));
     }
-    const Lookup present{c / kDegree, element().value_at_gauss.row(c % kDegree)};
     for (Index k = 0; k < std::ssize(equation.terms); ++k) {
       const auto [state, delay] = equation.slots[equation.terms[k].slot];
-      const Lookup& lookup = delay == 0 ? present : equation.lookups[delay][c];
-      add(equation.terms[k].row * points + c, state, lookup.interval,
-          -equation.coefficients(c, k) * lookup.weights);
+      const Index g = c % kDegree;
+      const Lookup* lookup = delay == 0 ? nullptr : &equation.lookups[delay][c / kDegree];
+      add(equation.terms[k].row * points + c, state, delay == 0 ? c / kDegree : lookup->interval[g],
+          -equation.coefficients(c, k) *
+              element().basis(delay == 0 ? element().gauss[g] : lookup->offset[g]));
     }
   }
   const Index equations = equation.borders.rows();

@@ -12,29 +12,37 @@ Profile::Profile(const Mesh& mesh, const Vector& values, Index states)
   values_.row(mesh.nodes()) = values_.row(0);
 }
 
-Nodal Profile::slopes(Index interval, Index state) const {
-  return element().slope_at_points.lazyProduct(piece(interval, state)) / mesh_.width(interval);
+Matrix Profile::at(const Vector& times) const {
+  const std::vector<Lookup> lookups = mesh_.find(times);
+  Matrix result(kDegree * std::ssize(lookups), states());
+  for (Index j = 0; j < states(); ++j) read(lookups, j, result.col(j).data());
+  if (result.rows() != times.size()) result.conservativeResize(times.size(), Eigen::NoChange);
+  return result;
 }
 
-Matrix Profile::at(const Vector& times) const {
-  Matrix result(times.size(), states());
-  Index interval = 0;
-  for (Index k = 0; k < times.size(); ++k) {
-    const Mesh::Place place = mesh_.find(times[k], interval);
-    interval = mesh_.wrap(place.interval);
-    const Nodal weights = element().basis(place.offset);
-    for (Index j = 0; j < states(); ++j) result(k, j) = weights.dot(piece(interval, j));
+void Profile::read(std::span<const Lookup> lookups, Index state, double* values) const {
+  interpolate(element().tables(), lookups, values_.col(state).data(),
+              static_cast<int>(mesh_.intervals()), kDegree, values);
+}
+
+Matrix Profile::slopes(Index state) const {
+  static const Eigen::Matrix<double, kDegree, kDegree + 1> kFirstRows =
+      element().slope_at_points.topRows<kDegree>();
+  Matrix first(kDegree, mesh_.intervals());
+  apply_to_pieces(kFirstRows.data(), 0, values_.col(state).data(), mesh_.intervals(), first.data());
+  const Nodal last_row = element().slope_at_points.row(kDegree);
+  Matrix result(kDegree + 1, mesh_.intervals());
+  for (Index i = 0; i < mesh_.intervals(); ++i) {
+    const double density = 1 / mesh_.width(i);
+    result.col(i).head<kDegree>() = density * first.col(i).head<kDegree>();
+    result(kDegree, i) = density * last_row.dot(piece(i, state));
   }
   return result;
 }
 
 Matrix Profile::node_slopes() const {
   Matrix result(mesh_.nodes(), states());
-  for (Index j = 0; j < states(); ++j) {
-    for (Index i = 0; i < mesh_.intervals(); ++i) {
-      result.col(j).segment<kDegree>(i * kDegree) = slopes(i, j).head<kDegree>();
-    }
-  }
+  for (Index j = 0; j < states(); ++j) result.col(j) = slopes(j).topRows<kDegree>().reshaped();
   return result;
 }
 
@@ -50,7 +58,7 @@ double Profile::highest(Index state, double sign) const {
   for (Index i = 0; i < mesh_.intervals(); ++i) {
     const Nodal values = sign * piece(i, state);
     if (values.maxCoeff() < near_top) continue;
-    const Nodal slope = sign * slopes(i, state);
+    const Nodal slope = unit.slope_at_points.lazyProduct(values);
     for (int j = 0; j < kDegree; ++j) {
       if (slope[j] <= 0 || slope[j + 1] >= 0) continue;
       const double top =

@@ -20,10 +20,13 @@ class Profile {
   auto piece(Index interval, Index state) const {
     return values_.col(state).segment<kDegree + 1>(interval * kDegree);
   }
-  Nodal slopes(Index interval, Index state) const;
+  /// The derivative at the points of each interval, one column an interval.
+  Matrix slopes(Index state) const;
 
   /// One row a time.
   Matrix at(const Vector& times) const;
+  /// Writes eight values a lookup.
+  void read(std::span<const Lookup> lookups, Index state, double* values) const;
   /// The derivative at each node, from the right.
   Matrix node_slopes() const;
   Vector mean() const;

@@ -13,7 +13,7 @@ namespace hopfline::detail {
 /// time 0 of the states that are delayed, and the value at 0 of the others.
 class Propagator {
  public:
-  /// Inverts the blocks. The equation must outlive the sweeps.
+  /// Factors the blocks. The equation must outlive the sweeps.
   void prepare(const Variational& equation);
 
   Index history_size() const { return history_size_; }
@@ -26,18 +26,14 @@ class Propagator {
   }
 
  private:
-  void invert_interval(Index interval);
-  void add_delayed_terms(Index interval, Matrix& slot_values, Vector& right) const;
+  void describe(const Variational& equation);
 
-  const Variational* equation_ = nullptr;
+  Recursion recursion_;
+  std::set<std::pair<int, int>> pattern_;  ///< Of the couplings within an interval.
   Index past_nodes_ = 0;
   Index history_size_ = 0;
   std::vector<Index> history_length_;  ///< Of each state.
-  std::vector<Index> delayed_slots_;
-  std::vector<Index> delayed_terms_;
-  Matrix inverses_;   ///< Of the intervals' blocks, side by side.
-  Matrix entrances_;  ///< For each interval, the columns of the states at its first node.
-  Matrix values_;     ///< The past, then the period.
+  Matrix values_;                      ///< The past, then the period.
 };
 
 }  // namespace hopfline::detail

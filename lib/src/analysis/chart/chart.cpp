@@ -89,9 +89,7 @@ class Charter {
       if (record.point.unstable == 0 && !record.point.frequencies.empty())
         survey_.surround(record.spot, 0.02);
     }
-    for (std::size_t k = 0; k < survey_.lines.size() && !plane_.must_stop(); ++k) {
-      trace_orbit_curves_across(plane_, survey_.lines[k], k >= plain);
-    }
+    trace_orbit_curves(plane_, survey_.lines, plain);
   }
 
   void publish(Partition found) {

@@ -15,8 +15,7 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int kMostRetries = 40;
-constexpr int kPiecesPerStep = 4;    // of the path, which so stays within 1e-4 of the curve
-constexpr double kNegative = -1e-9;  // Further below zero than rounding puts a state.
+constexpr int kPiecesPerStep = 4;  // of the path, which so stays within 1e-4 of the curve
 
 /// The ratio k:l with k + l ≤ 5 that the frequencies are within half a percent of; these change the
 /// normal form.
@@ -47,7 +46,7 @@ Reading lyapunov_test(const CurveProblem& problem, const Node& node) {
 
 }  // namespace
 
-CurveWalk::CurveWalk(Plane& plane, CurveProblem& problem, CurveKind kind, int multiplicity)
+CurveWalk::CurveWalk(const Plane& plane, CurveProblem& problem, CurveKind kind, int multiplicity)
     : plane_(plane), problem_(problem), record_{{.kind = kind, .multiplicity = multiplicity}} {}
 
 CurveRecord CurveWalk::run(Node start) {
@@ -58,9 +57,7 @@ CurveRecord CurveWalk::run(Node start) {
       follow(problem_, std::move(start),
              {.box = plane_.box, .first_step = 0.01, .most_steps = 20'000, .may_close = true},
              [this](const Segment& segment) { return visit(segment); });
-  if (ending != Ending::Stopped)
-    record_.ends[1] =
-        plane_.end_of(ending, record_.curve.kind, plane_.spot_of(record_.path.back()));
+  if (ending != Ending::Stopped) plane_.end(record_, ending, plane_.spot_of(record_.path.back()));
   if (ending == Ending::Closed) {
     record_.path.back() = record_.path.front();
     record_.curve.samples.back() = record_.curve.samples.front();
@@ -208,7 +205,7 @@ Reply CurveWalk::visit(const Segment& segment) {
   }
   retries_ = std::max(0, retries_ - 1);
   if (!located) {
-    record_.ends[1] = plane_.end_of(Ending::NoConvergence, record_.curve.kind, spot);
+    plane_.end(record_, Ending::NoConvergence, spot);
     return Reply::Stop;
   }
   plane_.progress(name_of(record_.curve.kind), spot);
@@ -303,23 +300,8 @@ PointId CurveWalk::list(PointType type, const Node& node, double error, double o
   if (type == PointType::DoubleHopf)
     point.resonance = resonance_of(point.frequencies[0], point.frequencies[1]);
 
-  // Side branches of a pitchfork reach a point like a square root, so states match only roughly.
-  const auto close = [](double a, double b) { return std::abs(a - b) < 1e-5 * a; };
-  for (PointId id = 0; id < std::ssize(plane_.points); ++id) {
-    MeetingRecord& known = plane_.points[id];
-    const auto& frequencies = known.point.frequencies;
-    if (known.point.type != type || std::abs(known.spot - spot) > 1e-6 ||
-        plane_.distance(at.x, as_vector(known.point.state)) > 2e-2 ||
-        !std::equal(frequencies.begin(), frequencies.end(), point.frequencies.begin(),
-                    point.frequencies.end(), close)) {
-      continue;
-    }
-    ++known.visits;
-    if (point.error < known.point.error) known.point = std::move(point);
-    return id;
-  }
-  plane_.points.push_back({std::move(point), plane_.curves.size(), spot});
-  return static_cast<PointId>(plane_.points.size() - 1);
+  record_.met.push_back({std::move(point), spot});
+  return static_cast<PointId>(record_.met.size() - 1);
 }
 
 }  // namespace hopfline::detail

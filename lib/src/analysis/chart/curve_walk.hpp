@@ -12,7 +12,7 @@ namespace hopfline::detail {
 /// Follows a curve of equilibria one way, and lists the codimension-two points on it.
 class CurveWalk {
  public:
-  CurveWalk(Plane& plane, CurveProblem& problem, CurveKind kind, int multiplicity);
+  CurveWalk(const Plane& plane, CurveProblem& problem, CurveKind kind, int multiplicity);
 
   /// The record starts with `start`; its second end says why it stopped.
   CurveRecord run(Node start);
@@ -45,7 +45,7 @@ class CurveWalk {
   double positivity(const Vector& u) const;
   Spot direction(const Node& node) const;
 
-  Plane& plane_;
+  const Plane& plane_;
   CurveProblem& problem_;
   CurveRecord record_;
   std::map<PointType, double> slopes_,

@@ -76,10 +76,39 @@ std::vector<CurveSeed> seeds_on(const Line& line) {
   return seeds;
 }
 
-}  // namespace
+/// Moves a start that is on an edge but for rounding onto it. False if it is outside the box.
+bool snap_into_box(const Plane& plane, Node& start) {
+  for (int axis = 0; axis < 2; ++axis) {
+    double& value = start.u.tail(2)[axis];
+    const Interval range = plane.box[axis];
+    if (!range.contains(value, 1e-10 * range.width())) return false;
+    if (!range.contains(value, -1e-12 * range.width()))
+      value = value - range.low < range.high - value ? range.low : range.high;
+  }
+  return true;
+}
 
-bool trace_curve(Plane& plane, const CurveSeed& seed) {
-  if (plane.must_stop()) return true;
+CurveRecord traced_both_ways(const Plane& plane, const CurveSeed& seed, Node start) {
+  const auto problem = problem_for(plane, seed, start.u);
+  if (problem->linearize(start.u)) start.spectrum = problem->spectrum(start, {}, 0);
+  CurveRecord back = CurveWalk(plane, *problem, seed.kind, seed.multiplicity).run(start.reversed());
+  CurveRecord forth;
+  if (back.ends[1].reason != EndReason::Closed) {
+    forth = CurveWalk(plane, *problem_for(plane, seed, start.u), seed.kind, seed.multiplicity)
+                .run(start);
+  }
+  CurveRecord record = joined(std::move(back), forth);
+  // A curve may touch the box in a corner only, and a branch point may exist on one line only.
+  const auto leaves_start = [&](const Vector& v) {
+    return std::abs(plane.spot_of(v) - plane.spot_of(start.u)) > 1e-7;
+  };
+  if (std::none_of(record.path.begin(), record.path.end(), leaves_start))
+    record.curve.samples.clear();
+  return record;
+}
+
+/// If a curve is `expected` there, it is a failure that none can be started.
+CurveJob job_for(const Plane& plane, const CurveSeed& seed, bool expected) {
   Vector u(seed.x.size() + 3);
   u << seed.x, seed.omega, plane.pair_at(seed.spot);
   const auto problem = problem_for(plane, seed, u);
@@ -87,45 +116,32 @@ bool trace_curve(Plane& plane, const CurveSeed& seed) {
   heading.tail(2) << seed.heading.real() * plane.box[0].width(),
       seed.heading.imag() * plane.box[1].width();
   auto start = node_near(*problem, u, heading);
-  if (is_known(plane, *problem, seed.kind, start ? start->u : u)) return true;
-  if (!start) return false;
-  for (int axis = 0; axis < 2; ++axis) {
-    double& value = start->u.tail(2)[axis];
-    const Interval range = plane.box[axis];
-    if (!range.contains(value, 1e-10 * range.width())) return false;
-    if (!range.contains(value, -1e-12 * range.width()))
-      value = value - range.low < range.high - value ? range.low : range.high;
-  }
-  start->spectrum = problem->spectrum(*start, {}, 0);
+  if (start) u = start->u;
+  if (start && !snap_into_box(plane, *start)) start.reset();
+  return {[&plane, seed, u] { return is_known(plane, *problem_for(plane, seed, u), seed.kind, u); },
+          [&plane, seed, start, expected] {
+            CurveRecord record = start ? traced_both_ways(plane, seed, *start) : CurveRecord();
+            if (!start && expected) record.failures.push_back(plane.no_start(seed.kind, seed.spot));
+            return record;
+          }};
+}
 
-  CurveRecord back =
-      CurveWalk(plane, *problem, seed.kind, seed.multiplicity).run(start->reversed());
-  CurveRecord forth;
-  if (back.ends[1].reason != EndReason::Closed) {
-    forth = CurveWalk(plane, *problem_for(plane, seed, start->u), seed.kind, seed.multiplicity)
-                .run(*start);
-  }
-  CurveRecord record = joined(std::move(back), forth);
-  // A curve may touch the box in a corner only, and a branch point may exist on one line only.
-  const auto leaves_start = [&](const Vector& v) {
-    return std::abs(plane.spot_of(v) - plane.spot_of(start->u)) > 1e-7;
-  };
-  if (std::any_of(record.path.begin(), record.path.end(), leaves_start))
-    plane.curves.push_back(std::move(record));
-  return true;
+}  // namespace
+
+void trace_curve(Plane& plane, const CurveSeed& seed) {
+  plane.trace({job_for(plane, seed, false)});
 }
 
 void trace_curves_across(Plane& plane, const Line& line) {
+  std::vector<CurveJob> jobs;
   for (const CurveSeed& seed : seeds_on(line)) {
     // On an edge the equations may degenerate, and that is no curve that cuts the box.
     const bool inner = std::abs(seed.spot.real() - 0.5) < 0.5 - 1e-9 &&
                        std::abs(seed.spot.imag() - 0.5) < 0.5 - 1e-9;
-    if (!inner && seed.kind != CurveKind::Hopf && line.generic) continue;
-    if (!trace_curve(plane, seed) && line.generic && inner) {
-      give_up(plane.result, fmt::format("no curve ({}) could be started at {}", name_of(seed.kind),
-                                        plane.where(seed.spot)));
-    }
+    if (inner || seed.kind == CurveKind::Hopf || !line.generic)
+      jobs.push_back(job_for(plane, seed, line.generic && inner));
   }
+  plane.trace(jobs);
 }
 
 }  // namespace hopfline::detail

@@ -14,8 +14,8 @@ struct CurveSeed {
   int multiplicity = 1;
 };
 
-/// Traces the curve through a seed both ways, unless it is known. False if no curve passes there.
-bool trace_curve(Plane& plane, const CurveSeed& seed);
+/// Traces the curve through a seed both ways, unless it is known.
+void trace_curve(Plane& plane, const CurveSeed& seed);
 
 /// Traces the curves through all the special points on a line.
 void trace_curves_across(Plane& plane, const Line& line);

@@ -3,12 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <memory>
 
 #include "analysis/common.hpp"
 #include "analysis/orbit_tracer.hpp"
 #include "analysis/orbit_walk.hpp"
 #include "continuation/corrector.hpp"
+#include "numerics/parallel.hpp"
 #include "orbits/orbit_curve.hpp"
 
 namespace hopfline::detail {
@@ -28,10 +31,21 @@ bool passes(const Plane& plane, const CurveSample& from, const CurveSample& to,
   return (offset - along * chord).norm() < 0.06 * chord.norm() + 1e-6;
 }
 
+bool starts_on_known_curve(const Plane& plane, const Curve& curve) {
+  const auto through = [&](const CurveSample& a, const CurveSample& b) {
+    return passes(plane, a, b, curve.samples[0]);
+  };
+  return std::any_of(plane.curves.begin(), plane.curves.end(), [&](const CurveRecord& known) {
+    const std::vector<CurveSample>& samples = known.curve.samples;
+    return known.curve.kind == curve.kind && known.curve.multiple == curve.multiple &&
+           std::adjacent_find(samples.begin(), samples.end(), through) != samples.end();
+  });
+}
+
 /// Follows a curve of orbits one way.
 class OrbitCurveWalk {
  public:
-  OrbitCurveWalk(Plane& plane, const Orbit& seed, CurveKind kind, Complex critical)
+  OrbitCurveWalk(const Plane& plane, const Orbit& seed, CurveKind kind, Complex critical)
       : plane_(plane),
         problem_(seed.setting, seed.node, critical),
         record_{{.kind = kind, .multiple = seed.setting.multiple}} {}
@@ -46,19 +60,7 @@ class OrbitCurveWalk {
     return node;
   }
 
-  bool start_is_known() const {
-    for (const CurveRecord& known : plane_.curves) {
-      if (known.curve.kind != record_.curve.kind || known.curve.multiple != record_.curve.multiple)
-        continue;
-      const auto through = [&](const CurveSample& a, const CurveSample& b) {
-        return passes(plane_, a, b, record_.curve.samples[0]);
-      };
-      if (std::adjacent_find(known.curve.samples.begin(), known.curve.samples.end(), through) !=
-          known.curve.samples.end())
-        return true;
-    }
-    return false;
-  }
+  const Curve& curve() const { return record_.curve; }
 
   CurveRecord run(const Node& start) {
     const auto visit = [this](const Segment& segment) {
@@ -69,8 +71,7 @@ class OrbitCurveWalk {
     const Ending ending = follow(
         problem_, start,
         {.box = plane_.box, .first_step = 0.01, .shortest_step = 1e-5, .most_steps = 2000}, visit);
-    if (ending != Ending::Stopped)
-      record_.ends[1] = plane_.end_of(ending, record_.curve.kind, last_spot());
+    if (ending != Ending::Stopped) plane_.end(record_, ending, last_spot());
     return std::move(record_);
   }
 
@@ -95,9 +96,10 @@ class OrbitCurveWalk {
     if (plane_.must_stop()) return EndReason::Cancelled;
     std::vector<CurveSample>& samples = record_.curve.samples;
     if (!problem_.resolved()) {
-      give_up(plane_.result, fmt::format("a curve ({}) stops at {}, where its orbits become too "
-                                         "sensitive for their multipliers to be computed",
-                                         name_of(record_.curve.kind), plane_.where(last_spot())));
+      record_.failures.push_back(
+          fmt::format("a curve ({}) stops at {}, where its orbits become too "
+                      "sensitive for their multipliers to be computed",
+                      name_of(record_.curve.kind), plane_.where(last_spot())));
       return EndReason::Failed;
     }
     samples.push_back(sample(segment.to));
@@ -136,7 +138,7 @@ class OrbitCurveWalk {
     return {};
   }
 
-  Plane& plane_;
+  const Plane& plane_;
   OrbitCurve problem_;
   CurveRecord record_;
   double largest_amplitude_ = 0;
@@ -157,7 +159,7 @@ Orbit in_the_plane(const Plane& plane, const Line& line, const Orbit& orbit) {
   return result;
 }
 
-void trace_through(Plane& plane, const Line& line, const PointRecord& record) {
+CurveJob job_for(const Plane& plane, const Line& line, const PointRecord& record) {
   const PointType type = record.point.type;
   const auto& multipliers = record.point.leading;
   CurveKind kind =
@@ -174,40 +176,51 @@ void trace_through(Plane& plane, const Line& line, const PointRecord& record) {
   const Vector heading =
       plane.box[1 - line.axis].width() * Vector::Unit(size, size - 1 - line.axis);
 
-  OrbitCurveWalk back(plane, seed, kind, critical);
+  const auto back = std::make_shared<OrbitCurveWalk>(plane, seed, kind, critical);
   // At a multiple point several curves meet, and the test function does not tell them apart.
   const auto start =
-      record.point.multiplicity == 1 ? back.start_at(seed.node.u, heading) : std::nullopt;
+      record.point.multiplicity == 1 ? back->start_at(seed.node.u, heading) : std::nullopt;
   if (!start) {
-    give_up(plane.result, fmt::format("no curve ({}) could be started at {}", name_of(kind),
-                                      plane.where(plane.spot_of(seed.node.u))));
-    return;
+    return {[] { return false; },
+            [failure = plane.no_start(kind, plane.spot_of(seed.node.u))] {
+              return CurveRecord{.failures = {failure}};
+            }};
   }
-  if (back.start_is_known()) return;
-  CurveRecord first = back.run(start->reversed());
-  CurveRecord second;
-  OrbitCurveWalk forth(plane, seed, kind, critical);
-  if (first.ends[1].reason != EndReason::Closed)
-    second = forth.run(forth.start_at(seed.node.u, heading).value());
-  CurveRecord whole = joined(std::move(first), second);
-  if (whole.curve.samples.size() > 1) plane.curves.push_back(std::move(whole));
+  return {[&plane, curve = back->curve()] { return starts_on_known_curve(plane, curve); },
+          [=, &plane] {
+            CurveRecord first = back->run(start->reversed());
+            if (first.ends[1].reason == EndReason::Closed) return joined(std::move(first), {});
+            // The problem holds differences taken at the start, so each way needs its own.
+            OrbitCurveWalk forth(plane, seed, kind, critical);
+            return joined(std::move(first),
+                          forth.run(forth.start_at(seed.node.u, heading).value()));
+          }};
 }
 
 }  // namespace
 
-void trace_orbit_curves_across(Plane& plane, Line& line, bool all) {
-  plane.progress("orbits", line.spot_at(line.ledger.range().low));
-  const bool was_complete = line.result.complete;
-  line.result.options.all = all;
-  trace_orbits(line.ledger, line.field, line.tracer);
-  if (was_complete && !line.result.complete) {
+void trace_orbit_curves(Plane& plane, std::deque<Line>& lines, std::size_t plain) {
+  plane.progress("orbits", {0, 0});
+  std::atomic<bool> gave_up = false;
+  side_by_side(lines.size(), plane.threads, plane.observer, [&](std::size_t k) {
+    Line& line = lines[k];
+    const bool was_complete = line.result.complete;
+    line.result.options.all = k >= plain;
+    trace_orbits(line.ledger, line.field, line.tracer);
+    if (was_complete && !line.result.complete) gave_up = true;
+  });
+  if (gave_up) {
     warn(plane.result,
          "on some of the lines searched the orbits could not be followed to their end, so curves "
          "of orbits may be missing");
   }
-  for (const PointRecord& record : line.ledger.points) {
-    if (record.orbit && record.point.type != PointType::CycleBranchPoint && !plane.must_stop())
-      trace_through(plane, line, record);
+  for (const Line& line : lines) {
+    std::vector<CurveJob> jobs;
+    for (const PointRecord& record : line.ledger.points) {
+      if (record.orbit && record.point.type != PointType::CycleBranchPoint && !plane.must_stop())
+        jobs.push_back(job_for(plane, line, record));
+    }
+    plane.trace(jobs);
   }
 }
 

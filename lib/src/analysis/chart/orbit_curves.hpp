@@ -4,8 +4,8 @@
 
 namespace hopfline::detail {
 
-/// Traces the orbits along a line, and the curves through the period doublings, folds of cycles and
-/// torus points on them. With `all`, also the orbits that are born unstable.
-void trace_orbit_curves_across(Plane& plane, Line& line, bool all);
+/// Traces the orbits along the lines, and the curves through the period doublings, folds of cycles
+/// and torus points on them. After the first `plain` lines, also the orbits that are born unstable.
+void trace_orbit_curves(Plane& plane, std::deque<Line>& lines, std::size_t plain);
 
 }  // namespace hopfline::detail

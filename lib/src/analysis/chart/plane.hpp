@@ -12,21 +12,30 @@
 
 namespace hopfline::detail {
 
-/// A curve while the chart is growing.
+/// A codimension-two point while the chart is growing.
+struct MeetingRecord {
+  SpecialPoint point;
+  Spot spot;
+  std::size_t curve = 0;  ///< The first that it was found on.
+  int visits = 1;
+};
+
+/// A curve while the chart is growing. A walk writes nowhere else, so several can run at once.
 struct CurveRecord {
   Curve curve;
   std::array<EndRecord, 2> ends;
   /// For a curve of equilibria: its u, several to a step, and the more unstable side at each.
   std::vector<Vector> path;
   std::vector<int> sides;
+  /// For the plane to take over. Until then, `ends` counts points in this list.
+  std::vector<MeetingRecord> met;
+  std::vector<std::string> failures;
 };
 
-/// A codimension-two point while the chart is growing.
-struct MeetingRecord {
-  SpecialPoint point;
-  std::size_t curve;  ///< The first that it was found on.
-  Spot spot;
-  int visits = 1;
+/// A place to start a curve from.
+struct CurveJob {
+  std::function<bool()> is_known;  ///< Whether a curve of the plane passes there.
+  std::function<CurveRecord()> trace;
 };
 
 /// The box of a chart, and what has been found in it. A Spot is a place in units of the box.
@@ -36,7 +45,8 @@ class Plane {
   Plane(ChartResult& chart, const Vector& x, const Observer& watcher);
 
   ChartResult& result;
-  const Observer& observer;
+  const Observer observer;  ///< Any thread may call it.
+  const int threads;
   const Definition& model;
   const std::array<int, 2> varied;
   const std::vector<Interval> box;
@@ -58,16 +68,24 @@ class Plane {
   /// The largest relative difference between two states.
   double distance(const Vector& x, const Vector& y) const;
 
-  /// Whether the user has cancelled, or the chart has too many curves; either is recorded.
-  bool must_stop();
+  /// Whether the user has cancelled, or the chart has too many curves.
+  bool must_stop() const;
   void progress(std::string_view what, Spot spot) const;
-  /// The end of a curve that `follow` did not stop on request; a failure is recorded.
-  EndRecord end_of(Ending ending, CurveKind kind, Spot spot);
+  /// Ends a curve that `follow` did not stop on request; a failure is noted in the record.
+  void end(CurveRecord& record, Ending ending, Spot spot) const;
+
+  std::string no_start(CurveKind kind, Spot spot) const;
+
+  /// Adds the curves that are new. Several are traced at once, with the result of one at a time.
+  void trace(const std::vector<CurveJob>& jobs);
 
   /// Labels the curves and the points, and moves them into the result.
   void publish();
 
  private:
+  void add(CurveRecord record);
+  PointId add(MeetingRecord record);
+
   EquilibriumProblem::Scales scales_;
 };
 

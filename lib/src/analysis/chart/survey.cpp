@@ -8,6 +8,7 @@
 #include "analysis/common.hpp"
 #include "continuation/locate.hpp"
 #include "equilibria/steady.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -24,7 +25,10 @@ TraceResult request_for(const Plane& plane, int axis, double level) {
           {{.tolerance = std::max(options.tolerance, 1e-6)},
            options.vary[axis],
            options.orbits,
-           options.doublings}};
+           options.doublings,
+           /*all=*/false,
+           /*from_simulation=*/false,
+           /*threads=*/1}};
 }
 
 /// Follows a branch until it leaves the interval, and adds its state each time it passes the
@@ -113,10 +117,14 @@ bool Survey::complete(Line& line) {
   return grown;
 }
 
+Line* Survey::find(int axis, double level) {
+  const auto same = [&](const Line& line) { return line.axis == axis && line.level == level; };
+  const auto found = std::find_if(lines.begin(), lines.end(), same);
+  return found == lines.end() ? nullptr : &*found;
+}
+
 Line& Survey::add(int axis, double level, bool generic) {
-  for (Line& line : lines) {
-    if (line.axis == axis && line.level == level) return line;
-  }
+  if (Line* known = find(axis, level)) return *known;
   Line& line = lines.emplace_back(plane_, axis, level);
   line.generic = generic;
   complete(line);
@@ -128,7 +136,14 @@ void Survey::begin(Spot spot) {
   if (!lines.front().result.complete)
     trace_from(add(1, spot.real(), false), plane_.start, plane_.value_at(1, spot.imag()));
   for (const int axis : {1, 0}) {
-    for (const double level : kGrid) add(axis, level, level != 0 && level != 1);
+    // A line starts from those that cross it, so parallel ones do not depend on each other.
+    const std::size_t first = lines.size();
+    for (const double level : kGrid) {
+      if (find(axis, level) == nullptr)
+        lines.emplace_back(plane_, axis, level).generic = level != 0 && level != 1;
+    }
+    side_by_side(lines.size() - first, plane_.threads, plane_.observer,
+                 [&](std::size_t k) { complete(lines[first + k]); });
   }
   for (bool grown = true; grown;) {
     grown = false;

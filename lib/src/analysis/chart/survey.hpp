@@ -52,6 +52,7 @@ class Survey {
   std::deque<Line> lines;
 
  private:
+  Line* find(int axis, double level);
   /// Traces the branches that the crossing lines know and this one does not; true if there were
   /// any.
   bool complete(Line& line);

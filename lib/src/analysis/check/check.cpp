@@ -52,11 +52,12 @@ ClaimResult decide(const Stage& stage, const Claim& claim, const std::vector<Sit
                    CheckResult& whole) {
   ClaimResult result{
       .line = claim.line, .text = claim.text, .points = static_cast<int>(situations.size())};
-  std::vector<Finding> findings;
+  const std::vector<Finding> findings = stage.gather(situations.size(), [&](std::size_t k) {
+    return std::vector{judge(stage, claim, situations[k])};
+  });
   std::vector<const Situation*> failures;
-  for (const Situation& situation : situations) {
-    findings.push_back(judge(stage, claim, situation));
-    if (findings.back().verdict == Verdict::Fails) failures.push_back(&situation);
+  for (std::size_t k = 0; k < findings.size(); ++k) {
+    if (findings[k].verdict == Verdict::Fails) failures.push_back(&situations[k]);
   }
   const auto rank = [&](const Finding& f) {
     return std::pair(severity(f.verdict), interest(claim, f));

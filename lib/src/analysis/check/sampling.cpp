@@ -56,49 +56,55 @@ std::vector<double> telling_values(const TraceResult& result, int index) {
   return values;
 }
 
+/// The telling situations on the line through `start` along one side of the box.
+std::vector<Situation> along(const Stage& stage, const Context& context, const Assignment& side,
+                             const Situation& start) {
+  const Range range = stage.range_of(side, start.parameters);
+  const TraceResult branch = stage.branch_through(start, range);
+  std::vector<Situation> situations;
+  if (!branch.complete) situations.push_back({start.parameters, branch.warnings.back()});
+  if (branch.branches.empty()) return situations;
+  std::vector<double> parameters = start.parameters;
+  for (const double value : telling_values(branch, side.index)) {
+    parameters[side.index] = std::clamp(value, range.low, range.high);
+    situations.push_back(stage.equilibrium_at(context, parameters));
+  }
+  return situations;
+}
+
 }  // namespace
 
 std::vector<Situation> situations_of(const Stage& stage, const Context& context,
                                      std::vector<double> parameters) {
   for (const Assignment& item : context.set)
     parameters[item.index] = stage.value_of(item, 0, parameters);
-  std::vector<Situation> situations;
-  for (const std::vector<double>& point : points_in_box(stage, context, parameters)) {
-    check_delays(stage.model, point, " with the values that a claim is tried at");
-    Situation situation = stage.equilibrium_at(context, point);
-    if (!context.at) {
-      situations.push_back(std::move(situation));
-      continue;
-    }
-    const std::vector<Situation> found = stage.hopf_points(context, situation);
-    situations.insert(situations.end(), found.begin(), found.end());
-  }
-  return situations;
+  const std::vector<std::vector<double>> points = points_in_box(stage, context, parameters);
+  return stage.gather(points.size(), [&](std::size_t k) {
+    check_delays(stage.model, points[k], " with the values that a claim is tried at");
+    const Situation situation = stage.equilibrium_at(context, points[k]);
+    return context.at ? stage.hopf_points(context, situation) : std::vector{situation};
+  });
 }
 
 FollowedLines follow_roots(const Stage& stage, const Context& context,
                            const std::vector<Situation>& sampled) {
-  FollowedLines result;
+  std::vector<std::pair<const Assignment*, const Situation*>> lines;
   for (const Assignment& side : context.over) {
     std::set<std::vector<double>> done;
     // Corners and inner points in turn, from the two ends of the list.
     for (std::size_t k = 0; k < sampled.size() && done.size() < kLinesPerAxis; ++k) {
       const Situation& start = sampled[k % 2 == 0 ? k / 2 : sampled.size() - 1 - k / 2];
-      const Range range = stage.range_of(side, start.parameters);
       std::vector<double> parameters = start.parameters;
-      parameters[side.index] = range.low;
-      if (!start.missing.empty() || !done.insert(parameters).second) continue;
-      const TraceResult branch = stage.branch_through(start, range);
-      ++result.lines;
-      if (!branch.complete) result.situations.push_back({start.parameters, branch.warnings.back()});
-      for (const double value :
-           branch.branches.empty() ? std::vector<double>() : telling_values(branch, side.index)) {
-        parameters[side.index] = std::clamp(value, range.low, range.high);
-        result.situations.push_back(stage.equilibrium_at(context, parameters));
-      }
+      parameters[side.index] = stage.range_of(side, start.parameters).low;
+      if (start.missing.empty() && done.insert(parameters).second)
+        lines.emplace_back(&side, &start);
     }
   }
-  return result;
+  return {
+      .situations = stage.gather(
+          lines.size(),
+          [&](std::size_t k) { return along(stage, context, *lines[k].first, *lines[k].second); }),
+      .lines = static_cast<int>(lines.size())};
 }
 
 }  // namespace hopfline::detail

@@ -84,7 +84,8 @@ Stage::Stage(const ClaimSet& claim_set, const CheckResult& base, const Observer&
     : set(claim_set),
       model(claim_set.model.definition()),
       base_(base),
-      observer_{.cancelled = observer.cancelled} {}
+      observer_(shared_among_threads({.cancelled = observer.cancelled})),
+      threads_(thread_count(base.options.threads)) {}
 
 double Stage::value_of(const Assignment& assignment, int k,
                        const std::vector<double>& parameters) const {

@@ -9,6 +9,7 @@
 #include "hopfline/trace.hpp"
 #include "model/claim_set.hpp"
 #include "model/estimate.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
 
@@ -35,6 +36,16 @@ class Stage {
   const ClaimSet& set;
   const Definition& model;
 
+  /// Calls work(0), ..., work(count - 1) side by side, and joins the lists that they return.
+  template <typename Work>
+  auto gather(std::size_t count, Work work) const {
+    std::vector<decltype(work(0))> lists(count);
+    side_by_side(count, threads_, observer_, [&](std::size_t k) { lists[k] = work(k); });
+    decltype(work(0)) all;
+    for (const auto& list : lists) all.insert(all.end(), list.begin(), list.end());
+    return all;
+  }
+
   /// The value of an expression of parameters. Throws InputError unless it is a finite real number.
   double value_of(const Assignment& assignment, int k, const std::vector<double>& parameters) const;
   Range range_of(const Assignment& assignment, const std::vector<double>& parameters) const;
@@ -58,6 +69,7 @@ class Stage {
 
   const CheckResult& base_;
   Observer observer_;
+  int threads_;
 };
 
 /// The value of a claim's expression.

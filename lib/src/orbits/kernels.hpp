@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "numerics/block_plan.hpp"
+
+// The inner loops of collocation. The eight Gauss points of an interval fill one AVX-512 register,
+// so each loop works on whole intervals.
+
+namespace hopfline::detail {
+
+/// The degree of the polynomial on each interval, and the number of Gauss points in it.
+constexpr int kDegree = 8;
+
+/// Where eight times lie in the mesh, repeated over the whole line.
+struct Lookup {
+  std::array<double, kDegree> offset;  ///< Within the interval, from 0 to 1.
+  std::array<int, kDegree> interval;   ///< Negative for earlier periods.
+};
+
+/// The numbers of Element that the loops need. Matrices are by columns.
+struct ElementTables {
+  const double* points;
+  const double* leading;
+  const double* value_at_gauss;
+  const double* slope_at_gauss;
+};
+
+/// The values at the lookups of a periodic function of `intervals` pieces. Those of a piece are
+/// kDegree + 1 numbers, and start `stride` after those of the one before.
+void interpolate(const ElementTables& element, std::span<const Lookup> lookups,
+                 const double* pieces, int intervals, int stride, double* values);
+
+/// Applies a kDegree by (kDegree + 1) matrix to the variation of each piece about its first value,
+/// and adds `constant` times that value. Rounding so stays relative to the variation.
+void apply_to_pieces(const double* matrix, double constant, const double* nodal,
+                     std::size_t intervals, double* result);
+
+/// The collocated variational equation, as an interval-by-interval recurrence.
+struct Recursion {
+  struct Slot {
+    int state;
+    const Lookup* lookups;  ///< One an interval; null for the present.
+    bool reads_own;         ///< Whether some interval reads itself.
+  };
+  struct Term {
+    int row;
+    int slot;
+    int block;                   ///< That it adds to where it reads the present interval, or -1.
+    const double* coefficients;  ///< One a Gauss point.
+  };
+  struct alignas(64) Strip {
+    std::array<double, kDegree> lanes;
+  };
+
+  ElementTables element;
+  int states = 0;
+  int intervals = 0;
+  std::vector<Slot> slots;
+  std::vector<Term> terms;
+  BlockPlan plan;
+  std::vector<Strip> factors;  ///< By interval, block and column.
+  std::vector<Strip> scratch;  ///< One a state and one a slot.
+};
+
+/// Assembles and factors the matrix of each interval.
+void factor_intervals(Recursion& recursion);
+
+/// Fills in a period. `values` points at the first state at time 0, with its history before it, and
+/// the states are `stride` apart. `forcing` is by state, then by Gauss point, or null.
+void sweep_intervals(Recursion& recursion, const double* forcing, double* values,
+                     std::ptrdiff_t stride);
+
+}  // namespace hopfline::detail
