@@ -18,7 +18,8 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   // For z = (history, scaled scalars): how far the sweep is from periodic, then the conditions.
   const auto mismatch = [&](const Vector& z, bool forced) {
     solution.tail(scalars) = z.tail(scalars).cwiseProduct(scalar_sizes);
-    forcing.noalias() = -borders * solution.tail(scalars);
+    forcing = -solution[borders.rows()] * borders.col(0) - solution[borders.rows() + 1] * borders.col(1);
+    for (Index k = 2; k < scalars; ++k) forcing -= solution[borders.rows() + k] * borders.col(k);
     if (forced) forcing += system.forcing;
     Vector result(z.size());
     result.head(history) = z.head(history) - propagator.sweep(z.head(history), forcing);
@@ -30,7 +31,9 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   };
 
   Vector z = Vector::Zero(history + scalars);
-  Vector left = mismatch(z, true);
+  Vector left = z;
+  left.tail(scalars) = -system.corner;
+  if (!system.forcing.isZero(0)) left = mismatch(z, true);  // A tangent needs no first sweep.
   for (int refinement = 0; refinement < 3; ++refinement) {
     const auto change = gmres([&](const Vector& v) { return mismatch(v, false); }, left,
                               std::max(1e-2 * accuracy, 1e-12));
