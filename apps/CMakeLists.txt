@@ -32,3 +32,5 @@ target_include_directories(hopfline SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
 target_link_libraries(hopfline PRIVATE ${KLU_LIBRARY})
 set_source_files_properties(../lib/src/orbits/kernels.cpp TARGET_DIRECTORY hopfline PROPERTIES
                             COMPILE_OPTIONS "-ffp-contract=fast;-Wno-psabi")
+set_target_properties(hopfline PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(hopfline PRIVATE -fno-semantic-interposition)

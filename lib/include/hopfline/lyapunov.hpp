@@ -10,7 +10,8 @@ struct LyapunovOptions : CommonOptions {
   int count = 1;
   /// Averages over this time, after the transient. By default, until `accuracy` is met.
   std::optional<double> time;
-  /// The error bar to reach, per unit time. By default it follows the model's own time scale.
+  /// The error bar to reach, per unit time. By default it follows the model's own time scale,
+  /// and an exponent need not be better than 1%.
   std::optional<double> accuracy;
 };
 

@@ -33,6 +33,9 @@ struct RootsResult : CommonResult {
 
 /// The rightmost characteristic roots of the model's equilibrium. Throws InputError.
 RootsResult roots(const Model& model, const RootsOptions& options = {});
+/// The same, cancellable. It is no overload, so that `roots` can be passed as a function.
+RootsResult roots_with_observer(const Model& model, const RootsOptions& options,
+                                const Observer& observer);
 
 struct ListedEquilibrium {
   std::vector<double> state;
@@ -51,5 +54,7 @@ struct EquilibriaResult : CommonResult {
 /// All the equilibria that a seeded search finds, which is no proof that there are no more. Throws
 /// InputError.
 EquilibriaResult equilibria(const Model& model, const CommonOptions& options = {});
+EquilibriaResult equilibria_with_observer(const Model& model, const CommonOptions& options,
+                                          const Observer& observer);
 
 }  // namespace hopfline

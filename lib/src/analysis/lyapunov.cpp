@@ -80,21 +80,31 @@ class Averaging {
       const bool reached = advance(until);
       estimate(kTransientShare * integrator_.time());
       if (!reached) return;
-      const double error = *std::max_element(result_.errors.begin(), result_.errors.end());
-      if (error <= result_.accuracy) return;
+      const double excess = largest_excess();
+      if (excess <= 1) return;
       const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
       if (spent > kMostCost || !(integration_error() < result_.accuracy)) {
         return give_up(
             result_,
             fmt::format(
-                "after t = {:.3g} the error is {:.2g}, short of the accuracy {:.2g}; {}", until,
-                error, result_.accuracy,
+                "after t = {:.3g} an error is still {:.2g} times what was aimed at; {}", until,
+                excess,
                 spent > kMostCost ? "--time sets a longer run" : "it needs a smaller --tol"));
       }
       // In chaos the error falls like the square root of the time.
-      const double needed = std::min(std::pow(error / result_.accuracy, 2), kMostCost / spent);
+      const double needed = std::min(excess * excess, kMostCost / spent);
       until *= std::clamp(needed, 1.25, 2.0);
     }
+  }
+
+  /// Of an error over what is wanted. Unless asked to, a large exponent need not be better than 1%.
+  double largest_excess() const {
+    double largest = 0;
+    for (std::size_t k = 0; k < result_.errors.size(); ++k) {
+      const double share = result_.options.accuracy ? 0 : 0.01 * std::abs(result_.exponents[k]);
+      largest = std::max(largest, result_.errors[k] / std::max(result_.accuracy, share));
+    }
+    return largest;
   }
 
   bool advance(double until) {

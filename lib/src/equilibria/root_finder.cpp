@@ -32,11 +32,14 @@ class Finder {
         right_of_(request.right_of),
         wanted_(memory_ > 0 ? request.count
                             : std::min<int>(request.count, static_cast<int>(matrix.size))),
-        found_(matrix) {}
+        found_(matrix),
+        cancelled_(request.cancelled) {}
 
   RightmostRoots run(std::span<const Complex> guesses) {
     for (const Complex guess : guesses) found_.add(guess);
-    if (!draw_line()) {
+    const bool counted = draw_line();
+    if (cancelled()) return {found_.roots(), right_of_, "cancelled before the roots were found"};
+    if (!counted) {
       return {found_.roots(), right_of_,
               affordable(right_of_)
                   ? "the characteristic roots could not be counted"
@@ -46,9 +49,9 @@ class Finder {
     if (!complete()) scan_with_shifts();
     std::string problem;
     if (!complete()) {
-      problem =
-          fmt::format("the argument principle counts {} roots right of {:.6g}, but {} were found",
-                      count_, line_, found_.count_right_of(line_));
+      problem = fmt::format(
+          "{}the argument principle counts {} roots right of {:.6g}, but {} were found",
+          cancelled() ? "cancelled: " : "", count_, line_, found_.count_right_of(line_));
     }
     std::vector<Root> roots = found_.roots();
     // Those just left of the line are the next to cross it.
@@ -57,6 +60,8 @@ class Finder {
   }
 
  private:
+  bool cancelled() const { return cancelled_ && cancelled_(); }
+
   bool affordable(double line) const {
     return memory_ == 0 ||
            (-line * memory_ < 500 && bounds_.height(line) * memory_ < kLongestContour);
@@ -64,7 +69,7 @@ class Finder {
 
   /// Counts at this line or, if a root is in the way, slightly left of it.
   bool count_at(double line) {
-    if (!affordable(line)) return false;
+    if (!affordable(line) || cancelled()) return false;
     for (const double offset : {0.0, 1e-4, 3e-3, 5e-2}) {
       if (const auto count = count_roots(matrix_, bounds_, line - offset * stride_)) {
         line_ = line - offset * stride_;
@@ -99,7 +104,7 @@ class Finder {
   }
 
   void bisect(double too_few) {
-    for (int halving = 0; halving < 24 && count_ > wanted_ + kSurplus; ++halving) {
+    for (int halving = 0; halving < 24 && count_ > wanted_ + kSurplus && !cancelled(); ++halving) {
       const double middle = (line_ + too_few) / 2;
       const auto count = count_roots(matrix_, bounds_, middle);
       if (!count) return;
@@ -161,7 +166,8 @@ class Finder {
           {{line_, top * k / strips}, {std::max(bounds_.right(), line_), top * (k + 1) / strips}});
     }
     std::vector<std::pair<Complex, double>> discs;
-    for (int budget = 40 + 4 * strips + count_; budget > 0 && !cells.empty() && !complete();) {
+    for (int budget = 40 + 4 * strips + count_;
+         budget > 0 && !cells.empty() && !complete() && !cancelled();) {
       // The bounds may be far too wide, and roots gather near the origin.
       const auto nearer = [](const Cell& a, const Cell& b) {
         return std::norm(a.low + a.high) < std::norm(b.low + b.high);
@@ -195,6 +201,7 @@ class Finder {
   double right_of_;
   int wanted_;
   RootSet found_;
+  const std::function<bool()>& cancelled_;
   double line_ = 0;
   int count_ = 0;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@ namespace hopfline::detail {
 struct RootRequest {
   double right_of = 0;  ///< All the roots with at least this real part,
   int count = 1;        ///< and no fewer than this many of the rightmost, if there are as many.
+  std::function<bool()> cancelled;  ///< May be empty.
 };
 
 struct RightmostRoots {

@@ -136,7 +136,8 @@ void thin_out_continua(std::vector<FoundEquilibrium>& found) {
 }  // namespace
 
 std::vector<FoundEquilibrium> search_equilibria(const Field& field, const Hints& hints,
-                                                std::size_t most) {
+                                                std::size_t most,
+                                                const std::function<bool()>& cancelled) {
   const Vector size = sizes_for(field, hints);
   std::vector<FoundEquilibrium> found;
   std::vector<Vector> deflated;  // The negative ones too.
@@ -151,9 +152,11 @@ std::vector<FoundEquilibrium> search_equilibria(const Field& field, const Hints&
     return isolated && deflated.size() < 4 * most;
   };
   const std::vector<Vector> starts = starts_with_faces(hints, size);
-  for (const Vector& start : starts) is_new(solve_steady(field, start, size));
   for (const Vector& start : starts) {
-    while (is_new(solve_deflated(field, start, size, deflated))) {
+    if (!cancelled()) is_new(solve_steady(field, start, size));
+  }
+  for (const Vector& start : starts) {
+    while (!cancelled() && is_new(solve_deflated(field, start, size, deflated))) {
     }
   }
   thin_out_continua(found);

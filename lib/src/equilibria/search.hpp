@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -37,6 +38,7 @@ struct FoundEquilibrium {
 /// Every equilibrium that a wider search finds, up to `most`. It also starts on each face where
 /// some states are zero, and from each start it goes on with the known equilibria deflated.
 std::vector<FoundEquilibrium> search_equilibria(const Field& field, const Hints& hints,
-                                                std::size_t most);
+                                                std::size_t most,
+                                                const std::function<bool()>& cancelled);
 
 }  // namespace hopfline::detail

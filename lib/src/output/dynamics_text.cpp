@@ -135,7 +135,8 @@ std::string to_text(const LyapunovResult& result) {
       "Lyapunov exponents per unit time, with 95% intervals, over t = {} after a transient of {}",
       number(result.time), number(result.transient));
   text += result.accuracy > 0
-              ? fmt::format("\n(the run was to reach ± {}):\n\n", number(result.accuracy))
+              ? fmt::format("\n(the run was to reach ± {}{}):\n\n", number(result.accuracy),
+                            result.options.accuracy ? "" : " or 1%")
               : ":\n\n";
   Rows rows{{"exponent", " value", "sign"}};
   for (std::size_t k = 0; k < result.exponents.size(); ++k) {
