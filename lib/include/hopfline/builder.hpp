@@ -1,0 +1,83 @@
+#pragma once
+
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "hopfline/model.hpp"
+
+namespace hopfline {
+
+namespace detail {
+struct Draft;
+}
+
+/// A formula of one ModelBuilder's parameters and states. A number converts to it.
+class Expression {
+ public:
+  Expression(double value);
+
+  friend Expression operator-(const Expression& a);
+  friend Expression operator+(const Expression& a, const Expression& b);
+  friend Expression operator-(const Expression& a, const Expression& b);
+  friend Expression operator*(const Expression& a, const Expression& b);
+  friend Expression operator/(const Expression& a, const Expression& b);
+  friend Expression pow(const Expression& base, const Expression& exponent);
+  friend Expression call(std::string_view function, std::initializer_list<Expression> arguments);
+
+ private:
+  friend struct detail::Draft;
+  friend class ModelBuilder;
+  friend class State;
+  Expression(std::shared_ptr<detail::Draft> draft, std::string text, int binding);
+
+  std::shared_ptr<detail::Draft> draft_;
+  std::string text_;
+  int binding_;
+};
+
+/// Any function of the model language, as in `call("besselj", {0, x})`.
+Expression call(std::string_view function, std::initializer_list<Expression> arguments);
+Expression pow(const Expression& base, const Expression& exponent);
+inline Expression exp(const Expression& x) { return call("exp", {x}); }
+inline Expression log(const Expression& x) { return call("log", {x}); }
+inline Expression sqrt(const Expression& x) { return call("sqrt", {x}); }
+inline Expression sin(const Expression& x) { return call("sin", {x}); }
+inline Expression cos(const Expression& x) { return call("cos", {x}); }
+inline Expression tanh(const Expression& x) { return call("tanh", {x}); }
+
+/// A state's present value.
+class State : public Expression {
+ public:
+  /// Its value one delay ago.
+  Expression delayed(const Expression& delay) const;
+
+ private:
+  friend class ModelBuilder;
+  explicit State(const Expression& name) : Expression(name) {}
+};
+
+/// Builds a model from C++ expressions. It writes the model language, so a result holds a text that
+/// can be run again. Misuse throws InputError, at the latest from `build`.
+class ModelBuilder {
+ public:
+  ModelBuilder();
+
+  Expression parameter(const std::string& name, double value);
+  /// States are ordered as their equations are given.
+  State state(const std::string& name) const;
+  Expression time() const;
+
+  void equation(const State& state, const Expression& rate);
+  void positive(const State& state);
+  void guess(const State& state, const Expression& value);
+  void init(const State& state, const Expression& history);
+
+  Model build(std::string name = "model") const;
+
+ private:
+  std::shared_ptr<detail::Draft> draft_;
+};
+
+}  // namespace hopfline
