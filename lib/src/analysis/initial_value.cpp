@@ -64,6 +64,7 @@ bool is_own(const Definition& model, const CommonOptions& options, const Hints& 
 InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result) {
   const Definition& model = result.model.definition();
   std::vector<double> parameters = result.parameters;
+  warn_of_reading(result);
   check_delays(model, parameters);
   const std::optional<Definition> forced = with_time_as_parameter(model);
   const auto time_index = static_cast<int>(parameters.size());

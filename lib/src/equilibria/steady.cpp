@@ -28,7 +28,10 @@ class NewtonSystem {
   }
 
   /// The relative change of the states that would explain the residual.
-  double backward_error() const { return residual_.lpNorm<Eigen::Infinity>(); }
+  double backward_error() const {
+    // The norm would pass over a NaN.
+    return residual_.allFinite() ? residual_.lpNorm<Eigen::Infinity>() : kInfinity;
+  }
 
   /// The longest halving of Newton's step after which the next one would be shorter.
   std::optional<Vector> damped_step(const Vector& x) const {

@@ -147,6 +147,7 @@ CheckResult check(const Claims& claims, const CheckOptions& options, const Obser
       set.source.name,
       set.source.text};
   check_delays(set.model.definition(), result.parameters);
+  result.warnings = set.warnings;
   find_equilibrium(result.parameters, options, result);
   const Stage stage(set, result, observer);
   for (const Context& context : set.contexts) {

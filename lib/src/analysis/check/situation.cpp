@@ -106,7 +106,7 @@ Range Stage::range_of(const Assignment& assignment, const std::vector<double>& p
 
 std::optional<Vector> Stage::usual_choice(const std::vector<double>& parameters) const {
   const auto choice =
-      choose_equilibrium(Field(model, parameters), hints_at(model, parameters, base_.options));
+      choose_equilibrium(Field(model, parameters), search_hints(model, parameters, base_.options));
   return choice ? std::optional(choice->chosen) : std::nullopt;
 }
 
@@ -147,7 +147,7 @@ std::optional<Vector> Stage::continued_to(const std::vector<double>& parameters)
 Situation Stage::equilibrium_at(const Context& context,
                                 const std::vector<double>& parameters) const {
   Situation situation{parameters};
-  Hints hints = hints_at(model, parameters, base_.options);
+  Hints hints = search_hints(model, parameters, base_.options);
   std::optional<Vector> x;
   if (!context.guess.empty()) {
     for (const Assignment& guess : context.guess)

@@ -17,11 +17,7 @@ namespace {
 constexpr double kMostCells = 1e6;
 
 int observed_state(const SweepResult& plan) {
-  const std::vector<std::string>& states = plan.model.states();
-  const auto found = std::find(states.begin(), states.end(), plan.options.observe);
-  if (found != states.end()) return static_cast<int>(found - states.begin());
-  throw InputError(fmt::format("observe: the model has no state {}{}", quote(plan.options.observe),
-                               suggestion(plan.options.observe, states)));
+  return state_index(plan.model.definition(), plan.options.observe, "observe");
 }
 
 /// Without the rounding that would make 0.30000000000000004 of 0.3, or 1e-17 of 0.
@@ -57,7 +53,7 @@ SweepResult plan_sweep(const Model& model, const SweepOptions& options) {
   SweepResult plan{{.model = model, .parameters = parameter_values(definition, options)}, options};
   plan.options.team.exchange = nullptr;
   if (options.observe.empty()) plan.options.observe = model.states().front();
-  observed_state(plan);
+  plan.options.observe = model.states()[observed_state(plan)];
   if (options.vary.empty() || options.vary.size() > 2)
     throw InputError("vary: a sweep takes one parameter or two");
   double cells = 1;
