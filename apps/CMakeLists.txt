@@ -25,12 +25,3 @@ if(HOPFLINE_BENCHMARKS)
   add_dependencies(hopfline_bench hopfline_cli)
   hopfline_warnings(hopfline_bench)
 endif()
-
-find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
-find_library(KLU_LIBRARY klu REQUIRED)
-target_include_directories(hopfline SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
-target_link_libraries(hopfline PRIVATE ${KLU_LIBRARY})
-set_source_files_properties(../lib/src/orbits/kernels.cpp TARGET_DIRECTORY hopfline PROPERTIES
-                            COMPILE_OPTIONS "-ffp-contract=fast;-Wno-psabi")
-set_target_properties(hopfline PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_compile_options(hopfline PRIVATE -fno-semantic-interposition)

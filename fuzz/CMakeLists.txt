@@ -16,7 +16,7 @@ list(FILTER readers EXCLUDE REGEX "/(field|program|tape)\\.cpp$")
 add_library(hopfline_readers STATIC ${readers})
 target_include_directories(hopfline_readers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/lib/include)
 target_link_libraries(hopfline_readers PUBLIC Boost::headers Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json utf8proc::utf8proc)
+                      nlohmann_json::nlohmann_json hopfline::utf8proc)
 target_compile_options(hopfline_readers PUBLIC -fsanitize=fuzzer-no-link -ffunction-sections)
 
 # The output, and the files that hold its version and the names of its enumerators.

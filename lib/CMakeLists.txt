@@ -1,15 +1,21 @@
-find_package(Threads REQUIRED)
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(hopfline ${sources})
 add_library(hopfline::hopfline ALIAS hopfline)
 target_compile_features(hopfline PUBLIC cxx_std_20)
-target_include_directories(hopfline PUBLIC include PRIVATE src)
-target_link_libraries(hopfline PRIVATE Boost::headers Eigen3::Eigen fmt::fmt
-                      nlohmann_json::nlohmann_json Spectra::Spectra Threads::Threads)
+target_include_directories(hopfline PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                           PRIVATE src)
+# Those that are only headers are of no concern to users of the installed library.
+target_link_libraries(hopfline PRIVATE fmt::fmt hopfline::klu hopfline::utf8proc Threads::Threads
+  "$<BUILD_INTERFACE:Boost::headers;Eigen3::Eigen;nlohmann_json::nlohmann_json;Spectra::Spectra>")
 set_source_files_properties(src/analysis/common.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 hopfline_warnings(hopfline)
+
+# It is also linked into shared objects, such as the Python module.
+set_target_properties(hopfline PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(hopfline PRIVATE -fno-semantic-interposition)
+set_source_files_properties(src/orbits/kernels.cpp PROPERTIES
+                            COMPILE_OPTIONS "-ffp-contract=fast;-Wno-psabi")
 
 include(../cmake/embed.cmake)
 hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page.css)

@@ -25,8 +25,7 @@ void add_roots(CLI::App& program, Commands& commands) {
   command.app->add_flag("--characteristic", options->characteristic,
                         "Print the characteristic function, with numerical coefficients");
   command.action = [&command, options] {
-    const Model model = command.prepare(*options);
-    return command.deliver(roots(model, *options));
+    return command.run(*options, roots_with_observer);
   };
 }
 
@@ -35,9 +34,7 @@ void add_equilibria(CLI::App& program, Commands& commands) {
       program, "equilibria", "All the equilibria that a search finds, with their stability",
       "hopfline equilibria problems/two_teams.dde");
   command.action = [&command] {
-    CommonOptions options;
-    const Model model = command.prepare(options);
-    return command.deliver(equilibria(model, options));
+    return command.run(CommonOptions(), equilibria_with_observer);
   };
 }
 

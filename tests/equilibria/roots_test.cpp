@@ -151,6 +151,16 @@ TEST(Roots, OfALargeRingComeTwiceAndAreFoundFarUpTheAxis) {
   }
 }
 
+TEST(Roots, AndTheSearchForEquilibriaCanBeCancelled) {
+  const Observer at_once{.cancelled = [] { return true; }};
+  const RootsResult result = roots_with_observer(problem("refuge"), {}, at_once);
+  EXPECT_FALSE(result.complete);
+  EXPECT_FALSE(result.confirmed_right_of);
+  EXPECT_EQ(result.equilibrium.state.size(), 2);
+  EXPECT_TRUE(contains(warnings_of(result), "cancelled"));
+  EXPECT_FALSE(equilibria_with_observer(problem("refuge"), {}, at_once).complete);
+}
+
 TEST(Generator, ConvergesFasterThanAnyPower) {
   const detail::Characteristic matrix{
       1, {{0, 0, 0, -1}, {0, 0, 1, -2}}, Eigen::Vector2d(0, 1), Eigen::Vector2d(0, 0)};

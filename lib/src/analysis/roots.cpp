@@ -93,11 +93,14 @@ void describe_roots(const Field& field, const Vector& x, const RootRequest& requ
 
 }  // namespace
 
-RootsResult roots(const Model& model, const RootsOptions& options) {
+RootsResult roots(const Model& model, const RootsOptions& options) { return roots_with_observer(model, options, {}); }
+
+RootsResult roots_with_observer(const Model& model, const RootsOptions& options, const Observer& observer) {
   const Definition& definition = model.definition();
   RootsResult result{{.model = model, .parameters = parameter_values(definition, options)},
                      options};
-  const RootRequest request = request_for(options);
+  RootRequest request = request_for(options);
+ request.cancelled = observer.cancelled;
   check_delays(definition, result.parameters);
   const auto x = find_equilibrium(result.parameters, options, result);
   if (!x) {
@@ -105,11 +108,14 @@ RootsResult roots(const Model& model, const RootsOptions& options) {
     return result;
   }
 
-  describe_roots(Field(definition, result.parameters), *x, request, result);
+  if (observer.progress) observer.progress("counting and finding the roots");
+ describe_roots(Field(definition, result.parameters), *x, request, result);
   return result;
 }
 
-EquilibriaResult equilibria(const Model& model, const CommonOptions& options) {
+EquilibriaResult equilibria(const Model& model, const CommonOptions& options) { return equilibria_with_observer(model, options, {}); }
+
+EquilibriaResult equilibria_with_observer(const Model& model, const CommonOptions& options, const Observer& observer) {
   constexpr std::size_t kMostEquilibria = 300;
   constexpr int kRootsOfEach = 4;
   const Definition& definition = model.definition();
@@ -118,9 +124,12 @@ EquilibriaResult equilibria(const Model& model, const CommonOptions& options) {
   check_delays(definition, result.parameters);
   warn_of_reading(result);
   const Field field(definition, result.parameters);
-  const auto found = search_equilibria(field, search_hints(definition, result.parameters, options),
-                                       kMostEquilibria);
-  if (found.empty()) {
+  const auto cancelled = [&] { return observer.cancelled && observer.cancelled(); };
+  if (observer.progress) observer.progress("searching for equilibria");
+  const auto found = search_equilibria(field, search_hints(definition, result.parameters, options), kMostEquilibria, cancelled);
+  if (cancelled()) {
+    give_up(result, "cancelled before the search was complete");
+  } else if (found.empty()) {
     report_no_equilibrium(options, result);
     result.complete = true;  // An empty list is an answer.
   }
@@ -129,7 +138,7 @@ EquilibriaResult equilibria(const Model& model, const CommonOptions& options) {
   for (const auto& [x, isolated] : found) {
     warn_of_kink(field, x, result);
     RootsResult one{{.model = model}};
-    describe_roots(field, x, {0, kRootsOfEach}, one);
+    describe_roots(field, x, {0, kRootsOfEach, cancelled}, one);
     for (const std::string& warning : one.warnings)
       (one.complete ? warn : give_up)(result, warning);
     std::size_t shown = std::min<std::size_t>(one.roots.size(), kRootsOfEach);

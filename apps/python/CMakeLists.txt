@@ -1,0 +1,13 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+pybind11_add_module(_core NO_EXTRAS core.cpp)
+target_link_libraries(_core PRIVATE hopfline::hopfline)
+set_target_properties(_core PROPERTIES CXX_VISIBILITY_PRESET hidden)
+hopfline_warnings(_core)
+
+install(TARGETS _core LIBRARY DESTINATION hopfline)
+install(TARGETS hopfline_cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})
+if(TARGET hopfline_mpi)
+  install(TARGETS hopfline_mpi LIBRARY DESTINATION ${SKBUILD_DATA_DIR}/lib/hopfline)
+endif()
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/problems DESTINATION hopfline)

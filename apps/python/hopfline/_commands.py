@@ -1,0 +1,294 @@
+"""One function a command. An option left as None takes the command line's default."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+from hopfline import _core
+from hopfline._core import Claims, InputError, Model
+from hopfline._result import Result
+
+File: TypeAlias = str | os.PathLike[str]
+Values: TypeAlias = Mapping[str, float]
+Ranges: TypeAlias = Mapping[str, Sequence[float]]
+Progress: TypeAlias = Callable[[str], object]
+
+
+class ResultWarning(UserWarning):
+    """One of a result's warnings. It is also in `Result.warnings`."""
+
+
+def load(file: File) -> Model:
+    """Read a .dde file, or XPPAUT's .ode."""
+    return _core.load(os.fsencode(file))
+
+
+def parse(text: str, name: str = "model") -> Model:
+    """Read the model language; or XPPAUT's, if the name ends in .ode."""
+    return _core.parse(text, name)
+
+
+def load_claims(file: File) -> Claims:
+    """Read a .claims file."""
+    return _core.load_claims(os.fsencode(file))
+
+
+def parse_claims(text: str, file: File = "claims") -> Claims:
+    """Read the claims language. The `model` line is relative to `file`."""
+    return _core.parse_claims(text, os.fsencode(file))
+
+
+def load_result(file: File) -> Result:
+    """Read a result.json, or the one in a folder."""
+    return Result(_core.load_result(os.fsencode(file)))
+
+
+def report(file: File, out: File) -> Result:
+    """Draw a stored result again into a folder, without computing."""
+    return Result(_core.report(os.fsencode(file), os.fsencode(out)))
+
+
+def _grids(vary: Ranges, parameters: tuple[int, ...], form: str) -> list[tuple[Any, ...]]:
+    """(name, low, high, count) for each parameter; `form` names the numbers that are given."""
+    numbers = len(form.split(","))
+    if (
+        not isinstance(vary, Mapping)
+        or len(vary) not in parameters
+        or any(not hasattr(ends, "__len__") or len(ends) != numbers for ends in vary.values())
+    ):
+        wanted = " or ".join(map(str, parameters))
+        raise InputError(f"vary: expected {{name: ({form})}} with {wanted} name(s), not {vary!r}")
+    return [(name, *ends, 0)[:4] for name, ends in vary.items()]
+
+
+def _run(command: Callable[..., Any], subject: Model | Claims, **options: Any) -> Result:
+    if not isinstance(subject, Model | Claims):
+        raise TypeError(f"expected a model from hopfline.load or hopfline.parse, not {subject!r}")
+    for name in ("set", "guess", "init"):
+        options[name] = dict(options[name] or {})
+    stored, interruption = command(subject, **options)
+    result = Result(stored)
+    if interruption is not None:
+        interruption.result = result
+        raise interruption
+    for message in stored.warnings():
+        warnings.warn(message, ResultWarning, stacklevel=3)
+    return result
+
+
+def roots(
+    model: Model,
+    *,
+    count: int | None = None,
+    right_of: float | None = None,
+    characteristic: bool = False,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The rightmost characteristic roots of the equilibrium."""
+    return _run(
+        _core.roots,
+        model,
+        count=count,
+        right_of=right_of,
+        characteristic=characteristic,
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )
+
+
+def equilibria(
+    model: Model,
+    *,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """All the equilibria that a search finds, with their stability."""
+    return _run(
+        _core.equilibria, model, set=set, guess=guess, init=init, tol=tol, progress=progress
+    )
+
+
+def trace(
+    model: Model,
+    vary: Ranges,
+    *,
+    orbits: bool = True,
+    doublings: int | None = None,
+    all: bool = False,
+    from_simulation: bool = False,
+    threads: int | None = None,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Equilibria, orbits and their bifurcations, for vary={name: (low, high)}."""
+    return _run(
+        _core.trace,
+        model,
+        vary=_grids(vary, (1,), "low, high"),
+        orbits=orbits,
+        doublings=doublings,
+        all=all,
+        from_simulation=from_simulation,
+        threads=threads,
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )
+
+
+def chart(
+    model: Model,
+    vary: Ranges,
+    *,
+    orbits: bool = False,
+    doublings: int | None = None,
+    threads: int | None = None,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Bifurcation curves and stability regions, for two names in vary={name: (low, high)}."""
+    return _run(
+        _core.chart,
+        model,
+        vary=_grids(vary, (2,), "low, high"),
+        orbits=orbits,
+        doublings=doublings,
+        threads=threads,
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )
+
+
+def check(
+    claims: Claims | File,
+    *,
+    characteristic: bool = False,
+    threads: int | None = None,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Verdicts on statements derived by hand, from a file or from `parse_claims`."""
+    return _run(
+        _core.check,
+        claims if isinstance(claims, Claims) else load_claims(claims),
+        characteristic=characteristic,
+        threads=threads,
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )
+
+
+def simulate(
+    model: Model,
+    *,
+    time: float | None = None,
+    dt: float | None = None,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The solution that starts from the model's history."""
+    return _run(
+        _core.simulate,
+        model,
+        time=time,
+        dt=dt,
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )
+
+
+def lyapunov(
+    model: Model,
+    *,
+    count: int | None = None,
+    time: float | None = None,
+    accuracy: float | None = None,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The leading Lyapunov exponents, with error bars."""
+    return _run(
+        _core.lyapunov,
+        model,
+        count=count,
+        time=time,
+        accuracy=accuracy,
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )
+
+
+def sweep(
+    model: Model,
+    vary: Ranges,
+    *,
+    observe: str | None = None,
+    carry: Literal["up", "down"] | None = None,
+    threads: int | None = None,
+    checkpoint: File | None = None,
+    set: Values | None = None,
+    guess: Values | None = None,
+    init: Values | None = None,
+    tol: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The regimes on a grid, for one or two names in vary={name: (low, high, count)}.
+
+    With a `checkpoint` folder, finished cells are saved there and the same call resumes.
+    """
+    return _run(
+        _core.sweep,
+        model,
+        vary=_grids(vary, (1, 2), "low, high, count"),
+        observe=observe,
+        carry=carry,
+        threads=threads,
+        checkpoint=None if checkpoint is None else os.fsencode(checkpoint),
+        set=set,
+        guess=guess,
+        init=init,
+        tol=tol,
+        progress=progress,
+    )

@@ -1,0 +1,56 @@
+"""Results as pandas tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from hopfline._record import Record
+
+try:
+    import pandas as pd
+except ImportError as error:
+    raise ImportError("to_pandas needs pandas: pip install pandas") from error
+
+_MAIN = {"trace": "points", "chart": "points", "equilibria": "equilibria", "check": "claims"}
+_SUFFIXES = {"parameters": "", "state": "", "sample": "", "minimum": "_min", "maximum": "_max"}
+
+
+def _flat(record: Record, keys: Iterable[str]) -> dict[str, Any]:
+    """These keys, then a column for each of the model's names; a clash gets an underscore."""
+    columns = {key: record[key] for key in keys}
+    for key, suffix in _SUFFIXES.items():
+        for name, value in (record.get(key) or {}).items():
+            column = name + suffix
+            while column in columns:
+                column += "_"
+            columns[column] = value
+    return columns
+
+
+def _keys(record: Record, kinds: tuple[type, ...]) -> list[str]:
+    return [key for key in record if key not in _SUFFIXES and isinstance(record[key], kinds)]
+
+
+def table(result: Record, part: str | None) -> pd.DataFrame:
+    part = part or _MAIN.get(result.command)
+    if part == "branches" and part in result:
+        frames = [
+            pd.DataFrame(_flat(branch, _keys(branch, (str, int, np.ndarray))))
+            for branch in result.branches
+        ]
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    if part in ("points", "regions", "equilibria", "claims") and part in result:
+        scalars = (str, int, float, complex, type(None))
+        return pd.DataFrame([_flat(row, _keys(row, scalars)) for row in result[part]])
+    if part is not None:
+        raise ValueError(f"a result of {result.command} has no table {part!r}")
+    if result.command == "roots":
+        return pd.DataFrame({"root": result.roots, "error": result.errors})
+    if result.command == "lyapunov":
+        return pd.DataFrame({"exponent": result.exponents, "error": result.errors})
+    if result.command == "simulate":
+        return pd.DataFrame(_flat(Record({"t": result.t, "state": result.state}), ["t"]))
+    return pd.DataFrame(_flat(result.cells, _keys(result.cells, (list, np.ndarray))))

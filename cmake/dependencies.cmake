@@ -1,0 +1,25 @@
+# Finds what the library and the program need, and names all that is missing at once.
+
+find_package(Boost 1.74 QUIET)
+find_package(CLI11 QUIET)
+find_package(Eigen3 3.4 QUIET NO_MODULE)
+find_package(fmt QUIET)
+find_package(nlohmann_json QUIET)
+find_package(Spectra QUIET)
+find_package(Threads REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/system_libraries.cmake)
+
+set(targets Boost::headers CLI11::CLI11 Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json
+    Spectra::Spectra hopfline::klu hopfline::utf8proc)
+set(packages libboost-dev libcli11-dev libeigen3-dev libfmt-dev nlohmann-json3-dev
+    libspectra-dev libsuitesparse-dev libutf8proc-dev)
+set(missing "")
+foreach(target package IN ZIP_LISTS targets packages)
+  if(NOT TARGET ${target})
+    string(APPEND missing " ${package}")
+  endif()
+endforeach()
+if(missing)
+  message(FATAL_ERROR "hopfline needs system libraries that are missing. On Debian or Ubuntu:\n"
+          "  sudo apt-get install${missing}\n")
+endif()
