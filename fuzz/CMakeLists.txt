@@ -19,12 +19,11 @@ target_link_libraries(hopfline_readers PUBLIC Boost::headers Eigen3::Eigen fmt::
                       nlohmann_json::nlohmann_json hopfline::utf8proc)
 target_compile_options(hopfline_readers PUBLIC -fsanitize=fuzzer-no-link -ffunction-sections)
 
-# The output, and the files that hold its version and the names of its enumerators.
+# The output, and the file that holds its version and the names of its enumerators.
 file(GLOB_RECURSE sources_of_result CONFIGURE_DEPENDS ${src}/output/*.cpp
      ${PROJECT_BINARY_DIR}/lib/embedded/*.cpp)
-list(APPEND sources_of_result ${src}/analysis/check/check.cpp ${src}/analysis/common.cpp
-     ${src}/analysis/diagram.cpp ${src}/analysis/sweep/names.cpp)
-set_source_files_properties(${src}/analysis/common.cpp PROPERTIES
+list(APPEND sources_of_result ${src}/analysis/names.cpp)
+set_source_files_properties(${src}/analysis/names.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 
 add_custom_target(fuzzers)
@@ -35,6 +34,3 @@ foreach(file ${targets})
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer -Wl,--gc-sections)
   add_dependencies(fuzzers fuzz_${name})
 endforeach()
-
-# Those files also refer to the numerics, which reading and drawing never call.
-target_link_options(fuzz_result PRIVATE -no-pie -Wl,--unresolved-symbols=ignore-in-object-files)

@@ -24,18 +24,14 @@ void add_roots(CLI::App& program, Commands& commands) {
       ->excludes(count);
   command.app->add_flag("--characteristic", options->characteristic,
                         "Print the characteristic function, with numerical coefficients");
-  command.action = [&command, options] {
-    return command.run(*options, roots_with_observer);
-  };
+  command.action = [&command, options] { return command.run(*options, roots_with_observer); };
 }
 
 void add_equilibria(CLI::App& program, Commands& commands) {
   Command& command = commands.emplace_back(
       program, "equilibria", "All the equilibria that a search finds, with their stability",
       "hopfline equilibria problems/two_teams.dde");
-  command.action = [&command] {
-    return command.run(CommonOptions(), equilibria_with_observer);
-  };
+  command.action = [&command] { return command.run(CommonOptions(), equilibria_with_observer); };
 }
 
 void add_check(CLI::App& program, Commands& commands) {

@@ -29,7 +29,8 @@ class Watch {
   template <typename Analysis>
   py::tuple run(Analysis analysis) {
     Observer observer{.cancelled = [this] { return poll(); }};
-    if (!progress_.is_none()) observer.progress = [this](std::string_view message) { message_ = message; };
+    if (!progress_.is_none())
+      observer.progress = [this](std::string_view message) { message_ = message; };
     std::optional<Stored> stored;
     {
       const py::gil_scoped_release release;
@@ -135,13 +136,15 @@ void read(const Keywords& from, SweepOptions& options) {
   from.read("carry", carry);
   from.read("checkpoint", checkpoint);
   options.checkpoint = checkpoint;
-  if (carry != "none" && carry != "up" && carry != "down") throw InputError("carry: it must be 'up' or 'down'");
+  if (carry != "none" && carry != "up" && carry != "down")
+    throw InputError("carry: it must be 'up' or 'down'");
   if (carry != "none") options.carry = carry == "up" ? Carry::Up : Carry::Down;
 }
 
 /// The function returns the result, and the exception that cut it short or None.
 template <typename Outcome, typename Input, typename Options>
-void define(py::module_& module, const char* name, Outcome (*analysis)(const Input&, const Options&, const Observer&)) {
+void define(py::module_& module, const char* name,
+            Outcome (*analysis)(const Input&, const Options&, const Observer&)) {
   module.def(name, [analysis](const Input& input, const py::kwargs& keywords) {
     const Keywords from(keywords);
     Options options;
@@ -150,31 +153,55 @@ void define(py::module_& module, const char* name, Outcome (*analysis)(const Inp
     from.read("init", options.init);
     from.read("tol", options.tolerance);
     read(from, options);
-    return Watch(keywords["progress"]).run([&](const Observer& observer) { return analysis(input, options, observer); });
+    return Watch(keywords["progress"]).run([&](const Observer& observer) {
+      return analysis(input, options, observer);
+    });
   });
 }
 
 const CommonResult& common(const Stored& stored) {
-  return std::visit([](const CommonResult& result) -> const CommonResult& { return result; }, stored.result);
+  return std::visit([](const CommonResult& result) -> const CommonResult& { return result; },
+                    stored.result);
 }
 
 void define_result(py::module_& module) {
   const py::call_guard<py::gil_scoped_release> without_gil;
   py::class_<Stored>(module, "Stored")
       .def("warnings", [](const Stored& stored) { return common(stored).warnings; })
-      .def("json", [](const Stored& stored) { return to_json(stored.result); }, without_gil)
-      .def("text", [](const Stored& stored) { return to_text(stored.result); }, without_gil)
-      .def("summary", [](const Stored& stored) { return summary(stored.result); }, without_gil)
-      .def("latex", [](const Stored& stored) { return to_latex(stored.result); }, without_gil)
-      .def("save", [](const Stored& stored, const std::string& folder) { save(stored.result, folder); }, without_gil)
-      .def("figures", [](const Stored& stored) {
-        std::vector<std::tuple<std::string, std::string, std::string>> all;
-        for (Figure& figure : figures(stored.result)) all.emplace_back(std::move(figure.name), std::move(figure.caption), std::move(figure.svg));
-        return all;
-      }, without_gil);
-  module.def("parse_result", [](const std::string& text) { return Stored{parse_result(text)}; }, without_gil);
-  module.def("load_result", [](const std::string& file) { return Stored{load_result(file)}; }, without_gil);
-  module.def("report", [](const std::string& file, const std::string& folder) { return Stored{redraw(file, folder)}; }, without_gil);
+      .def(
+          "json", [](const Stored& stored) { return to_json(stored.result); }, without_gil)
+      .def(
+          "text", [](const Stored& stored) { return to_text(stored.result); }, without_gil)
+      .def(
+          "summary", [](const Stored& stored) { return summary(stored.result); }, without_gil)
+      .def(
+          "latex", [](const Stored& stored) { return to_latex(stored.result); }, without_gil)
+      .def(
+          "save",
+          [](const Stored& stored, const std::string& folder) { save(stored.result, folder); },
+          without_gil)
+      .def(
+          "figures",
+          [](const Stored& stored) {
+            std::vector<std::tuple<std::string, std::string, std::string>> all;
+            for (Figure& figure : figures(stored.result))
+              all.emplace_back(std::move(figure.name), std::move(figure.caption),
+                               std::move(figure.svg));
+            return all;
+          },
+          without_gil);
+  module.def(
+      "parse_result", [](const std::string& text) { return Stored{parse_result(text)}; },
+      without_gil);
+  module.def(
+      "load_result", [](const std::string& file) { return Stored{load_result(file)}; },
+      without_gil);
+  module.def(
+      "report",
+      [](const std::string& file, const std::string& folder) {
+        return Stored{redraw(file, folder)};
+      },
+      without_gil);
 }
 
 }  // namespace
@@ -184,21 +211,28 @@ PYBIND11_MODULE(_core, module) {
   py::register_exception<OutputError>(module, "OutputError", PyExc_OSError);
   module.attr("version") = std::string(version());
 
-  py::class_<Model>(module, "Model", "A system of delay differential equations; see load and parse.")
+  py::class_<Model>(module, "Model",
+                    "A system of delay differential equations; see load and parse.")
       .def_property_readonly("name", &Model::name)
       .def_property_readonly("text", &Model::text)
       .def_property_readonly("states", &Model::states)
       .def_property_readonly("parameters", &Model::parameters)
-      .def("__repr__", [](const Model& model) {
-        return py::str("<hopfline.Model {!r}: {} states, parameters {}>").format(model.name(), model.states().size(), model.parameters());
-      })
+      .def("__repr__",
+           [](const Model& model) {
+             return py::str("<hopfline.Model {!r}: {} states, parameters {}>")
+                 .format(model.name(), model.states().size(), model.parameters());
+           })
       .def(py::pickle([](const Model& model) { return std::pair(model.text(), model.name()); },
-                      [](const std::pair<std::string, std::string>& state) { return Model::parse(state.first, state.second); }));
+                      [](const std::pair<std::string, std::string>& state) {
+                        return Model::parse(state.first, state.second);
+                      }));
   const py::class_<Claims> claims(module, "Claims");
   module.def("parse", &Model::parse);
   module.def("load", [](const std::string& file) { return Model::load(file); });
   module.def("load_claims", [](const std::string& file) { return Claims::load(file); });
-  module.def("parse_claims", [](const std::string& text, const std::string& file) { return Claims::parse(text, file); });
+  module.def("parse_claims", [](const std::string& text, const std::string& file) {
+    return Claims::parse(text, file);
+  });
 
   define_result(module);
   define(module, "roots", roots_with_observer);

@@ -244,5 +244,11 @@ TEST(Chart, AJumpThatNoCurveExplainsMakesTheResultPartial) {
   EXPECT_TRUE(contains(warnings_of(result), "do not fit the curves near p = "));
 }
 
+TEST(Chart, SaysThatOrbitsFromOutsideTheBoxAreNotFollowed) {
+  const ChartResult result =
+      chart(problem("mackey_glass"), {{}, {{{"beta", 1.5, 1.6}, {"tau", 1.95, 2.05}}}, true});
+  EXPECT_TRUE(contains(warnings_of(result), "born outside the box"));
+}
+
 }  // namespace
 }  // namespace hopfline::test

@@ -41,13 +41,30 @@ TEST(Lyapunov, LorenzHasItsKnownSpectrumWithinTheErrorBars) {
   // The sum is the divergence. λ₁ = 0.9056 is Viswanath's value from periodic orbits.
   int covered = 0;
   for (int start = 1; start <= 12; ++start) {
-    const LyapunovResult result = lyapunov(problem("lorenz"), {{.set = {{"r", 28}}, .init = {{"x", start}}}, 3, 400.0});
+    const LyapunovResult result =
+        lyapunov(problem("lorenz"), {{.set = {{"r", 28}}, .init = {{"x", start}}}, 3, 400.0});
     EXPECT_NEAR(result.exponents[0] + result.exponents[1] + result.exponents[2], -41.0 / 3, 1e-3);
     EXPECT_NEAR(result.dimension.value(), 2.062, 0.005);
     EXPECT_LT(result.errors[0], 0.05);
     covered += std::abs(result.exponents[0] - 0.9056) < result.errors[0] ? 1 : 0;
   }
   EXPECT_GE(covered, 10);
+}
+
+TEST(Lyapunov, ACrashOfThePopulationDoesNotLoseTheFastTangents) {
+  // In logarithms there is no crash, and the exponents are the same.
+  const Model logarithms = Model::parse(R"(g(u) = 0.02475/(1 + 0.02475*0.0437*exp(u))
+u' = 2.65*(1 - exp(u(t - 0.7))/898) - g(u)*exp(v)
+v' = 0.215*g(u(t - 0.8))*exp(u(t - 0.8)) - 1.06
+init u = ln(30), v = ln(5.83))");
+  const LyapunovResult wanted = lyapunov(logarithms, {{}, 4, 2000.0});
+  const LyapunovResult result =
+      lyapunov(problem("refuge"), {{.set = {{"tau1", 0.7}, {"tau2", 0.8}}}, 4, 2000.0});
+  ASSERT_TRUE(is_complete(result));
+  for (std::size_t k = 0; k < 4; ++k) {
+    EXPECT_NEAR(result.exponents[k], wanted.exponents.at(k), result.errors[k] + wanted.errors[k])
+        << k;
+  }
 }
 
 TEST(Lyapunov, FollowsTheUnitOfTime) {
@@ -58,10 +75,14 @@ TEST(Lyapunov, FollowsTheUnitOfTime) {
 
 TEST(Lyapunov, SaysWhatItCannotDo) {
   EXPECT_TRUE(contains(refusal([] { lyapunov(problem("lorenz"), {{}, 4}); }), "only 3 exponents"));
-  EXPECT_TRUE(contains(refusal([] { lyapunov(Model::parse("x' = -x\ny' = x(t - 1) - y"), {{}, 3}); }), "only 2"));
+  EXPECT_TRUE(contains(refusal([] {
+                         lyapunov(Model::parse("x' = -x\ny' = x(t - 1) - y"), {{}, 3});
+                       }),
+                       "only 2"));
   EXPECT_TRUE(contains(refusal([] { lyapunov(Model::parse("x' = sin(t) - x")); }), "time"));
   for (const auto& [model, cause] : std::vector<std::pair<std::string, std::string>>{
-           {"x' = -sign(x(t - 1))\ninit x = 1", "jump"}, {"x' = x(t - 1)\ninit x = 1", "without bound"}}) {
+           {"x' = -sign(x(t - 1))\ninit x = 1", "jump"},
+           {"x' = x(t - 1)\ninit x = 1", "without bound"}}) {
     const LyapunovResult result = lyapunov(Model::parse(model));
     EXPECT_FALSE(result.complete);
     EXPECT_TRUE(result.exponents.empty());

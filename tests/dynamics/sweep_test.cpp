@@ -9,7 +9,8 @@ namespace {
 
 /// A rotation with period 2π whose squared radius s obeys s' = 2·growth·s.
 Model rotation(const std::string& growth, const std::string& rest = "") {
-  return Model::parse(fmt::format("param p = 0\nlet s = x^2 + y^2\nx' = ({0})*x - y\ny' = ({0})*y + x\n{1}", growth, rest));
+  return Model::parse(fmt::format(
+      "param p = 0\nlet s = x^2 + y^2\nx' = ({0})*x - y\ny' = ({0})*y + x\n{1}", growth, rest));
 }
 
 SweepOptions over(const std::string& parameter, double low, double high, int count) {
@@ -18,12 +19,14 @@ SweepOptions over(const std::string& parameter, double low, double high, int cou
 
 std::string regimes(const SweepResult& result) {
   std::string letters;
-  for (const SweepCell& cell : result.cells) letters += cell.regime == Regime::Undecided ? '?' : name_of(cell.regime)[0];
+  for (const SweepCell& cell : result.cells)
+    letters += cell.regime == Regime::Undecided ? '?' : name_of(cell.regime)[0];
   return letters;
 }
 
 TEST(Sweep, SlowTransientsBesideAHopfPointAreSeenThrough) {
-  const SweepResult result = sweep(rotation("p - s", "init x = 0.5, y = 0"), over("p", -3e-4, 3e-4, 4));
+  const SweepResult result =
+      sweep(rotation("p - s", "init x = 0.5, y = 0"), over("p", -3e-4, 3e-4, 4));
   ASSERT_EQ(regimes(result), "eepp");
   EXPECT_NEAR(result.cells[1].lyapunov, -1e-4, 1e-12);
   EXPECT_NEAR(result.cells[2].maxima.at(0), 0.01, 1e-6);
@@ -53,7 +56,8 @@ init x = 1, y = 0, u = 0.1, v = 0, z = 0)");
 TEST(Sweep, GrowthIsNotChaos) {
   const Model model = Model::parse("param a = 1\nx' = a*x(t - 1)\ninit x = 1");
   EXPECT_EQ(regimes(sweep(model, over("a", -1.58, 0.5, 4))), "ueeu");
-  EXPECT_EQ(regimes(sweep(Model::parse("param a = 1\nx' = a\ninit x = 0"), over("a", 1, 2, 2))), "??");
+  EXPECT_EQ(regimes(sweep(Model::parse("param a = 1\nx' = a\ninit x = 0"), over("a", 1, 2, 2))),
+            "??");
 }
 
 TEST(Sweep, AHistoryOnAnUnstableEquilibriumIsNotTakenForAnAttractor) {
@@ -72,7 +76,8 @@ TEST(Sweep, AStateAtRestHasNoPeaks) {
 }
 
 TEST(Sweep, ARelayIsPeriodicByItsReturnsAlone) {
-  const SweepResult result = sweep(Model::parse("param tau = 1\nx' = -sign(x(t - tau))\ninit x = 1"), over("tau", 1, 2, 2));
+  const SweepResult result = sweep(
+      Model::parse("param tau = 1\nx' = -sign(x(t - tau))\ninit x = 1"), over("tau", 1, 2, 2));
   ASSERT_EQ(regimes(result), "pp");
   EXPECT_NEAR(result.cells[1].period, 8, 1e-4);
   EXPECT_EQ(result.cells[1].peaks, 1);
@@ -161,18 +166,21 @@ TEST_F(SweepFolder, AChangedModelOrOptionIsNotMixedIn) {
 }
 
 TEST_F(SweepFolder, TwoMpiRanksGiveTheSameResult) {
-  if (!std::filesystem::exists(std::filesystem::path(HOPFLINE_PROGRAM).parent_path() / "hopfline_mpi.so")) {
+  if (!std::filesystem::exists(std::filesystem::path(HOPFLINE_PROGRAM).parent_path() /
+                               "hopfline_mpi.so")) {
     GTEST_SKIP() << "built without MPI";
   }
   const std::string arguments = "sweep problems/mackey_glass.dde --vary beta=1.3:2:8 --json";
   const std::string command = fmt::format(
-      "cd '{0}' && mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 '{1}' {2} --out '{3}/out' >'{3}/mpi'",
+      "cd '{0}' && mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 '{1}' {2} "
+      "--out '{3}/out' >'{3}/mpi'",
       HOPFLINE_ROOT, HOPFLINE_PROGRAM, arguments, scratch.string());
   ASSERT_EQ(std::system(command.c_str()), 0);
   EXPECT_EQ(read_file(scratch / "mpi"), run(arguments).out);
   int ranks_with_cells = 0;
   for (const auto& entry : std::filesystem::directory_iterator(scratch / "out"))
-    ranks_with_cells += entry.path().filename().string().starts_with(".sweep-") && entry.file_size() > 100 ? 1 : 0;
+    ranks_with_cells +=
+        entry.path().filename().string().starts_with(".sweep-") && entry.file_size() > 100 ? 1 : 0;
   EXPECT_EQ(ranks_with_cells, 2);
 }
 
@@ -193,7 +201,8 @@ TEST_F(SweepFolder, BadOptionsAreNamed) {
   }
 }
 
-TraceResult from_simulation(const Model& model, const Range& range, const Values& set = {}, int doublings = 3) {
+TraceResult from_simulation(const Model& model, const Range& range, const Values& set = {},
+                            int doublings = 3) {
   return trace(model, {{.set = set}, range, true, doublings, false, true});
 }
 
@@ -237,7 +246,8 @@ TEST(FromSimulation, ADoubledOrbitIsTracedFromItsAncestor) {
 
 TEST(FromSimulation, SaysWhenTheAttractorIsNotPeriodic) {
   for (const auto& [beta, word] : {std::pair(2.0, "chaotic"), std::pair(1.25, "equilibrium")}) {
-    const TraceResult result = from_simulation(problem("mackey_glass"), {"beta", 1.2, 1.3}, {{"beta", beta}});
+    const TraceResult result =
+        from_simulation(problem("mackey_glass"), {"beta", 1.2, 1.3}, {{"beta", beta}});
     EXPECT_FALSE(result.complete);
     EXPECT_TRUE(contains(warnings_of(result), word));
     EXPECT_EQ(result.branches.size(), 1);

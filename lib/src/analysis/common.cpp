@@ -14,8 +14,6 @@
 
 namespace hopfline {
 
-std::string_view version() { return HOPFLINE_VERSION; }
-
 namespace detail {
 namespace {
 
@@ -24,15 +22,16 @@ constexpr double kLoosestTolerance = 1e-2;
 /// A switch this near an equilibrium, relative to its scale, is taken to be at it.
 constexpr double kKinkReach = 1e-9;
 
-int index_of(const Definition& model, const std::string& name, const std::vector<std::string>& known,
-             std::string_view option) {
+int index_of(const Definition& model, const std::string& name,
+             const std::vector<std::string>& known, std::string_view option) {
   const std::string_view kind = &known == &model.states ? "state" : "parameter";
   std::vector<int> found = matching_names(name, known, Case::Matters);
   if (found.empty()) found = matching_names(name, known, case_in(language_of(model.source)));
   if (found.size() == 1) return found.front();
   if (!found.empty()) {
-    throw InputError(fmt::format("{}: {} could be the {} {} or {}; spell it as the model does", option,
-                                 quote(name), kind, quote(known[found[0]]), quote(known[found[1]])));
+    throw InputError(fmt::format("{}: {} could be the {} {} or {}; spell it as the model does",
+                                 option, quote(name), kind, quote(known[found[0]]),
+                                 quote(known[found[1]])));
   }
   throw InputError(fmt::format("{}: the model has no {} {}{}", option, kind, quote(name),
                                suggestion(name, known)));
@@ -222,10 +221,12 @@ void report_no_equilibrium(const CommonOptions& options, CommonResult& result) {
 void warn_of_kink(const Field& field, const Vector& x, CommonResult& result) {
   const Definition& model = result.model.definition();
   if (!has_switches(model)) return;
-  const std::string kink =
-      find_kink(model, result.parameters, as_list(x), as_list(kKinkReach * measured(field, x).scale));
+  const std::string kink = find_kink(model, result.parameters, as_list(x),
+                                     as_list(kKinkReach * measured(field, x).scale));
   if (!kink.empty())
-    warn(result, kink + "; the roots of this equilibrium hold only if the equation is differentiable there");
+    warn(
+        result,
+        kink + "; the roots of this equilibrium hold only if the equation is differentiable there");
 }
 
 Equilibrium measured(const Field& field, const Vector& x) {

@@ -331,6 +331,18 @@ class OrbitTracer {
 
 }  // namespace
 
+bool oscillates_without_orbits(const std::vector<BranchRecord>& branches) {
+  const auto is_orbit = [](const BranchRecord& record) {
+    return record.branch.kind == BranchKind::Orbit;
+  };
+  const auto oscillates = [](const Sample& s) {
+    return s.unstable > 0 && s.leading.front().imag() != 0;
+  };
+  if (branches.empty() || std::any_of(branches.begin(), branches.end(), is_orbit)) return false;
+  const std::vector<Sample>& samples = branches.front().branch.samples;
+  return std::all_of(samples.begin(), samples.end(), oscillates);
+}
+
 void trace_orbits(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria,
                   const std::vector<Orbit>& entries) {
   OrbitTracer(ledger, field, equilibria).run(entries);

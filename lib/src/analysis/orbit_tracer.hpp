@@ -9,4 +9,7 @@ namespace hopfline::detail {
 void trace_orbits(Ledger& ledger, const Field& field, EquilibriumTracer& equilibria,
                   const std::vector<Orbit>& entries = {});
 
+/// A diagram without orbits must not suggest that there are none.
+bool oscillates_without_orbits(const std::vector<BranchRecord>& branches);
+
 }  // namespace hopfline::detail

@@ -93,14 +93,17 @@ void describe_roots(const Field& field, const Vector& x, const RootRequest& requ
 
 }  // namespace
 
-RootsResult roots(const Model& model, const RootsOptions& options) { return roots_with_observer(model, options, {}); }
+RootsResult roots(const Model& model, const RootsOptions& options) {
+  return roots_with_observer(model, options, {});
+}
 
-RootsResult roots_with_observer(const Model& model, const RootsOptions& options, const Observer& observer) {
+RootsResult roots_with_observer(const Model& model, const RootsOptions& options,
+                                const Observer& observer) {
   const Definition& definition = model.definition();
   RootsResult result{{.model = model, .parameters = parameter_values(definition, options)},
                      options};
   RootRequest request = request_for(options);
- request.cancelled = observer.cancelled;
+  request.cancelled = observer.cancelled;
   check_delays(definition, result.parameters);
   const auto x = find_equilibrium(result.parameters, options, result);
   if (!x) {
@@ -109,13 +112,16 @@ RootsResult roots_with_observer(const Model& model, const RootsOptions& options,
   }
 
   if (observer.progress) observer.progress("counting and finding the roots");
- describe_roots(Field(definition, result.parameters), *x, request, result);
+  describe_roots(Field(definition, result.parameters), *x, request, result);
   return result;
 }
 
-EquilibriaResult equilibria(const Model& model, const CommonOptions& options) { return equilibria_with_observer(model, options, {}); }
+EquilibriaResult equilibria(const Model& model, const CommonOptions& options) {
+  return equilibria_with_observer(model, options, {});
+}
 
-EquilibriaResult equilibria_with_observer(const Model& model, const CommonOptions& options, const Observer& observer) {
+EquilibriaResult equilibria_with_observer(const Model& model, const CommonOptions& options,
+                                          const Observer& observer) {
   constexpr std::size_t kMostEquilibria = 300;
   constexpr int kRootsOfEach = 4;
   const Definition& definition = model.definition();
@@ -126,7 +132,8 @@ EquilibriaResult equilibria_with_observer(const Model& model, const CommonOption
   const Field field(definition, result.parameters);
   const auto cancelled = [&] { return observer.cancelled && observer.cancelled(); };
   if (observer.progress) observer.progress("searching for equilibria");
-  const auto found = search_equilibria(field, search_hints(definition, result.parameters, options), kMostEquilibria, cancelled);
+  const auto found = search_equilibria(field, search_hints(definition, result.parameters, options),
+                                       kMostEquilibria, cancelled);
   if (cancelled()) {
     give_up(result, "cancelled before the search was complete");
   } else if (found.empty()) {

@@ -1,7 +1,5 @@
 #include "hopfline/trace.hpp"
 
-#include <algorithm>
-
 #include "analysis/common.hpp"
 #include "analysis/orbit_tracer.hpp"
 #include "analysis/simulated_orbit.hpp"
@@ -10,29 +8,8 @@
 #include "numerics/parallel.hpp"
 
 namespace hopfline {
-namespace {
 
 using namespace detail;
-
-/// A diagram without orbits must not suggest that there are none.
-void mention_orbits_from_outside(TraceResult& result) {
-  const auto is_orbit = [](const Branch& branch) { return branch.kind == BranchKind::Orbit; };
-  const auto oscillates = [](const Sample& s) {
-    return s.unstable > 0 && s.leading.front().imag() != 0;
-  };
-  if (result.branches.empty() ||
-      std::any_of(result.branches.begin(), result.branches.end(), is_orbit))
-    return;
-  const std::vector<Sample>& samples = result.branches.front().samples;
-  if (std::all_of(samples.begin(), samples.end(), oscillates)) {
-    warn(result,
-         "the equilibrium is unstable and oscillates throughout, but orbits born outside the range "
-         "are not followed; to see them, widen it to take in their Hopf point, or add "
-         "--from-simulation");
-  }
-}
-
-}  // namespace
 
 TraceResult trace(const Model& model, const TraceOptions& options, const Observer& observer) {
   const Definition& definition = model.definition();
@@ -57,8 +34,13 @@ TraceResult trace(const Model& model, const TraceOptions& options, const Observe
       ledger, field, scales_at(definition, result.parameters, varied, ledger.range(), typical));
   if (start) equilibria.trace_from(*start);
   if (options.orbits) trace_orbits(ledger, field, equilibria, entries);
+  if (options.orbits && oscillates_without_orbits(ledger.branches)) {
+    ledger.warn(
+        "the equilibrium is unstable and oscillates throughout, but orbits born outside the range "
+        "are not followed; to see them, widen it to take in their Hopf point, or add "
+        "--from-simulation");
+  }
   ledger.publish();
-  if (options.orbits) mention_orbits_from_outside(result);
   return result;
 }
 

@@ -52,7 +52,7 @@ class Classifier {
       if (!advance(until, cancelled)) return {};
       if (result_.fault) break;
       if (first && !last_) continue;
- doubt_.clear();
+      doubt_.clear();
       if (at_equilibrium() || on_cycle() || in_chaos() || on_torus()) break;
       if (last_) {
         leave_undecided();

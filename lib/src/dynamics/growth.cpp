@@ -1,6 +1,6 @@
 #include "dynamics/growth.hpp"
 
-#include <Eigen/Cholesky>
+#include <Eigen/QR>
 #include <algorithm>
 #include <cmath>
 
@@ -9,19 +9,19 @@
 namespace hopfline::detail {
 namespace {
 
-/// The lower triangle of the tangents' Gram matrix, by the three-point Gauss rule on each piece.
-Matrix gram_matrix(const Integrator& integrator, const std::vector<double>& reach) {
+/// The tangents' weighted values, one column each, such that the inner product is the plain one. It
+/// uses the three-point Gauss rule on each piece.
+Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach) {
   constexpr std::array kPoints{0.1127016653792583, 0.5, 0.8872983346207417};
   constexpr std::array kWeights{5.0 / 18, 8.0 / 18, 5.0 / 18};
   const Past& past = integrator.past();
   const int lanes = integrator.lanes();
   const int count = lanes - 1;
-  Matrix gram = Matrix::Zero(count, count);
+  std::vector<double> rows;
   Vector v(count);
   const auto add = [&](double weight) {
-    for (int k = 0; k < count; ++k) {
-      for (int r = k; r < count; ++r) gram(r, k) += weight * v[r] * v[k];
-    }
+    const double factor = std::sqrt(weight);
+    for (const double value : v) rows.push_back(factor * value);
   };
   for (int j = 0; j < std::ssize(reach); ++j) {
     const double unit = std::pow(integrator.flow().size[j], -2);
@@ -37,7 +37,8 @@ Matrix gram_matrix(const Integrator& integrator, const std::vector<double>& reac
       }
     }
   }
-  return gram;
+  rows.resize(std::max<std::size_t>(rows.size(), count * count));
+  return Eigen::Map<Matrix>(rows.data(), count, std::ssize(rows) / count).transpose();
 }
 
 }  // namespace
@@ -51,12 +52,16 @@ Growth::Growth(Integrator& integrator)
 }
 
 bool Growth::orthonormalise(Integrator& integrator) {
-  // The Gram matrix squares the condition number, so the tangents may not drift far apart.
+  // Aimed at, as a logarithm. It leaves room for a sudden contraction, as when a population
+  // crashes.
   constexpr double kMostSpread = 3;
-  const Eigen::LLT<Matrix> cholesky(gram_matrix(integrator, reach_));
-  const Vector logs = cholesky.matrixLLT().diagonal().array().log();
-  if (cholesky.info() != Eigen::Success || !logs.allFinite()) return false;
-  const Matrix inverse = cholesky.matrixU().solve(Matrix::Identity(logs.size(), logs.size()));
+  Matrix samples = samples_of(integrator, reach_);
+  const Eigen::HouseholderQR<Eigen::Ref<Matrix>> factors(samples);
+  const Index count = samples.cols();
+  const Vector logs = samples.diagonal().array().abs().log();
+  if (!logs.allFinite()) return false;
+  const Matrix inverse =
+      samples.topRows(count).triangularView<Eigen::Upper>().solve(Matrix::Identity(count, count));
   integrator.recombine_tangents({inverse.data(), static_cast<std::size_t>(inverse.size())});
   for (Index k = 0; k < logs.size(); ++k) total_[k] += logs[k];
   record(integrator.time());

@@ -18,7 +18,8 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   // For z = (history, scaled scalars): how far the sweep is from periodic, then the conditions.
   const auto mismatch = [&](const Vector& z, bool forced) {
     solution.tail(scalars) = z.tail(scalars).cwiseProduct(scalar_sizes);
-    forcing = -solution[borders.rows()] * borders.col(0) - solution[borders.rows() + 1] * borders.col(1);
+    forcing =
+        -solution[borders.rows()] * borders.col(0) - solution[borders.rows() + 1] * borders.col(1);
     for (Index k = 2; k < scalars; ++k) forcing -= solution[borders.rows() + k] * borders.col(k);
     if (forced) forcing += system.forcing;
     Vector result(z.size());

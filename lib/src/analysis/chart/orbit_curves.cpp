@@ -214,6 +214,14 @@ void trace_orbit_curves(Plane& plane, std::deque<Line>& lines, std::size_t plain
          "on some of the lines searched the orbits could not be followed to their end, so curves "
          "of orbits may be missing");
   }
+  const auto misses_orbits = [](const Line& line) {
+    return oscillates_without_orbits(line.ledger.branches);
+  };
+  if (std::all_of(lines.begin(), lines.end(), misses_orbits)) {
+    warn(plane.result,
+         "the equilibrium is unstable and oscillates throughout, but orbits born outside the box "
+         "are not followed; to see their curves, widen it to take in their Hopf curve");
+  }
   for (const Line& line : lines) {
     std::vector<CurveJob> jobs;
     for (const PointRecord& record : line.ledger.points) {

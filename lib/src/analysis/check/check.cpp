@@ -120,25 +120,6 @@ Claims Claims::load(const std::filesystem::path& file) {
 
 const Model& Claims::model() const { return definition_->model; }
 
-std::string_view name_of(Verdict verdict) {
-  if (verdict == Verdict::Holds) return "holds";
-  return verdict == Verdict::Fails ? "fails" : "undecided";
-}
-
-std::string_view name_of(Slip slip) {
-  switch (slip) {
-    case Slip::OppositeSign: return "opposite_sign";
-    case Slip::Reciprocal: return "reciprocal";
-    case Slip::Conjugate: return "conjugate";
-    case Slip::ConstantFactor: return "constant_factor";
-    case Slip::WholeTurns: return "whole_turns";
-    case Slip::OtherArccosBranch: return "other_arccos_branch";
-    case Slip::FrozenCoefficients: return "frozen_coefficients";
-    case Slip::FrozenEquilibrium: return "frozen_equilibrium";
-  }
-  return {};
-}
-
 CheckResult check(const Claims& claims, const CheckOptions& options, const Observer& observer) {
   const ClaimSet& set = claims.definition();
   CheckResult result{

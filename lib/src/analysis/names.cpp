@@ -1,6 +1,10 @@
-#include "hopfline/diagram.hpp"
+// The names that results use.
+
+#include <array>
 
 #include "hopfline/chart.hpp"
+#include "hopfline/check.hpp"
+#include "hopfline/sweep.hpp"
 
 namespace hopfline {
 
@@ -71,5 +75,37 @@ std::string_view name_of(EndReason reason) {
   }
   return {};
 }
+
+std::string_view name_of(Verdict verdict) {
+  if (verdict == Verdict::Holds) return "holds";
+  return verdict == Verdict::Fails ? "fails" : "undecided";
+}
+
+std::string_view name_of(Slip slip) {
+  switch (slip) {
+    case Slip::OppositeSign: return "opposite_sign";
+    case Slip::Reciprocal: return "reciprocal";
+    case Slip::Conjugate: return "conjugate";
+    case Slip::ConstantFactor: return "constant_factor";
+    case Slip::WholeTurns: return "whole_turns";
+    case Slip::OtherArccosBranch: return "other_arccos_branch";
+    case Slip::FrozenCoefficients: return "frozen_coefficients";
+    case Slip::FrozenEquilibrium: return "frozen_equilibrium";
+  }
+  return {};
+}
+
+std::string_view name_of(Regime regime) {
+  constexpr std::array kNames{"equilibrium", "periodic",  "quasiperiodic",
+                              "chaotic",     "unbounded", "undecided"};
+  return kNames[static_cast<std::size_t>(regime)];
+}
+
+std::string_view name_of(Carry carry) {
+  constexpr std::array kNames{"none", "up", "down"};
+  return kNames[static_cast<std::size_t>(carry)];
+}
+
+std::string_view version() { return HOPFLINE_VERSION; }
 
 }  // namespace hopfline
