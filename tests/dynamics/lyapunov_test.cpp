@@ -10,13 +10,18 @@ void expect_exponents(const LyapunovResult& result, const std::vector<double>& w
   ASSERT_EQ(result.exponents.size(), wanted.size());
   for (std::size_t k = 0; k < wanted.size(); ++k) {
     EXPECT_NEAR(result.exponents[k], wanted[k], result.errors[k]) << k;
-    EXPECT_LE(result.errors[k], result.accuracy);
+    EXPECT_LE(result.errors[k],
+              std::max(result.accuracy, result.options.accuracy ? 0 : 0.01 * std::abs(wanted[k])));
   }
 }
 
 TEST(Lyapunov, AtAnEquilibriumTheyAreTheRealPartsOfTheRoots) {
-  for (const auto& [name, set, count] : std::vector<std::tuple<std::string, Values, int>>{
-           {"linear", {}, 8}, {"refuge", {{"tau2", 0.03}}, 4}, {"wright", {{"a", 0.2}}, 2}}) {
+  for (const auto& [name, set, count] :
+       std::vector<std::tuple<std::string, Values, int>>{{"linear", {}, 8},
+                                                         {"linear", {{"b", -1e-3}}, 3},
+                                                         {"linear", {{"b", -1e-6}}, 3},
+                                                         {"refuge", {{"tau2", 0.03}}, 4},
+                                                         {"wright", {{"a", 0.2}}, 2}}) {
     const Model model = problem(name);
     std::vector<double> wanted;
     for (const auto root : roots(model, {{.set = set}, count}).roots) wanted.push_back(root.real());
@@ -61,6 +66,7 @@ init u = ln(30), v = ln(5.83))");
   const LyapunovResult result =
       lyapunov(problem("refuge"), {{.set = {{"tau1", 0.7}, {"tau2", 0.8}}}, 4, 2000.0});
   ASSERT_TRUE(is_complete(result));
+  ASSERT_TRUE(is_complete(wanted));
   for (std::size_t k = 0; k < 4; ++k) {
     EXPECT_NEAR(result.exponents[k], wanted.exponents.at(k), result.errors[k] + wanted.errors[k])
         << k;

@@ -161,6 +161,29 @@ TEST(Roots, AndTheSearchForEquilibriaCanBeCancelled) {
   EXPECT_FALSE(equilibria_with_observer(problem("refuge"), {}, at_once).complete);
 }
 
+TEST(Roots, ThatCrowdOnACurveAreAllFound) {
+  // Each cell is driven by the next, so the roots solve λ + 1 = 1.01 exp(2πik/n - λ) for each k.
+  constexpr int kCells = 400;
+  std::string ring;
+  for (int j = 0; j < kCells; ++j)
+    ring += fmt::format("u{0}' = 1.01*u{1}(t - 1) - u{0}\nguess u{0} = 0\n", j, (j + 1) % kCells);
+  const RootsResult result = roots(Model::parse(ring));
+  ASSERT_TRUE(is_complete(result));
+  int unstable = 0;
+  for (int k = -50; k <= 50; ++k) {
+    Complex root = 0;
+    for (int step = 0; step < 30; ++step) {
+      const Complex drive = 1.01 * std::exp(Complex(0, 2 * pi * k / kCells) - root);
+      root -= (root + 1.0 - drive) / (1.0 + drive);
+    }
+    const auto near = [&](Complex other) { return std::abs(other - root) < 1e-10; };
+    if (root.real() > 0)
+      EXPECT_EQ(std::count_if(result.roots.begin(), result.roots.end(), near), 1) << k;
+    unstable += root.real() > 0 ? 1 : 0;
+  }
+  EXPECT_EQ(result.unstable, unstable);
+}
+
 TEST(Generator, ConvergesFasterThanAnyPower) {
   const detail::Characteristic matrix{
       1, {{0, 0, 0, -1}, {0, 0, 1, -2}}, Eigen::Vector2d(0, 1), Eigen::Vector2d(0, 0)};

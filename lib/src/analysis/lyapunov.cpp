@@ -20,7 +20,8 @@ using namespace detail;
 constexpr int kMostExponents = 200;
 constexpr double kTransientShare = 0.2;  // of the whole run, so that it grows with it
 constexpr double kShortestRun = 400;     // time scales
-constexpr double kMostCost = 6e10;       // about a minute
+constexpr long kManySteps = 200'000;
+constexpr double kMostCost = 6e10;  // about a minute
 
 void check_count(int count, const Field& field, const Flow& flow) {
   if (count < 1 || count > kMostExponents) {
@@ -68,8 +69,10 @@ class Averaging {
       estimate(reached ? transient : kTransientShare * integrator_.time());
     } else {
       result_.accuracy = options.accuracy.value_or(rounded_down(0.01 / flow.time_scale()));
-      run_to_accuracy(kShortestRun * flow.time_scale());
+      run_to_accuracy(std::max(4 * flow.time_scale(), kShortestRun * flow.memory));
     }
+    if (order_.empty() && result_.complete)
+      give_up(result_, "the time is too short for an estimate");
     record_convergence();
     result_.dimension = kaplan_yorke(result_);
   }
@@ -80,16 +83,23 @@ class Averaging {
       const bool reached = advance(until);
       estimate(kTransientShare * integrator_.time());
       if (!reached) return;
-      const double excess = largest_excess();
+      const double excess = largest_excess(result_.errors);
+      // One weak term can make the time scale far longer than anything in the solution.
+      const bool long_enough = until >= kShortestRun * integrator_.flow().time_scale() ||
+                               integrator_.steps() > kManySteps;
+      if (!long_enough) {
+        until *= 2;
+        continue;
+      }
       if (excess <= 1) return;
       const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
-      if (spent > kMostCost || !(integration_error() < result_.accuracy)) {
+      if (spent > kMostCost || !(largest_excess(systematic_) < 1)) {
         return give_up(
             result_,
-            fmt::format(
-                "after t = {:.3g} an error is still {:.2g} times what was aimed at; {}", until,
-                excess,
-                spent > kMostCost ? "--time sets a longer run" : "it needs a smaller --tol"));
+            fmt::format("after t = {:.3g} an error is still {:.2g} times what was aimed at; {}",
+                        until, excess,
+                        spent > kMostCost ? "--time sets a longer run"
+                                          : "it needs a smaller --tol, or fewer exponents"));
       }
       // In chaos the error falls like the square root of the time.
       const double needed = std::min(excess * excess, kMostCost / spent);
@@ -98,11 +108,11 @@ class Averaging {
   }
 
   /// Of an error over what is wanted. Unless asked to, a large exponent need not be better than 1%.
-  double largest_excess() const {
+  double largest_excess(const std::vector<double>& errors) const {
     double largest = 0;
-    for (std::size_t k = 0; k < result_.errors.size(); ++k) {
+    for (std::size_t k = 0; k < errors.size(); ++k) {
       const double share = result_.options.accuracy ? 0 : 0.01 * std::abs(result_.exponents[k]);
-      largest = std::max(largest, result_.errors[k] / std::max(result_.accuracy, share));
+      largest = std::max(largest, errors[k] / std::max(result_.accuracy, share));
     }
     return largest;
   }
@@ -113,6 +123,8 @@ class Averaging {
       std::string trouble;
       if (const Fault fault = integrator_.step(until)) {
         trouble = describe(fault, integrator_.time(), result_.model);
+        if (fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
+          trouble += "; or the last exponent asked for is too far below the first";
         broke_down_ = true;
       } else if (integrator_.has_jumped()) {
         trouble =
@@ -135,10 +147,15 @@ class Averaging {
     return true;
   }
 
-  /// Each step may change a tangent's length by twice the tolerance.
-  double integration_error() const {
-    return 2 * tangent_tolerance(integrator_.tolerance()) *
-           static_cast<double>(integrator_.steps()) / integrator_.time();
+  /// Each step may change a tangent's length by twice the tolerance. Errors weigh more on a mode
+  /// whose exponent is far below the first, until Growth limits the steps; those of rounding,
+  /// without end.
+  double integration_error(double gap) const {
+    const double steps = static_cast<double>(integrator_.steps()) / integrator_.time();
+    const double depth = std::min(gap * integrator_.flow().memory, 40.0);
+    return 2 * steps *
+           (integrator_.tolerance() * std::exp(std::min(depth, kResolvedGap)) +
+            kEpsilon * std::exp(depth));
   }
 
   void estimate(double transient) {
@@ -154,12 +171,12 @@ class Averaging {
                      [&](int a, int b) { return found[a].value > found[b].value; });
     result_.exponents.clear();
     result_.errors.clear();
+    systematic_.clear();
     for (const int k : order_) {
       result_.exponents.push_back(found[k].value);
-      result_.errors.push_back(std::hypot(found[k].error, integration_error()));
+      systematic_.push_back(integration_error(found[order_.front()].value - found[k].value));
+      result_.errors.push_back(std::hypot(found[k].error, systematic_.back()));
     }
-    if (order_.empty() && result_.complete)
-      give_up(result_, "the time is too short for an estimate");
   }
 
   void record_convergence() {
@@ -178,7 +195,8 @@ class Averaging {
   const Observer& observer_;
   Integrator integrator_;
   Growth growth_;
-  std::vector<int> order_;  ///< The tangents, by falling exponent.
+  std::vector<int> order_;          ///< The tangents, by falling exponent.
+  std::vector<double> systematic_;  ///< The part of each error that a longer run does not reduce.
   bool broke_down_ = false;
 };
 

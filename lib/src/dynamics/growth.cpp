@@ -65,6 +65,7 @@ bool Growth::orthonormalise(Integrator& integrator) {
   integrator.recombine_tangents({inverse.data(), static_cast<std::size_t>(inverse.size())});
   for (Index k = 0; k < logs.size(); ++k) total_[k] += logs[k];
   record(integrator.time());
+  if (count > 1) limit_steps(integrator);
 
   const double spread =
       std::max(logs.maxCoeff() - logs.minCoeff(), logs.cwiseAbs().maxCoeff() / 10);
@@ -74,6 +75,26 @@ bool Growth::orthonormalise(Integrator& integrator) {
   interval_ = std::clamp(interval_ * std::min(1.5, kMostSpread / spread), 1.0, most);
   due_ = integrator.steps() + static_cast<long>(interval_);
   return true;
+}
+
+/// A tangent that falls behind the first by e^g in one delay has its own mode in its past. Of its
+/// present value that mode is only e^-g, and the error control overlooks it. So the steps are held
+/// to a fraction of that mode's time scale; the k-th has about k half waves in a delay.
+void Growth::limit_steps(Integrator& integrator) {
+  constexpr double kDelaysRemembered = 200;
+  const double time = integrator.time();
+  const double memory = integrator.flow().memory;
+  if (memory == 0 || time < 3 * memory) return;
+  if (!gaps_.empty())
+    deepest_ *= std::exp((gaps_.back().first - time) / (kDelaysRemembered * memory));
+  gaps_.emplace_back(time, total_.front() - total_.back());
+  while (gaps_.size() > 2 && gaps_[1].first <= time - memory) gaps_.pop_front();
+  const auto [then, gap] = gaps_.front();
+  const double behind = (gaps_.back().second - gap) * std::min(1.0, memory / (time - then));
+  deepest_ = std::max(deepest_, behind);
+  const double fastest = std::hypot(deepest_, kPi * static_cast<double>(total_.size())) / memory;
+  const double share = 0.5 * std::pow(integrator.tolerance() / 1e-6, 0.2);
+  integrator.longest_step = deepest_ > kResolvedGap ? share / fastest : kInfinity;
 }
 
 void Growth::record(double time) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+#include <utility>
 #include <vector>
 
 #include "dynamics/integrator.hpp"
@@ -11,6 +13,9 @@ struct Exponent {
   double value;
   double error;
 };
+
+/// Up to this gap between two exponents, times the delay, the error control resolves both.
+constexpr double kResolvedGap = 5;
 
 /// Keeps an integrator's tangents orthonormal, and records how much each has grown (Benettin's
 /// method). The inner product is that of the present values plus the mean over the delay.
@@ -31,8 +36,12 @@ class Growth {
  private:
   bool orthonormalise(Integrator& integrator);
   void record(double time);
+  void limit_steps(Integrator& integrator);
 
   std::vector<double> reach_;  ///< The longest delay of each state.
+  std::deque<std::pair<double, double>>
+      gaps_;            ///< Over the last delay: time, first total less last.
+  double deepest_ = 0;  ///< The most that the last has lately fallen behind in one delay.
   long due_ = 0;
   double interval_ = 1;  ///< In steps.
   std::vector<double> total_;

@@ -100,7 +100,7 @@ Fault Integrator::step(double limit) {
 double Integrator::choose_end(double limit) {
   const double now = time();
   // A forced system at rest must not sleep through a pulse.
-  double h = std::min(h_, (flow_->forced ? 0.5 : 1e12) / flow_->rate);
+  double h = std::min({h_, longest_step, (flow_->forced ? 0.5 : 1e12) / flow_->rate});
   if (h > shortest_delay_ && h < 2 * shortest_delay_) h = shortest_delay_;  // No need to iterate.
   if (flow_->timers.outputs() > 0) {
     const double switched = evaluator_.next_switch(now + 8 * breaks_.blur(now + h), now + 1.2 * h);
@@ -206,7 +206,7 @@ double Integrator::norm(std::span<const double> error, double h) {
     if (!std::isfinite(ratio)) return kNever;
   }
   for (int k = 1; k < lanes_; ++k) {
-    double size = kTiny;
+    double size = 1e-8;  // Its norm is about 1; below this, its present value may be mere rounding.
     double sum = 0;
     for (int j = 0; j < n; ++j) {
       const int i = j * lanes_ + k;

@@ -24,7 +24,9 @@ struct Fault {
 };
 
 /// Tangents serve only for exponents, whose statistical error is far above the tolerance.
-inline double tangent_tolerance(double tolerance) { return std::max(tolerance, std::min(100 * tolerance, 1e-6)); }
+inline double tangent_tolerance(double tolerance) {
+  return std::max(tolerance, std::min(100 * tolerance, 1e-6));
+}
 
 /// Dormand and Prince's Runge-Kutta pair of orders 5 and 4, with its quartic dense output as the
 /// past. It steps onto the breaking points; a step longer than a delay is iterated on its own dense
@@ -38,7 +40,7 @@ class Integrator {
 
   const Flow& flow() const { return *flow_; }
   double tolerance() const { return tolerance_; }
-  
+
   int lanes() const { return lanes_; }
   double time() const { return past_.end(); }
   double state(int j) const { return y_[j * lanes_]; }
@@ -54,6 +56,7 @@ class Integrator {
   void recombine_tangents(std::span<const double> upper);
 
   double keep;  ///< How much of the past is kept; no less than the longest delay.
+  double longest_step = std::numeric_limits<double>::infinity();
   /// The time that the caller means to reach. The run ends as stiff if that would take too long.
   double horizon = 0;
   double bound = 1e100;  ///< A state this many times its typical size is unbounded.

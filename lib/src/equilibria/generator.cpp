@@ -82,30 +82,30 @@ std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index d
 }
 
 NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Complex shift,
-                                             Index count) {
-  constexpr Index kDegree = 16;
+                                             double reach, Index count) {
+  const auto degree = static_cast<Index>(std::min(6 + 1.5 * reach * matrix.memory(), 16.0));
   Lu<Complex> characteristic;
   if (!matrix.factor(shift, characteristic)) return {};
-  const History history(matrix, kDegree);
+  const History history(matrix, degree);
   const Index n = matrix.size;
   const Index delayed = std::ssize(history.states);
-  const Index size = n + kDegree * delayed;
+  const Index size = n + degree * delayed;
 
   // The inverse takes (b, ψ) to φ(θ) = x + ∫₀^θ ψ, where -Δ(σ) x = b - Σ A_k exp(-στ_k) ∫₀^{-τ_k}
   // ψ.
-  const LagrangeBasis basis(chebyshev_points(kDegree));
+  const LagrangeBasis basis(chebyshev_points(degree));
   const Matrix integral = -history.memory * basis.integration();
   const Matrix to_delays =
       delayed == 0
-          ? Matrix(0, kDegree)
-          : Matrix(values_at_delays(matrix, basis, history.memory).rightCols(kDegree) * integral);
+          ? Matrix(0, degree)
+          : Matrix(values_at_delays(matrix, basis, history.memory).rightCols(degree) * integral);
   const ComplexVector lags = (-shift * matrix.delays.cast<Complex>()).array().exp();
 
   // Spectra takes real operators, so real and imaginary parts are stacked. That adds the conjugate
   // of each eigenvalue.
   const auto inverse = [&](const Vector& input) {
     const auto past = [&](Index part) {
-      return input.segment(part * size + n, size - n).reshaped(kDegree, delayed);
+      return input.segment(part * size + n, size - n).reshaped(degree, delayed);
     };
     const Matrix real = to_delays * past(0);
     const Matrix imaginary = to_delays * past(1);
@@ -126,7 +126,7 @@ NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Compl
   };
 
   NearbyEigenvalues result;
-  const double resolved = static_cast<double>(kDegree) / history.memory;
+  const double resolved = static_cast<double>(degree) / history.memory;
   for (const Complex value : dominant_eigenvalues(inverse, 2 * size, 2 * count)) {
     const Complex offset = matrix.rate() / value;
     result.radius = std::min(std::max(result.radius, std::abs(offset)), resolved);

@@ -27,8 +27,9 @@ struct NearbyEigenvalues {
 };
 
 /// The eigenvalues nearest to a shift, by shift and invert. The generator is never formed: one
-/// product with its inverse costs one solve with Δ(shift).
+/// product with its inverse costs one solve with Δ(shift). Its degree, from 6 to 16, follows
+/// `reach`: the distance from the shift that should be resolved.
 NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Complex shift,
-                                             Index count);
+                                             double reach, Index count);
 
 }  // namespace hopfline::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace hopfline::detail {
 namespace {
@@ -28,6 +29,15 @@ class Contour {
 
   double angle() const { return angle_; }
 
+  /// The points at which the steps were shorter than on either side, the shortest first.
+  std::vector<Complex> closest_passes() {
+    std::sort(dips_.begin(), dips_.end(),
+              [](const auto& a, const auto& b) { return a.first < b.first; });
+    std::vector<Complex> points;
+    for (const auto& dip : dips_) points.push_back(dip.second);
+    return points;
+  }
+
   bool walk(Complex from, Complex to) {
     const double length = std::abs(to - from);
     const Complex direction = (to - from) / length;
@@ -51,6 +61,9 @@ class Contour {
                    std::abs(mismatch) / kLargestMismatch);
       if (strain <= 1) {
         angle_ += (predicted + mismatch).imag();
+        if (shrinking_ && step > last_step_)
+          dips_.emplace_back(last_step_, from + done * direction);
+        shrinking_ = step < std::exchange(last_step_, step);
         done = end;
         here = next;
       }
@@ -84,12 +97,15 @@ class Contour {
   Lu<Complex> lu_;
   double angle_ = 0;
   int samples_ = 0;
+  double last_step_ = 0;
+  bool shrinking_ = false;
+  std::vector<std::pair<double, Complex>> dips_;
 };
 
 }  // namespace
 
-std::optional<int> count_roots(const Characteristic& matrix, const RootBounds& bounds,
-                               double line) {
+std::optional<int> count_roots(const Characteristic& matrix, const RootBounds& bounds, double line,
+                               std::vector<Complex>* passed) {
   const double rightmost = bounds.right();
   if (line > rightmost) return 0;
   const double height = bounds.height(line);
@@ -106,6 +122,7 @@ std::optional<int> count_roots(const Characteristic& matrix, const RootBounds& b
   for (std::size_t k = 0; k + 1 < corners.size(); ++k) {
     if (!contour.walk(corners[k], corners[k + 1])) return {};
   }
+  if (passed != nullptr) *passed = contour.closest_passes();
   return static_cast<int>(std::lround(contour.angle() / kPi));
 }
 

@@ -17,6 +17,8 @@ namespace {
 constexpr Index kLargestDenseGenerator = 260;
 /// The most radians that exp(-λτ) may turn through in the searched region; about π per root.
 constexpr double kLongestContour = 3e4;
+/// Up to this many states, roots do not crowd so closely that a shift must lie among them.
+constexpr Index kLargestScanned = 16;
 /// How many roots beyond those asked for are found rather than excluded by moving the line.
 constexpr int kSurplus = 12;
 /// The error estimate of a root leaves out that of the equilibrium and of the Jacobian.
@@ -46,6 +48,7 @@ class Finder {
                   : "the delay is so long that there are too many roots to resolve"};
     }
     if (!complete()) solve_dense();
+    if (!complete() && matrix_.size > kLargestScanned) spread_from_known_roots();
     if (!complete()) scan_with_shifts();
     std::string problem;
     if (!complete()) {
@@ -71,7 +74,7 @@ class Finder {
   bool count_at(double line) {
     if (!affordable(line) || cancelled()) return false;
     for (const double offset : {0.0, 1e-4, 3e-3, 5e-2}) {
-      if (const auto count = count_roots(matrix_, bounds_, line - offset * stride_)) {
+      if (const auto count = count_roots(matrix_, bounds_, line - offset * stride_, &passed_)) {
         line_ = line - offset * stride_;
         count_ = *count;
         return true;
@@ -106,12 +109,14 @@ class Finder {
   void bisect(double too_few) {
     for (int halving = 0; halving < 24 && count_ > wanted_ + kSurplus && !cancelled(); ++halving) {
       const double middle = (line_ + too_few) / 2;
-      const auto count = count_roots(matrix_, bounds_, middle);
+      std::vector<Complex> passed;
+      const auto count = count_roots(matrix_, bounds_, middle, &passed);
       if (!count) return;
       if (*count < wanted_) {
         too_few = middle;
       } else {
         line_ = middle;
+        passed_ = std::move(passed);
         count_ = *count;
       }
     }
@@ -152,6 +157,38 @@ class Finder {
     }
   }
 
+  /// Shift and invert, resolved to a distance of `reach`. Returns the radius within which it leaves
+  /// out no root.
+  double search_near(Complex shift, double reach) {
+    const NearbyEigenvalues near = generator_eigenvalues_near(matrix_, shift, reach, 6);
+    for (const Complex candidate : near.values) {
+      if (candidate.real() > line_ - 0.1 * stride_) found_.add(candidate);
+    }
+    return near.radius;
+  }
+
+  /// The roots of a large network lie close together on curves, and Arnoldi's method converges only
+  /// from a shift among them. So it starts where the contour passed a root, and goes on from root
+  /// to root.
+  void spread_from_known_roots() {
+    for (std::size_t k = 0; k < passed_.size() && k < 4U + count_ && !cancelled(); ++k)
+      found_.add(passed_[k]);
+    std::vector<std::pair<Complex, double>> discs;
+    const auto is_open = [&](const Root& root) {
+      return std::none_of(discs.begin(), discs.end(), [&](const auto& disc) {
+        return std::abs(root.value - disc.first) <= disc.second;
+      });
+    };
+    for (int idle = 0; idle < 3 && !complete() && !cancelled();) {
+      const auto next = std::find_if(found_.roots().begin(), found_.roots().end(), is_open);
+      if (next == found_.roots().end()) return;
+      const Complex root = next->value;
+      const int before = found_.count_right_of(line_);
+      discs.emplace_back(root, 0.6 * search_near(root + 1e-4 * matrix_.rate(), 0));
+      idle = found_.count_right_of(line_) > before ? 0 : idle + 1;
+    }
+  }
+
   /// Covers the region with discs in which shift and invert leaves out no root, halving the cells
   /// that a disc does not cover, until the count is met.
   void scan_with_shifts() {
@@ -166,15 +203,18 @@ class Finder {
           {{line_, top * k / strips}, {std::max(bounds_.right(), line_), top * (k + 1) / strips}});
     }
     std::vector<std::pair<Complex, double>> discs;
-    for (int budget = 40 + 4 * strips + count_;
+    for (int budget = 80 + 6 * strips + 2 * count_;
          budget > 0 && !cells.empty() && !complete() && !cancelled();) {
-      // The bounds may be far too wide, and roots gather near the origin.
+      // The bounds may be far too wide, and roots gather near the origin. But one may lie far up
+      // the axis, so every second shift goes to the oldest cell.
       const auto nearer = [](const Cell& a, const Cell& b) {
         return std::norm(a.low + a.high) < std::norm(b.low + b.high);
       };
-      std::iter_swap(cells.begin(), std::min_element(cells.begin(), cells.end(), nearer));
-      const Cell cell = cells.front();
-      cells.pop_front();
+      const auto chosen = discs.size() % 2 == 0
+                              ? std::min_element(cells.begin(), cells.end(), nearer)
+                              : cells.begin();
+      const Cell cell = *chosen;
+      cells.erase(chosen);
       const Complex centre = (cell.low + cell.high) / 2.0;
       const Complex half = cell.high - centre;
       const auto covers = [&](const auto& disc) {
@@ -182,11 +222,7 @@ class Finder {
       };
       if (std::any_of(discs.begin(), discs.end(), covers)) continue;
       --budget;
-      const NearbyEigenvalues near = generator_eigenvalues_near(matrix_, centre, 8);
-      for (const Complex candidate : near.values) {
-        if (candidate.real() > line_ - 0.1 * stride_) found_.add(candidate);
-      }
-      discs.emplace_back(centre, near.radius);
+      discs.emplace_back(centre, search_near(centre, std::abs(half)));
       const Complex cut =
           half.real() > half.imag() ? Complex(half.real(), 0) : Complex(0, half.imag());
       cells.push_back({cell.low, cell.high - cut});
@@ -204,6 +240,7 @@ class Finder {
   const std::function<bool()>& cancelled_;
   double line_ = 0;
   int count_ = 0;
+  std::vector<Complex> passed_;  ///< Places near roots, from the count at that line.
 };
 
 }  // namespace

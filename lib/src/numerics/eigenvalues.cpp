@@ -45,7 +45,7 @@ ComplexVector dominant_eigenvalues(const Operator& apply, Index size, Index coun
     SpectraOperator product{apply, size};
     Spectra::GenEigsSolver<SpectraOperator> solver(product, count, subspace);
     solver.init();
-    solver.compute(Spectra::SortRule::LargestMagn, /*maxit=*/30, /*tol=*/1e-7);
+    solver.compute(Spectra::SortRule::LargestMagn, /*maxit=*/30, /*tol=*/1e-5);
     return solver.eigenvalues();
   } catch (const std::runtime_error&) {
     return {};  // Spectra throws when its inner QR iteration fails.
