@@ -27,12 +27,16 @@ def shell(command, folder):
 
 
 def expect_numbers(shown, printed, command):
-    """Each decimal shown is printed, to a few units in its last digit; errors may differ more."""
+    """Each decimal shown is printed, to its last digit or the default tolerance.
+
+    Error estimates and rounding errors differ between processors, and are not compared.
+    """
     values = [float(number) for number in NUMBER.findall(printed)]
-    for number in NUMBER.findall(re.sub(r"± \S+", "", shown)):
+    for number in NUMBER.findall(re.sub(r"± \S+|\S+e-(09|1\d)", "", shown)):
         mantissa, _, exponent = number.partition("e")
         unit = 10.0 ** (int(exponent or 0) - len(mantissa.split(".")[1]))
-        assert any(abs(value - float(number)) <= 3 * unit for value in values), (command, number)
+        slack = 1.5 * unit + 2e-8 * abs(float(number))
+        assert any(abs(value - float(number)) <= slack for value in values), (command, number)
 
 
 def run_commands(text, folder):
