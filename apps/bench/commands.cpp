@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "large_models.hpp"
+#include "memory.hpp"
 
 namespace {
 
@@ -39,10 +40,12 @@ bool run_program(const Job& job, rusage& usage) {
   std::transform(words.begin(), words.end(), pointers.begin(),
                  [](std::string& word) { return word.data(); });
 
+  hopfline::bench::reset_peak_memory();
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addchdir_np(&actions, HOPFLINE_PROBLEMS);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
   pid_t child = 0;
   const int error = posix_spawn(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);

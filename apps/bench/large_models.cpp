@@ -24,7 +24,7 @@ struct Folder {
   Folder& operator=(const Folder&) = delete;
 
   std::filesystem::path path =
-      std::filesystem::temp_directory_path() / fmt::format("hopfline-bench-{}", getpid());
+      std::filesystem::temp_directory_path() / fmt::format("hopfline-models-{}", getpid());
 };
 
 std::string written(const std::string& name, const std::string& text) {

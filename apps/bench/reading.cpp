@@ -2,13 +2,14 @@
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
-#include <malloc.h>
 
 #include <ctime>
 #include <fstream>
 #include <string>
 
 #include "hopfline/model.hpp"
+
+#include "memory.hpp"
 
 namespace {
 
@@ -33,12 +34,6 @@ std::string xppaut_ring(long cells) {
       cells, cells + 1);
 }
 
-/// Makes Linux forget the peak that earlier benchmarks reached.
-void reset_peak_memory() {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << "5";
-}
-
 double peak_megabytes() {
   std::ifstream status("/proc/self/status");
   double kilobytes = 0;
@@ -50,7 +45,7 @@ double peak_megabytes() {
 
 void read_model(benchmark::State& state, std::string (*write)(long), const char* name) {
   const std::string text = write(state.range(0));
-  reset_peak_memory();
+  hopfline::bench::reset_peak_memory();
   const std::clock_t start = std::clock();
   while (state.KeepRunning()) benchmark::DoNotOptimize(hopfline::Model::parse(text, name));
   const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC /

@@ -82,11 +82,11 @@ Fault Integrator::step(double limit) {
     const double h = end - start;
     if (error <= 1) {
       // Gustafsson's controller, which also damps the swings at the edge of stability.
-      const double factor = 0.9 * std::pow(last_error_ / std::max(error, 1e-10), 0.04) *
-                            std::pow(std::max(error, 1e-10), -0.13);
+      const double logarithm = std::log(std::max(error, 1e-10));
+      const double factor = 0.9 * std::exp(0.04 * last_log_error_ - 0.17 * logarithm);
       const double proposed = h * std::clamp(factor, 0.2, rejected ? 1.0 : 5.0);
       h_ = to_break && !rejected ? std::max(h_, proposed) : proposed;
-      last_error_ = std::max(error, 1e-4);
+      last_log_error_ = std::max(logarithm, -9.0);
       return accept(to_break);
     }
     past_.drop_last();
@@ -108,7 +108,8 @@ double Integrator::choose_end(double limit) {
   }
   const double stop = std::min(limit, breaks_.next());
   if (now + 1.05 * h >= stop) return stop;
-  return now + 2 * h > stop ? (now + stop) / 2 : std::max(now + h, std::nextafter(now, kNever));
+  if (now + 2 * h > stop) return (now + stop) / 2;
+  return now + h > now ? now + h : std::nextafter(now, kNever);
 }
 
 /// Appends the step to the past, and returns its error over what is allowed.

@@ -85,7 +85,7 @@ class Integrator {
   std::vector<double> terms_;   ///< See Evaluator::measure_terms.
   std::vector<double> floors_;  ///< For states that have been zero so far.
   double h_;
-  double last_error_ = 1e-4;
+  double last_log_error_ = -9;
   bool fresh_ = true;  ///< The first stage is not known from the last step.
   int worst_ = 0;      ///< The state with the largest error.
   long steps_ = 0;
