@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -16,11 +17,17 @@ namespace {
 constexpr std::chrono::milliseconds kRefresh(100);
 constexpr std::string_view kClearLine = "\r\033[K";
 
-volatile std::sig_atomic_t interrupted = 0;
+std::atomic<bool> interrupted = false;
 
+/// A second signal ends the program, unless it comes at once: `timeout` sends two for one.
 void on_interrupt(int signal) {
-  interrupted = 1;
+  static std::atomic<std::chrono::steady_clock::time_point> first;
+  const auto now = std::chrono::steady_clock::now();
+  if (!interrupted) first = now;
+  interrupted = true;
+  if (now - first.load() < std::chrono::milliseconds(200)) return;
   std::signal(signal, SIG_DFL);
+  std::raise(signal);
 }
 
 }  // namespace
@@ -35,7 +42,7 @@ Console::~Console() {
 }
 
 Observer Console::observer() {
-  Observer result{.cancelled = [] { return interrupted != 0; }};
+  Observer result{.cancelled = [] { return interrupted.load(); }};
   if (isatty(STDERR_FILENO) != 0)
     result.progress = [this](std::string_view message) { show(message); };
   return result;

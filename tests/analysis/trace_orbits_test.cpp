@@ -1,4 +1,5 @@
 #include "analysis/cascade.hpp"
+#include "hopfline/output.hpp"
 #include "numerics/polynomial.hpp"
 #include "support.hpp"
 
@@ -188,6 +189,22 @@ TEST(TraceOrbits, WhatIsOutOfReachIsSaid) {
   EXPECT_EQ(crash.branches.at(1).ends[1].reason, EndReason::Failed);
   EXPECT_NEAR(points_of(crash, PointType::PeriodDoubling).at(0).parameters.back(), 0.383339964328,
               1e-8);
+}
+
+TEST(TraceOrbits, ABranchWithoutPointsShowsItsLargestStableOrbit) {
+  // The cycles have radius √(1 - p²), between two Hopf points.
+  const TraceResult result = trace_orbits(
+      Model::parse("param p = -2\nlet g = 1 - p^2 - x^2 - y^2\nx' = g*x - y\ny' = g*y + x"),
+      {"p", -2, 2});
+  const Branch& branch = result.branches.at(1);
+  const ExampleOrbit& example = branch.example.value();
+  const double p = branch.samples.at(example.sample).parameters[0];
+  EXPECT_NEAR(p, 0, 0.1);
+  EXPECT_NEAR(std::hypot(example.orbit.profile[0][3], example.orbit.profile[1][3]),
+              std::sqrt(1 - p * p), 1e-7);
+  const std::vector<Figure> drawn = figures(parse_result(to_json(result)));
+  EXPECT_TRUE(std::any_of(drawn.begin(), drawn.end(),
+                          [](const Figure& f) { return f.name == "portraits"; }));
 }
 
 TEST(TraceOrbits, CancellingKeepsWhatWasFound) {

@@ -107,12 +107,21 @@ struct BranchEnd {
   std::string point;  ///< The label of the special point there, if there is one.
 };
 
+/// An orbit that stands for its branch: the simulated one, else the largest stable one, else the
+/// largest.
+struct ExampleOrbit {
+  std::size_t sample = 0;  ///< Its place among the branch's samples.
+  OrbitData orbit;
+};
+
 struct Branch {
   std::string label;
   BranchKind kind = BranchKind::Equilibrium;
   int multiple = 1;
   std::array<BranchEnd, 2> ends;  ///< At the first sample and at the last.
   std::vector<Sample> samples;
+  /// Of a branch of orbits that has no special point of its own to show a profile.
+  std::optional<ExampleOrbit> example;
 };
 
 /// A chain of period doublings, each on the branch that the one before gives off.

@@ -163,7 +163,8 @@ class OrbitTracer {
   std::size_t open_branch(Walked& walked) {
     ledger_.branches.push_back({{.kind = BranchKind::Orbit,
                                  .multiple = walked.multiple,
-                                 .samples = std::move(walked.samples)}});
+                                 .samples = std::move(walked.samples),
+                                 .example = std::move(walked.example)}});
     return ledger_.branches.size() - 1;
   }
 
@@ -179,6 +180,10 @@ class OrbitTracer {
     const EndRecord first = close(backward, index);
     std::vector<Sample>& samples = ledger_.branches[index].branch.samples;
     std::reverse(samples.begin(), samples.end());
+    std::optional<ExampleOrbit>& example = ledger_.branches[index].branch.example;
+    example.reset();
+    if (backward.found.empty() && forward.found.empty())
+      example = {samples.size() - 1, data_of(orbit)};
     samples.insert(samples.end(), forward.samples.begin() + 1, forward.samples.end());
     const EndRecord last = close(forward, index);
     ledger_.branches[index].ends = {first, last};

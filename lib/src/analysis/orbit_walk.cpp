@@ -27,6 +27,15 @@ std::string name_for(int multiple) {
   return multiple == 1 ? "orbits" : fmt::format("period-{} orbits", multiple);
 }
 
+/// Over the first step, a parameter that moves as s² has gone half as far as its final slope says.
+double first_step_ratio(const Segment& segment) {
+  const double slope =
+      segment.to.parameter_slope() / segment.problem.dot(segment.from.tangent, segment.to.tangent);
+  return (segment.to.parameter() - segment.from.parameter()) / (segment.length * slope);
+}
+
+}  // namespace
+
 OrbitData data_of(const Orbit& orbit) {
   const Collocation& scheme = orbit.setting.collocation;
   OrbitData data{scheme.period(orbit.node.u), orbit.setting.multiple};
@@ -37,15 +46,6 @@ OrbitData data_of(const Orbit& orbit) {
     data.profile.push_back(as_list(scheme.scale()[j] * profile.values().col(j)));
   return data;
 }
-
-/// Over the first step, a parameter that moves as s² has gone half as far as its final slope says.
-double first_step_ratio(const Segment& segment) {
-  const double slope =
-      segment.to.parameter_slope() / segment.problem.dot(segment.from.tangent, segment.to.tangent);
-  return (segment.to.parameter() - segment.from.parameter()) / (segment.length * slope);
-}
-
-}  // namespace
 
 PointId point_at(const Ledger& ledger, const Limit& limit) {
   const PointId id = ledger.find(limit.place);
@@ -84,6 +84,7 @@ Walked OrbitWalk::walk(double first_step) {
                      .singular_start = born_at(PointType::CycleBranchPoint)});
   if (blind_) close_blind_stretch(nullptr, walked_.end.reason == EndReason::UnboundedPeriod);
   walked_.samples = std::move(samples);
+  if (!walked_.found.empty()) walked_.example.reset();
   return std::move(walked_);
 }
 
@@ -331,6 +332,11 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const Matrix values = problem_.collocation().profile(node.u).values();
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
   if (swing > kUnbounded) return EndRecord{EndReason::Unbounded};
+  const std::pair merit(node.spectrum.unstable() == 0, swing);
+  if (walked_.found.empty() && node.spectrum.resolved && merit > example_merit_) {
+    example_merit_ = merit;
+    walked_.example = {samples.size() - 1, data_of({problem_.setting(), {node.u}})};
+  }
   const auto unmoved = [&](const Sample& sample) {
     return std::abs(sample.parameters.front() - start_.parameter()) < 1e-9 * ledger.range().width();
   };

@@ -38,6 +38,7 @@ struct Walked {
   bool left_like_a_pitchfork = false;
   /// Set if the branch shrank to a point that is not listed.
   std::optional<Limit> unknown_limit;
+  std::optional<ExampleOrbit> example;
   /// All that it asked about the listed points, on which alone it depends.
   std::vector<PointQuery> queries;
 };
@@ -77,6 +78,7 @@ class OrbitWalk final : public Walk {
   Walked walked_;
   int first_step_retries_ = 0;
   double largest_amplitude_ = 0;
+  std::pair<bool, double> example_merit_;  ///< Whether it is stable, and its swing.
 
   /// A stretch on which the multipliers fail their check, with the nodes on either side.
   struct BlindStretch {
@@ -88,6 +90,8 @@ class OrbitWalk final : public Walk {
   };
   std::optional<BlindStretch> blind_;
 };
+
+OrbitData data_of(const Orbit& orbit);
 
 /// An orbit as a point of its branch.
 Sample sample_of(const Collocation& scheme, const Node& node);

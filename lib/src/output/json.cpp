@@ -65,6 +65,10 @@ Json common(std::string_view command, const CommonResult& result, const CommonOp
   };
 }
 
+Json profile_of(const OrbitData& orbit, const Names& states) {
+  return {{"t", orbit.time}, {"state", named(states, orbit.profile)}};
+}
+
 Json of(const SpecialPoint& point, const Model& model) {
   Json json{
       {"label", point.label},      {"type", name_of(point.type)},
@@ -72,12 +76,10 @@ Json of(const SpecialPoint& point, const Model& model) {
       {"error", point.error},      {"multiplicity", point.multiplicity},
       {"unstable", point.unstable}};
   if (point.orbit) {
-    json.update(
-        {{"period", point.orbit->period},
-         {"multiple", point.orbit->multiple},
-         {"multipliers", of(point.leading)},
-         {"profile",
-          {{"t", point.orbit->time}, {"state", named(model.states(), point.orbit->profile)}}}});
+    json.update({{"period", point.orbit->period},
+                 {"multiple", point.orbit->multiple},
+                 {"multipliers", of(point.leading)},
+                 {"profile", profile_of(*point.orbit, model.states())}});
   } else {
     json.update({{"state", named(model.states(), point.state)}, {"roots", of(point.leading)}});
   }
@@ -200,6 +202,9 @@ Json of(const Branch& branch, const Names& varied, const Names& states) {
                  {"maximum", column(states, &Sample::maximum)},
                  {"multipliers", std::move(leading)}});
   }
+  if (const auto& example = branch.example)
+    json["example"] = {{"sample", example->sample},
+                       {"profile", profile_of(example->orbit, states)}};
   return json;
 }
 

@@ -1,4 +1,4 @@
-// Time profiles, phase portraits and multipliers of the orbits at special points.
+// Time profiles, phase portraits and multipliers of orbits.
 
 #include <algorithm>
 
@@ -94,7 +94,26 @@ std::vector<std::complex<double>> roots_at(const SpecialPoint& point) {
 
 constexpr const char* kSmallMultipliers = "Those of modulus below 0.25 are not recorded.";
 
-/// Without a special point, the branches' last orbits still have multipliers.
+/// The branches' example orbits, in the form of points that carry their branch's label.
+std::vector<SpecialPoint> examples_of(const TraceResult& result) {
+  std::vector<SpecialPoint> points;
+  const std::vector<std::string>& all = result.model.parameters();
+  const auto varied =
+      std::find(all.begin(), all.end(), result.options.vary.parameter) - all.begin();
+  for (const Branch& branch : result.branches) {
+    if (!branch.example || result.parameters.size() != all.size()) continue;
+    const Sample& sample = branch.samples[branch.example->sample];
+    SpecialPoint point{.label = branch.label,
+                       .parameters = result.parameters,
+                       .leading = sample.leading,
+                       .orbit = branch.example->orbit};
+    point.parameters.at(varied) = sample.parameters.front();
+    if (has_profile(point) && points.size() < kMostPanels) points.push_back(std::move(point));
+  }
+  return points;
+}
+
+/// A stored result may have no profile at all; the branches' last orbits still have multipliers.
 Plots multipliers_at_ends(const TraceResult& result, const Notation& names) {
   Plot plot{"multipliers", phrase("Floquet multipliers of the last orbit of each branch. {}",
                                   {kSmallMultipliers})};
@@ -137,13 +156,16 @@ Text delayed_name(const Text& state, double delay) {
 }
 
 Plots orbit_plots(const TraceResult& result, const Notation& names) {
-  const std::vector<const SpecialPoint*> points = points_to_show(result);
+  std::vector<const SpecialPoint*> points = points_to_show(result);
+  const std::vector<SpecialPoint> examples =
+      points.empty() ? examples_of(result) : std::vector<SpecialPoint>();
+  for (const SpecialPoint& example : examples) points.push_back(&example);
   if (points.empty()) return multipliers_at_ends(result, names);
   const Range& range = result.options.vary;
-  Plots plots{
-      {"profiles", "One period of the orbits at special points."},
-      {"portraits", "Phase portraits of the orbits at special points."},
-      {"multipliers", phrase("Floquet multipliers at special points. {}", {kSmallMultipliers})}};
+  const char* which = examples.empty() ? "the orbits at special points" : "an orbit of each branch";
+  Plots plots{{"profiles", phrase("One period of {}.", {which})},
+              {"portraits", phrase("Phase portraits of {}.", {which})},
+              {"multipliers", phrase("Floquet multipliers of {}. {}", {which, kSmallMultipliers})}};
   for (const SpecialPoint* point : points) {
     const Text title = phrase("{}, {} = {}", {point->label, names(range.parameter),
                                               in_brief(result, varied_value(result, *point))});

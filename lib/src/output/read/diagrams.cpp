@@ -8,6 +8,13 @@
 namespace hopfline::detail::report {
 namespace {
 
+OrbitData read_orbit(const Entry& profile, double period, int multiple, const Names& states) {
+  OrbitData orbit{period, multiple, read_times(profile["t"])};
+  if (!orbit.time.empty())
+    orbit.profile = read_columns(profile["state"], states, orbit.time.size());
+  return orbit;
+}
+
 std::string read_resonance(const Entry& entry) {
   std::string ratio = entry.text();
   const auto digit = [](char c) { return c >= '1' && c <= '9'; };
@@ -23,11 +30,8 @@ SpecialPoint read_point(const Entry& entry, const Model& model) {
                      entry["unstable"].count()};
   if (point.parameters.empty()) entry["parameters"].fail("must be an object");
   if (entry.has("profile")) {
-    OrbitData orbit{entry["period"].number(), entry["multiple"].count(),
-                    read_times(entry["profile"]["t"])};
-    if (!orbit.time.empty())
-      orbit.profile = read_columns(entry["profile"]["state"], model.states(), orbit.time.size());
-    point.orbit = std::move(orbit);
+    point.orbit = read_orbit(entry["profile"], entry["period"].number(), entry["multiple"].count(),
+                             model.states());
     point.leading = entry["multipliers"].complexes();
   } else {
     point.state = read_named(entry["state"], model.states());
@@ -114,6 +118,14 @@ Branch read_branch(const Entry& entry, const std::string& varied, const Names& s
     branch.multiple = entry["multiple"].count();
     fill.orbits(states);
     fill.each("multipliers", &Sample::leading, &Entry::complexes);
+  }
+  if (entry.has("example")) {
+    const Entry place = entry["example"]["sample"];
+    const auto sample = static_cast<std::size_t>(place.count());
+    if (sample >= branch.samples.size() || branch.kind != BranchKind::Orbit)
+      place.fail("is not one of the branch's orbits");
+    branch.example = {sample, read_orbit(entry["example"]["profile"], branch.samples[sample].period,
+                                         branch.multiple, states)};
   }
   return branch;
 }
