@@ -220,6 +220,17 @@ TEST(TraceOrbits, CancellingKeepsWhatWasFound) {
   EXPECT_EQ(result.branches.back().ends[1].reason, EndReason::Cancelled);
 }
 
+TEST(Cascade, IsPrintedToTheDigitsThatItsErrorsLeave) {
+  TraceResult result = trace_orbits(problem("mackey_glass"), {"beta", 1.2, 1.725}, 3);
+  EXPECT_TRUE(contains(to_text(result), "gaps: 5.832\n"));
+  result.points.back().error = 1e-5;
+  EXPECT_TRUE(contains(to_text(result), "gaps: 5.83\n"));
+  result.points.back().parameters[0] = result.points[2].parameters[0] = 1.7;
+  result.points.back().parameters[0] += 2e-10;
+  result.points.back().error = 1e-13;
+  EXPECT_TRUE(contains(to_text(result), "1.700000000200"));
+}
+
 TEST(Cascade, ExtrapolatesTheLogisticMapAndRefusesNoise) {
   const std::vector<double> doublings{3,           3.449489743, 3.544090360,
                                       3.564407266, 3.568759420, 3.569691610};

@@ -13,6 +13,37 @@ namespace {
 using namespace detail;
 using Rows = std::vector<std::vector<std::string>>;
 
+/// Deep in a cascade, the digits must also tell a doubling from the others.
+double tolerance_for(const TraceResult& result, const SpecialPoint& point) {
+  double tolerance = result.options.tolerance;
+  const double value = varied_value(result, point);
+  for (const SpecialPoint& other : result.points) {
+    const bool other_level =
+        point.orbit && other.orbit && other.orbit->multiple != point.orbit->multiple;
+    if (other_level)
+      tolerance = std::min(
+          tolerance, std::max(0.01 * std::abs(varied_value(result, other) / value - 1), 1e-14));
+  }
+  return tolerance;
+}
+
+/// Each to four digits, or to those that the errors of its three doublings leave.
+std::vector<std::string> ratios_text(const TraceResult& result, const Cascade& cascade) {
+  std::vector<const SpecialPoint*> chain;
+  for (const std::string& label : cascade.points) chain.push_back(&point_labelled(result, label));
+  std::vector<std::string> texts;
+  for (std::size_t k = 0; k < cascade.ratios.size() && k + 2 < chain.size(); ++k) {
+    const double gap =
+        std::abs(varied_value(result, *chain[k + 2]) - varied_value(result, *chain[k + 1]));
+    const double noise = (chain[k]->error + chain[k + 1]->error + chain[k + 2]->error) / gap;
+    texts.push_back(fmt::format("{:.{}g}", cascade.ratios[k],
+                                noise < 1e-4   ? 4
+                                : noise < 1e-3 ? 3
+                                               : 2));
+  }
+  return texts;
+}
+
 /// In a long list, the points at which stability does not change are left to the files.
 bool shown(const TraceResult& result, const SpecialPoint& point) {
   constexpr std::size_t kLongList = 24;
@@ -26,12 +57,13 @@ std::string points_text(const TraceResult& result) {
   for (const SpecialPoint& point : result.points) {
     if (!shown(result, point)) continue;
     const std::string times = point.multiplicity > 1 ? fmt::format(" x{}", point.multiplicity) : "";
-    rows.push_back({point.label, fmt::format("{}{}", words_for(point.type), times),
-                    to_accuracy(varied_value(result, point), point.error, result.options.tolerance),
-                    fmt::format("{:.0e}", point.error), point.branch,
-                    point.unstable == 0 ? "changes" : "unstable",
-                    point.orbit ? fmt::format("{:.7g}", point.orbit->period) : "",
-                    point.hopf ? "" : assignments(result.model.states(), point.state)});
+    rows.push_back(
+        {point.label, fmt::format("{}{}", words_for(point.type), times),
+         to_accuracy(varied_value(result, point), point.error, tolerance_for(result, point)),
+         fmt::format("{:.0e}", point.error), point.branch,
+         point.unstable == 0 ? "changes" : "unstable",
+         point.orbit ? fmt::format("{:.7g}", point.orbit->period) : "",
+         point.hopf ? "" : assignments(result.model.states(), point.state)});
   }
   const std::size_t hidden = result.points.size() + 1 - rows.size();
   return "\n" + (rows.size() > 1 ? aligned(rows) : "") +
@@ -111,8 +143,8 @@ std::string cascades_text(const TraceResult& result) {
   }
   for (const Cascade& cascade : result.cascades) {
     if (cascade.ratios.empty() || cascade.ratios.back() < 1) continue;
-    text += fmt::format("Cascade {}\n  ratios of gaps: {:.4g}\n", fmt::join(cascade.points, ", "),
-                        fmt::join(cascade.ratios, ", "));
+    text += fmt::format("Cascade {}\n  ratios of gaps: {}\n", fmt::join(cascade.points, ", "),
+                        fmt::join(ratios_text(result, cascade), ", "));
     text += cascade.accumulation ? fmt::format("  accumulates at {} = {} ± {:.0e} (extrapolated)\n",
                                                result.options.vary.parameter,
                                                to_accuracy(*cascade.accumulation,
