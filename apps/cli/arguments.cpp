@@ -32,9 +32,9 @@ Values parse_values(const std::vector<std::string>& lists, const std::string& op
       const std::vector<std::string> sides = split(item, '=');
       if (sides.size() != 2 || sides[0].empty() || sides[1].empty()) {
         const bool digits = !values.empty() && !item.empty() && item[0] >= '0' && item[0] <= '9';
-        throw InputError(fmt::format(
-            "{0}: expected NAME=VALUE, as in {0} a=1,b=0.5, but found '{1}'{2}", option, item,
-            digits ? "; for a decimal comma, write a point" : ""));
+        throw InputError(
+            fmt::format("{0}: expected NAME=VALUE, as in {0} a=1,b=0.5, but found '{1}'{2}", option,
+                        item, digits ? "; for a decimal comma, write a point" : ""));
       }
       values[sides[0]] = evaluate_constant(sides[1], option + " " + sides[0]);
     }

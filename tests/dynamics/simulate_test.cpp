@@ -40,7 +40,9 @@ TEST(Simulate, StepsOntoBreakingPoints) {
   EXPECT_LT(largest_error(run("x' = -x(t - 1)\ninit x = 1", 4, 1e-2), by_steps), 1e-12);
   const SimulateResult two = run("x' = -x(t - 0.7) - x(t - sqrt(2))\ninit x = 1", 3, 1e-3);
   for (const double point : {0.7, 1.4, std::sqrt(2), 0.7 + std::sqrt(2), 2 * std::sqrt(2)}) {
-    EXPECT_TRUE(std::any_of(two.time.begin(), two.time.end(), [&](double t) { return std::abs(t - point) < 1e-14; })) << point;
+    EXPECT_TRUE(std::any_of(two.time.begin(), two.time.end(), [&](double t) {
+      return std::abs(t - point) < 1e-14;
+    })) << point;
   }
 }
 
@@ -48,7 +50,8 @@ TEST(Simulate, DelaysShorterThanTheStepOrZero) {
   std::mt19937 engine(1);
   for (const double delay : {0.0, 1e-12, 1e-5, 1e-3, 0.02, 0.3}) {
     const double rate = uniform(engine, -1, 0.3);
-    const SimulateResult result = run(fmt::format("x' = {0}*exp({0}*{1})*x(t - {1})\ninit x = exp({0}*t)", rate, delay), 10);
+    const SimulateResult result =
+        run(fmt::format("x' = {0}*exp({0}*{1})*x(t - {1})\ninit x = exp({0}*t)", rate, delay), 10);
     EXPECT_NEAR(result.state[0].back() / std::exp(10 * rate), 1, 1e-7) << delay;
     EXPECT_LT(result.steps, 300) << delay;
   }
@@ -67,7 +70,8 @@ TEST(Simulate, TheOutputGridDoesNotChangeTheSolution) {
 TEST(Simulate, JumpsAndKinksInTheHistory) {
   EXPECT_NEAR(run("x' = x(t - 1)\ninit x = heav(t + 0.3)", 1).state[0].back(), 1.3, 1e-12);
   EXPECT_NEAR(run("x' = x(t - 1)\ninit x = abs(t + 0.3)", 1).state[0].back(), 0.3 + 0.29, 1e-9);
-  EXPECT_TRUE(contains(refusal([] { run("x' = -x(t - 1)\ninit x = sqrt(t + 0.5)", 1); }), "history"));
+  EXPECT_TRUE(
+      contains(refusal([] { run("x' = -x(t - 1)\ninit x = sqrt(t + 0.5)", 1); }), "history"));
 }
 
 TEST(Simulate, ForcingAndShortPulses) {
@@ -115,7 +119,8 @@ TEST(Simulate, TroubleEndsWithTheTimeAndTheCause) {
 }
 
 TEST(Simulate, CanBeCancelled) {
-  const SimulateResult result = simulate(problem("mackey_glass"), {{}, 1e9}, {.cancelled = [] { return true; }});
+  const SimulateResult result =
+      simulate(problem("mackey_glass"), {{}, 1e9}, {.cancelled = [] { return true; }});
   EXPECT_TRUE(contains(warnings_of(result), "cancelled"));
   EXPECT_GT(result.time.back(), 0);
 }

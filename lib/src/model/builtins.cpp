@@ -37,7 +37,8 @@ bool is_truth_value(const Graph& graph, NodeId id, int depth = 12) {
 Expr at_least(Expr a, Expr b) { return call(Op::Heaviside, a - b); }
 Expr equal(Expr a, Expr b) { return at_least(a, b) * at_least(b, a); }
 
-/// 1 unless it is zero. A comparison is left alone, or it would seem to switch whenever it is false.
+/// 1 unless it is zero. A comparison is left alone, or it would seem to switch whenever it is
+/// false.
 Expr truth(Expr a) {
   return is_truth_value(*a.graph, a.id) ? a : 1 - equal(a, a.graph->constant(0));
 }
@@ -79,7 +80,9 @@ void add_xppaut_functions(Builtins& table) {
       {"|", of_two([](Expr a, Expr b) { return 1 - (1 - truth(a)) * (1 - truth(b)); })},
       {"not", {1, false, [](Arguments x) { return 1 - truth(x[0]); }}},
       // In Scale zero wins, so the branch that is not taken may be undefined.
-      {"if", {3, false, [](Arguments x) {
+      {"if",
+       {3, false,
+        [](Arguments x) {
           const Expr taken = truth(x[0]);
           return call(Op::Scale, taken, x[1]) + call(Op::Scale, 1 - taken, x[2]);
         }}},

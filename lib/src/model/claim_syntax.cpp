@@ -35,7 +35,8 @@ std::string on_one_line(std::string_view text) {
 
 class ClaimParser : FormulaParser {
  public:
-  ClaimParser(const Source& text, Diagnostics& notes) : FormulaParser(text, Language::Claims, notes) {}
+  ClaimParser(const Source& text, Diagnostics& notes)
+      : FormulaParser(text, Language::Claims, notes) {}
 
   ClaimSyntax run() {
     start(tokenize(source, Language::Claims, diagnostics));
@@ -70,9 +71,9 @@ class ClaimParser : FormulaParser {
       const std::string hint = suggestion(keyword.text, known);
       source.fail(keyword.offset,
                   fmt::format("unknown statement {}{}", quote(keyword.text),
-                              hint.empty()
-                                  ? "; a line starts with model, let, set, guess, over, at or claim, and a comment with #"
-                                  : hint + " A comment starts with #"));
+                              hint.empty() ? "; a line starts with model, let, set, guess, over, "
+                                             "at or claim, and a comment with #"
+                                           : hint + " A comment starts with #"));
     }
   }
 
@@ -164,6 +165,8 @@ class ClaimParser : FormulaParser {
 
 }  // namespace
 
-ClaimSyntax parse_claims(const Source& source, Diagnostics& diagnostics) { return ClaimParser(source, diagnostics).run(); }
+ClaimSyntax parse_claims(const Source& source, Diagnostics& diagnostics) {
+  return ClaimParser(source, diagnostics).run();
+}
 
 }  // namespace hopfline::detail

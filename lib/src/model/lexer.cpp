@@ -21,12 +21,34 @@ struct Spelling {
 };
 
 constexpr std::string_view kSigns = "+-*/^(),='";
-constexpr std::array<Spelling, 9> kClaimSymbols{{{"!=", "!="}, {"≠", "!="}, {"<=", "<="},
-    {"≤", "<="}, {">=", ">="}, {"≥", ">="}, {"<", "<"}, {">", ">"}, {":", ":"}}};
-constexpr std::array<Spelling, 19> kXppautSymbols{{{"!=", "!="}, {"≠", "!="}, {"<=", "<="},
-    {"≤", "<="}, {">=", ">="}, {"≥", ">="}, {"==", "=="}, {"..", ".."}, {"<", "<"}, {">", ">"},
-    {"&", "&"}, {"|", "|"}, {"[", "["}, {"]", "]"}, {"{", "{"}, {"!", "!"}, {"@", "@"},
-    {"%", "%"}, {";", ";"}}};
+constexpr std::array<Spelling, 9> kClaimSymbols{{{"!=", "!="},
+                                                 {"≠", "!="},
+                                                 {"<=", "<="},
+                                                 {"≤", "<="},
+                                                 {">=", ">="},
+                                                 {"≥", ">="},
+                                                 {"<", "<"},
+                                                 {">", ">"},
+                                                 {":", ":"}}};
+constexpr std::array<Spelling, 19> kXppautSymbols{{{"!=", "!="},
+                                                   {"≠", "!="},
+                                                   {"<=", "<="},
+                                                   {"≤", "<="},
+                                                   {">=", ">="},
+                                                   {"≥", ">="},
+                                                   {"==", "=="},
+                                                   {"..", ".."},
+                                                   {"<", "<"},
+                                                   {">", ">"},
+                                                   {"&", "&"},
+                                                   {"|", "|"},
+                                                   {"[", "["},
+                                                   {"]", "]"},
+                                                   {"{", "{"},
+                                                   {"!", "!"},
+                                                   {"@", "@"},
+                                                   {"%", "%"},
+                                                   {";", ";"}}};
 constexpr std::string_view kInclude = "#include";
 
 std::string_view first_line(std::string_view text) {
@@ -180,7 +202,8 @@ class Lexer {
     emit_sign(')', 0);
     // x²^3 could be either of two towers.
     rest_ = without_leading_blanks(rest_);
-    if (rest_.starts_with('^') || rest_.starts_with("**")) emit(Kind::Invalid, rest_.substr(0, 1), 1);
+    if (rest_.starts_with('^') || rest_.starts_with("**"))
+      emit(Kind::Invalid, rest_.substr(0, 1), 1);
   }
 
   void name() {
@@ -204,7 +227,8 @@ class Lexer {
     std::size_t end = 0;
     for (std::size_t at = 0; at < line.size();) {
       const auto [code, bytes] = first_character(line.substr(at));
-      if (!is_blank(code) && std::u32string_view(U"\"“”„‘’;").find(code) == std::u32string_view::npos) {
+      if (!is_blank(code) &&
+          std::u32string_view(U"\"“”„‘’;").find(code) == std::u32string_view::npos) {
         start = std::min(start, at);
         end = at + bytes;
       }
@@ -242,10 +266,10 @@ class Lexer {
       const bool found = backslash != std::string_view::npos;
       const bool goes_on = found && without_leading_blanks(line.substr(backslash + 1)).empty();
       if (found && has_content(after_line(rest_))) {
-        diagnostics_.warn(offset(),
-                          goes_on ? "this comment ends in a backslash, so the next line is part of it"
-                                  : "XPPAUT skips the line after a comment with a backslash in it; "
-                                    "here that line is read");
+        diagnostics_.warn(
+            offset(), goes_on ? "this comment ends in a backslash, so the next line is part of it"
+                              : "XPPAUT skips the line after a comment with a backslash in it; "
+                                "here that line is read");
       }
       if (!goes_on) return rest_.remove_prefix(line.size());
       rest_ = after_line(rest_);

@@ -17,9 +17,9 @@ constexpr std::size_t kLongestNormalised = 256;
 
 /// From α to ω, in the order of Unicode.
 constexpr std::array<std::string_view, 25> kGreek{
-    "alpha", "beta",  "gamma",  "delta",   "epsilon", "zeta", "eta",     "theta", "iota",
-    "kappa", "lambda", "mu",    "nu",      "xi",      "omicron", "pi",   "rho",   "sigma",
-    "sigma", "tau",   "upsilon", "phi",    "chi",     "psi",  "omega"};
+    "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",    "eta",  "theta", "iota",
+    "kappa", "lambda", "mu",      "nu",    "xi",      "omicron", "pi",   "rho",   "sigma",
+    "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",     "omega"};
 
 bool is_ascii(std::string_view name) {
   return std::all_of(name.begin(), name.end(), [](unsigned char c) { return c < 0x80; });

@@ -60,7 +60,9 @@ std::vector<double> evaluate(const Graph& graph, Leaf leaf) {
 
 /// The operation that first makes the value of `id` not finite.
 NodeId origin_of_trouble(const Graph& graph, const std::vector<double>& values, NodeId id) {
-  const auto bad = [&](NodeId operand) { return operand != kNoNode && !std::isfinite(values[operand]); };
+  const auto bad = [&](NodeId operand) {
+    return operand != kNoNode && !std::isfinite(values[operand]);
+  };
   while (!is_leaf(graph[id].op) && (bad(graph[id].left) || bad(graph[id].right)))
     id = bad(graph[id].left) ? graph[id].left : graph[id].right;
   return id;

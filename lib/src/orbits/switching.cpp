@@ -38,7 +38,7 @@ Node constant_orbit(const Collocation& scheme, const Equilibrium& equilibrium,
 }  // namespace
 
 std::optional<Orbit> corrected_in_place(Orbit guess) {
-  OrbitProblem problem(guess.setting, guess.node);
+  OrbitProblem problem(std::move(guess.setting), guess.node);
   const auto solved = [&](const Vector& u) {
     return node_near(problem, u, Vector::Unit(u.size(), u.size() - 1) * problem.parameter_scale());
   };

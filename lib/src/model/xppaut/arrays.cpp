@@ -35,8 +35,7 @@ bool opens_kernel(Lines lines, std::size_t k) { return k > 0 && is_word(lines[k 
 
 class Expander {
  public:
-  Expander(const Source& source, std::deque<std::string>& names)
-      : source_(source), names_(names) {}
+  Expander(const Source& source, std::deque<std::string>& names) : source_(source), names_(names) {}
 
   std::vector<Token> run(const std::vector<Token>& tokens) {
     output_.reserve(tokens.size());
@@ -70,7 +69,8 @@ class Expander {
     if (number.kind != Kind::Number || number.value != std::round(number.value))
       source_.fail(number.offset, "expected a whole number, as in x[1..10], x[j-1] or x[j*2]");
     if (number.value > kLargestIndex)
-      source_.fail(number.offset, fmt::format("an array's index is past the limit of {:.0f}", kLargestIndex));
+      source_.fail(number.offset,
+                   fmt::format("an array's index is past the limit of {:.0f}", kLargestIndex));
     ++k;
     return std::lround(negative ? -number.value : number.value);
   }
@@ -116,9 +116,10 @@ class Expander {
       const std::size_t size = before + (output_.size() - before) * count;
       visited_ += lines.size() * count;
       if (size > kMostTokens || visited_ > kMostSteps) {
-        abandon(source_, lines[0].offset,
-                fmt::format("the arrays expand to more than the limit of {} names, numbers and signs",
-                            kMostTokens));
+        abandon(
+            source_, lines[0].offset,
+            fmt::format("the arrays expand to more than the limit of {} names, numbers and signs",
+                        kMostTokens));
       }
     }
   }
@@ -166,7 +167,8 @@ class Expander {
 
   void write_index(const Token& open, long value, bool joins) {
     if (joins && value < 0)
-      source_.fail(open.offset, fmt::format("this index comes to {}, but cannot be negative", value));
+      source_.fail(open.offset,
+                   fmt::format("this index comes to {}, but cannot be negative", value));
     if (joins) return extend_name(std::to_string(value));
     if (value < 0) output_.push_back({Kind::Symbol, "-", open.offset});
     output_.push_back({Kind::Number, "[j]", open.offset, static_cast<double>(std::abs(value))});
@@ -176,8 +178,9 @@ class Expander {
     constexpr std::size_t kLongestName = 64;
     Token& name = output_.back();
     if (name.text.size() + more.size() > kLongestName) {
-      source_.fail(name.offset,
-                   fmt::format("an element's name is longer than the limit of {} bytes", kLongestName));
+      source_.fail(
+          name.offset,
+          fmt::format("an element's name is longer than the limit of {} bytes", kLongestName));
     }
     name.text = names_.emplace_back(name.text).append(more);
   }
