@@ -17,8 +17,6 @@ constexpr double kOnEdge = 1e-12;            // of the range
 /// A parameter slope smaller than this, in the problem's norm, has no reliable sign.
 constexpr double kLeastSlope = 1e-8;
 
-double square(double x) { return x * x; }
-
 struct Aim {
   Vector guess;
   double step;

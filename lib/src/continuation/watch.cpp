@@ -14,7 +14,6 @@ constexpr double kDeepestEntry = 0.6;
 /// How far a multiplier may travel in a step.
 constexpr double kLongestMove = 0.6;
 
-double square(double x) { return x * x; }
 bool known(Complex slope) { return std::isfinite(slope.real()) && std::isfinite(slope.imag()); }
 
 /// How far a multiplier has moved. Outside the circle that is measured on its logarithm, and far

@@ -12,8 +12,8 @@ namespace hopfline::detail {
 using Quartic = std::array<double, 5>;
 
 inline double value_at(const Quartic& c, double theta) {
-  const double square = theta * theta;
-  return (c[0] + theta * c[1]) + square * ((c[2] + theta * c[3]) + square * c[4]);
+  const double theta2 = theta * theta;
+  return (c[0] + theta * c[1]) + theta2 * ((c[2] + theta * c[3]) + theta2 * c[4]);
 }
 
 /// By θ.

@@ -18,4 +18,6 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kPi = std::numbers::pi;
 
+constexpr double square(double x) { return x * x; }
+
 }  // namespace hopfline::detail

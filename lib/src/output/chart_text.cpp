@@ -13,9 +13,6 @@ namespace {
 using namespace detail;
 using Rows = std::vector<std::vector<std::string>>;
 
-/// Longer lists keep only what bears on stability; the files have the rest.
-constexpr std::size_t kLongList = 24;
-
 std::string pair_text(const ChartResult& result, const PlanePoint& point) {
   return fmt::format("({}, {})", place(point[0], result.options.vary[0]),
                      place(point[1], result.options.vary[1]));

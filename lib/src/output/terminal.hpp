@@ -11,6 +11,9 @@
 
 namespace hopfline::detail {
 
+/// Longer lists keep only what bears on stability; the files have the rest.
+constexpr std::size_t kLongList = 24;
+
 /// Columns aligned on the left, two spaces apart. A column with a header and no cells is left out.
 std::string aligned(const std::vector<std::vector<std::string>>& rows);
 

@@ -46,7 +46,6 @@ std::vector<std::string> ratios_text(const TraceResult& result, const Cascade& c
 
 /// In a long list, the points at which stability does not change are left to the files.
 bool shown(const TraceResult& result, const SpecialPoint& point) {
-  constexpr std::size_t kLongList = 24;
   return point.unstable == 0 || result.points.size() <= kLongList;
 }
 
