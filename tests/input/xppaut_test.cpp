@@ -1,3 +1,4 @@
+#include "hopfline/simulate.hpp"
 #include "input/reading.hpp"
 
 namespace hopfline::test {
@@ -113,6 +114,28 @@ TEST(Xppaut, TheHistoryIsZeroUnlessAFormulaGivesIt) {
     EXPECT_TRUE(read.warnings.empty()) << item.lines;
   }
   EXPECT_NEAR(roots(ode("x'=(x-1)*(x-5)\ninit x=4")).equilibrium.state.at(0), 5, 1e-12);
+}
+
+TEST(Xppaut, AuxiliaryQuantitiesFollowTheSolutionWhateverTheirDelay) {
+  // x = cos t at all times. The delay b reaches far behind the equation's.
+  const Model model =
+      ode("par b=40\nx'=-delay(x,pi/2)\nx(0)=cos(t)\ninit x=1\n"
+          "aux P.E.=x^2+t\naux old=delay(x,b)\naux a,b=sqrt(x)");
+  for (const std::optional<double> dt : {std::optional(0.013), std::optional<double>()}) {
+    const SimulateResult result =
+        simulate(model, {{.set = {{"b", 20}}, .tolerance = 1e-11}, 40, dt});
+    ASSERT_EQ(result.auxiliary.size(), 3);
+    EXPECT_EQ(result.auxiliary[0].name, "P.E.");
+    EXPECT_EQ(result.auxiliary[2].name, "a_b");
+    for (std::size_t k = 0; k < result.time.size(); ++k) {
+      const double t = result.time[k];
+      ASSERT_NEAR(result.auxiliary[0].values.at(k), std::pow(std::cos(t), 2) + t, 1e-6) << t;
+      ASSERT_NEAR(result.auxiliary[1].values.at(k), std::cos(t - 20), 1e-6) << t;
+      ASSERT_EQ(std::isnan(result.auxiliary[2].values.at(k)), result.state[0][k] < 0) << t;
+    }
+  }
+  EXPECT_TRUE(contains(refusal([&] { simulate(model, {{.set = {{"b", -1}}}}); }), "m.ode:6:"));
+  EXPECT_TRUE(contains(error_in("x'=1\naux e=x\naux e=2", "m.ode"), "defined twice"));
 }
 
 TEST(Xppaut, WarnsWhereItsRulesSurpriseOrAreNotFollowed) {

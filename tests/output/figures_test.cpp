@@ -20,9 +20,9 @@ TEST(Figures, EveryCommandHasItsOwn) {
     }
   }
   EXPECT_EQ(names,
-            (std::set<std::string>{"cascade", "chart", "convergence", "diagram", "multipliers",
-                                   "period", "portrait", "portraits", "profiles", "real-parts",
-                                   "series", "spectrum", "sweep", "verdicts"}));
+            (std::set<std::string>{"auxiliary", "cascade", "chart", "convergence", "diagram",
+                                   "multipliers", "period", "portrait", "portraits", "profiles",
+                                   "real-parts", "series", "spectrum", "sweep", "verdicts"}));
 }
 
 TEST(Figures, StableIsSolidAndUnstableDashed) {

@@ -35,6 +35,9 @@ const std::vector<Result>& samples() {
     for (const auto& file : released_files()) results.push_back(load_result(file));
     const Model wright = problem("wright");
     results.emplace_back(simulate(wright, {{.set = {{"a", 2}}}, 10, 0.25}));
+    results.emplace_back(simulate(
+        Model::parse("x'=-1\ninit x=1\naux x=2*x\naux P.E.=sqrt(x)\naux never=ln(-1-x^2)", "m.ode"),
+        {{}, 2, 0.25}));
     results.emplace_back(lyapunov(problem("mackey_glass"), {{}, 2, 100}));
     results.emplace_back(sweep(wright, {{}, {{{"a", 1, 2}, 3}}}));
     results.emplace_back(

@@ -106,6 +106,14 @@ def test_values_are_numbers_and_arrays():
         _ = result.pionts
 
 
+def test_auxiliary_quantities_are_columns(tmp_path):
+    path = tmp_path / "decay.ode"
+    path.write_text("x'=-x\ninit x=1\naux re=x^2\naux im=2*x\n")
+    table = hopfline.simulate(hopfline.load(path), time=1, dt=0.5).to_pandas()
+    assert list(table) == ["t", "x", "re", "im"]
+    np.testing.assert_allclose(table["re"], np.exp(-2 * table["t"]), rtol=1e-7)
+
+
 def test_a_regime_map_has_nan_where_there_is_no_number():
     result = hopfline.sweep(problem("wright.dde"), {"a": (1, 2, 2)})
     np.testing.assert_equal(result.cells.peaks, [np.nan, 1])

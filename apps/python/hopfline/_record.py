@@ -10,7 +10,7 @@ import numpy as np
 # An object under one of these keys has the model's names as its keys, and may well have re and im.
 _BY_NAME = frozenset(
     "parameters state other_states equilibrium minimum maximum sample outline holes "
-    "set guess init island region".split()
+    "set guess init island region auxiliary".split()
 )
 # Lists under these keys are arrays even when they are empty or hold nothing but null.
 _NUMBERS = frozenset(

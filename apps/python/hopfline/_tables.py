@@ -15,7 +15,14 @@ except ImportError as error:
     raise ImportError("to_pandas needs pandas: pip install pandas") from error
 
 _MAIN = {"trace": "points", "chart": "points", "equilibria": "equilibria", "check": "claims"}
-_SUFFIXES = {"parameters": "", "state": "", "sample": "", "minimum": "_min", "maximum": "_max"}
+_SUFFIXES = {
+    "parameters": "",
+    "state": "",
+    "auxiliary": "",
+    "sample": "",
+    "minimum": "_min",
+    "maximum": "_max",
+}
 
 
 def _flat(record: Record, keys: Iterable[str]) -> dict[str, Any]:
@@ -52,5 +59,6 @@ def table(result: Record, part: str | None) -> pd.DataFrame:
     if result.command == "lyapunov":
         return pd.DataFrame({"exponent": result.exponents, "error": result.errors})
     if result.command == "simulate":
-        return pd.DataFrame(_flat(Record({"t": result.t, "state": result.state}), ["t"]))
+        columns = Record({key: result[key] for key in ("t", "state", "auxiliary")})
+        return pd.DataFrame(_flat(columns, ["t"]))
     return pd.DataFrame(_flat(result.cells, _keys(result.cells, (list, np.ndarray))))

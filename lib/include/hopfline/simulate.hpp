@@ -13,12 +13,19 @@ struct SimulateOptions : CommonOptions {
   std::optional<double> dt;
 };
 
+/// A quantity that the model derives from its states for output: an `aux` of an XPPAUT file.
+struct Auxiliary {
+  std::string name;
+  std::vector<double> values;  ///< By time; NaN where it is undefined.
+};
+
 /// `equilibrium` is filled only where the history was taken from it.
 struct SimulateResult : CommonResult {
   SimulateOptions options;
   std::vector<double> time;                ///< From 0; a partial result ends early.
   std::vector<std::vector<double>> state;  ///< By state, then by time.
   long steps = 0;                          ///< Accepted by the integrator.
+  std::vector<Auxiliary> auxiliary;
 };
 
 /// The solution that starts from the model's history. Throws InputError.

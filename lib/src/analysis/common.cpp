@@ -161,7 +161,12 @@ void check_delays_in(const Definition& model, std::vector<double> parameters,
 
 void check_delays(const Definition& model, const std::vector<double>& parameters,
                   const std::string& where) {
-  for (const Located& delay : model.delays) {
+  check_delays(model, model.delays, parameters, where);
+}
+
+void check_delays(const Definition& model, const std::vector<Located>& delays,
+                  const std::vector<double>& parameters, const std::string& where) {
+  for (const Located& delay : delays) {
     const double value = model.value_of(delay.expression, parameters);
     if (value >= 0 && std::isfinite(value)) continue;
     model.source.fail(

@@ -65,6 +65,9 @@ void check_doublings(int doublings);
 /// Throws InputError if a delay is negative or undefined. `where` is added to the message.
 void check_delays(const Definition& model, const std::vector<double>& parameters,
                   const std::string& where = "");
+/// The same for these delays in place of the equations'.
+void check_delays(const Definition& model, const std::vector<Located>& delays,
+                  const std::vector<double>& parameters, const std::string& where = "");
 
 /// The same on a grid over the ranges.
 void check_delays_in(const Definition& model, std::vector<double> parameters,

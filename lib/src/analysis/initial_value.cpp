@@ -61,7 +61,8 @@ bool is_own(const Definition& model, const CommonOptions& options, const Hints& 
 
 }  // namespace
 
-InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result) {
+InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result,
+                                          double least_span) {
   const Definition& model = result.model.definition();
   std::vector<double> parameters = result.parameters;
   warn_of_reading(result);
@@ -103,7 +104,7 @@ InitialValueProblem initial_value_problem(const CommonOptions& options, CommonRe
   const Units units = natural_units(frozen, start);
   Flow flow(forced ? Field(*forced, parameters, {&time_index, 1}) : frozen,
             as_list(state_scale(start, 0.2 * units.state)), units.rate);
-  History history = fit_history(flow, function, options.tolerance);
+  History history = fit_history(flow, function, options.tolerance, least_span);
   history.start = as_list(start);
   if (!history.resolved)
     give_up(result, "the history varies too fast to be resolved to the tolerance");

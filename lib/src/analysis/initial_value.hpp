@@ -17,8 +17,10 @@ struct InitialValueProblem {
 };
 
 /// The equations at `result.parameters`, and the model's history with the options laid over it. A
-/// state without one starts near the equilibrium, which the result then records. Throws InputError.
-InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result);
+/// state without one starts near the equilibrium, which the result then records. The history
+/// covers the longest delay, and at least `least_span`. Throws InputError.
+InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result,
+                                          double least_span = 0);
 
 /// Throws InputError unless the value is positive and finite.
 void check_positive(const std::optional<double>& value, std::string_view option);

@@ -7,6 +7,7 @@
 
 #include "analysis/common.hpp"
 #include "analysis/initial_value.hpp"
+#include "dynamics/auxiliaries.hpp"
 #include "hopfline/error.hpp"
 
 namespace hopfline {
@@ -19,17 +20,22 @@ constexpr double kMostOutput = 5e7;  // numbers
 /// Writes the solution into the result, from the dense output of each step.
 class Output {
  public:
-  Output(SimulateResult& result, double end, std::optional<double> spacing)
-      : result_(result), end_(end), spacing_(spacing) {
-    result.state.resize(result.model.states().size());
-    most_ = std::clamp<std::size_t>(4'000'000 / result.state.size(), 2000, 400'000);
+  Output(SimulateResult& result, Auxiliaries auxiliaries, double end, std::optional<double> spacing)
+      : result_(result),
+        auxiliaries_(std::move(auxiliaries)),
+        end_(end),
+        spacing_(spacing),
+        present_(result.model.states().size()) {
+    result.state.resize(present_.size());
+    for (const std::string& name : result.model.definition().auxiliaries)
+      result.auxiliary.push_back({name});
+    const std::size_t columns = result.state.size() + result.auxiliary.size();
+    most_ = std::clamp<std::size_t>(4'000'000 / columns, 2000, 400'000);
   }
 
   void add_present(const Integrator& integrator) {
     if (!result_.time.empty() && result_.time.back() == integrator.time()) return;
-    result_.time.push_back(integrator.time());
-    for (int j = 0; j < std::ssize(result_.state); ++j)
-      result_.state[j].push_back(integrator.state(j));
+    add_row(integrator.past(), integrator.time(), integrator.values());
   }
 
   void add_step(const Integrator& integrator) {
@@ -56,20 +62,32 @@ class Output {
   void add(const Past& past, double time) {
     const std::size_t last = past.pieces() - 1;
     const double theta = (time - past.start(last)) / past.width(last);
+    for (std::size_t j = 0; j < present_.size(); ++j)
+      present_[j] = value_at(past.piece(last)[j], theta);
+    add_row(past, time, present_);
+  }
+
+  void add_row(const Past& past, double time, std::span<const double> state) {
     result_.time.push_back(time);
-    for (std::size_t j = 0; j < result_.state.size(); ++j)
-      result_.state[j].push_back(value_at(past.piece(last)[j], theta));
+    for (std::size_t j = 0; j < state.size(); ++j) result_.state[j].push_back(state[j]);
+    auxiliaries_.evaluate(past, time, state);
+    for (std::size_t k = 0; k < result_.auxiliary.size(); ++k)
+      result_.auxiliary[k].values.push_back(std::isfinite(auxiliaries_[k]) ? auxiliaries_[k]
+                                                                           : kNaN);
   }
 
   void thin() {
     keep_every_second(result_.time);
     std::for_each(result_.state.begin(), result_.state.end(), keep_every_second);
+    for (Auxiliary& quantity : result_.auxiliary) keep_every_second(quantity.values);
     stride_ *= 2;
   }
 
   SimulateResult& result_;
+  Auxiliaries auxiliaries_;
   double end_;
   std::optional<double> spacing_;
+  std::vector<double> present_;
   std::size_t most_;
   long stride_ = 1;
 };
@@ -83,11 +101,14 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
                         options};
   check_positive(options.time, "time");
   check_positive(options.dt, "dt");
-  const auto [flow, history] = initial_value_problem(options, result);
+  check_delays(definition, definition.auxiliary_delays, result.parameters);
+  const Auxiliaries auxiliaries(definition, result.parameters);
+  const auto [flow, history] = initial_value_problem(options, result, auxiliaries.memory());
   const double end =
       options.time.value_or(definition.total_time.value_or(rounded_down(60 * flow.time_scale())));
   const std::optional<double> spacing = options.dt ? options.dt : definition.output_step;
-  if (spacing && end / *spacing * (flow.states() + 1) > kMostOutput) {
+  const auto columns = static_cast<double>(1 + flow.states() + definition.auxiliaries.size());
+  if (spacing && end / *spacing * columns > kMostOutput) {
     throw InputError(fmt::format(
         "dt: a spacing of {} up to t = {} would give more than the limit of {:.0f} numbers",
         *spacing, end, kMostOutput));
@@ -95,7 +116,8 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
 
   Integrator integrator(flow, history, options.tolerance);
   integrator.horizon = end;
-  Output output(result, end, spacing);
+  integrator.keep = std::max(flow.memory, auxiliaries.memory());
+  Output output(result, auxiliaries, end, spacing);
   output.add_present(integrator);
   for (bool stopped = false; !stopped && integrator.time() < end;) {
     const Fault fault = integrator.step(end);

@@ -51,9 +51,10 @@ History History::after(Past past) {
   return {std::move(past), std::move(start)};
 }
 
-History fit_history(const Flow& flow, const TimeFunction& function, double tolerance) {
+History fit_history(const Flow& flow, const TimeFunction& function, double tolerance,
+                    double least_span) {
   constexpr int kFirstPieces = 64;
-  const double span = span_of(flow);
+  const double span = std::max(span_of(flow), least_span);
   History history{Past(flow.states(), -span), std::vector<double>(flow.states())};
   Past& past = history.past;
   function(0, history.start);

@@ -18,8 +18,10 @@ struct History {
   static History after(Past past);
 };
 
-/// A function over the longest delay, to the tolerance. Kinks and jumps are found by bisection.
-History fit_history(const Flow& flow, const TimeFunction& function, double tolerance);
+/// A function over the longest delay, or `least_span` if that is more, to the tolerance. Kinks and
+/// jumps are found by bisection.
+History fit_history(const Flow& flow, const TimeFunction& function, double tolerance,
+                    double least_span = 0);
 
 /// The history with `tangents` smooth, seeded perturbations after each state.
 Past with_tangents(const Flow& flow, const Past& past, int tangents);

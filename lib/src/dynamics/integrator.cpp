@@ -244,7 +244,7 @@ Fault Integrator::accept(bool at_break) {
     if (std::abs(x) > bound * flow_->size[j]) return {Fault::Kind::Unbounded, j};
   }
   const std::size_t half = past_.pieces() / 2;
-  if (half >= 32 && past_.start(half) < time() - keep) {
+  if (half >= 32 && past_.start(half) < past_.start(past_.pieces() - 1) - keep) {
     past_.drop_first(half);
     evaluator_.rewind(half);
   }

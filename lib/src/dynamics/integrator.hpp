@@ -55,7 +55,7 @@ class Integrator {
   /// Replaces the tangents V by V·U, for an upper triangular U given by columns.
   void recombine_tangents(std::span<const double> upper);
 
-  double keep;  ///< How much of the past is kept; no less than the longest delay.
+  double keep;  ///< How much is kept before the last step; no less than the longest delay.
   double longest_step = std::numeric_limits<double>::infinity();
   /// The time that the caller means to reach. The run ends as stiff if that would take too long.
   double horizon = 0;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "model/encoding.hpp"
@@ -48,7 +49,8 @@ class Reader {
       }
     }
     diagnostics_.throw_errors();
-    collect_delays();
+    model_.delays = delays_in(model_.rates);
+    model_.auxiliary_delays = delays_in(auxiliaries_);
     if (xppaut()) {
       apply_options();
       compare_starts_with_xppaut();
@@ -72,7 +74,7 @@ class Reader {
       case Kind::Guess: return set_start(model_.guess, statement);
       case Kind::Init: return set_history(statement);
       case Kind::Start: return set_start(model_.initial, statement);
-      case Kind::Auxiliary: scope_.build(statement.formula); return;
+      case Kind::Auxiliary: return add_auxiliary(statement);
       case Kind::Option: options_[statement.name.text] = &statement; return;
       default: return scope_.check(statement);
     }
@@ -112,6 +114,14 @@ class Reader {
     histories_[state(statement)] = &statement;
   }
 
+  void add_auxiliary(const Statement& statement) {
+    if (!auxiliary_names_.insert(statement.name.text).second)
+      fail(statement, "the auxiliary quantity {} is defined twice");
+    auxiliaries_.push_back({scope_.build(statement.formula).id, statement.name.offset});
+    model_.auxiliaries.emplace_back(statement.name.text);
+    model_.auxiliary_formulas.push_back(auxiliaries_.back().expression);
+  }
+
   int state(const Statement& statement) {
     if (const int index = scope_.state_named(statement.name); index >= 0) return index;
     if (diagnostics_.doubts(statement.name.text)) throw SourceError("", statement.name.offset);
@@ -121,13 +131,14 @@ class Reader {
                     suggestion(statement.name.text, model_.states)));
   }
 
-  /// Visits each node once, however many equations share it.
-  void collect_delays() {
+  /// Visits each node once, however many formulas share it.
+  std::vector<Located> delays_in(const std::vector<Located>& formulas) {
+    std::vector<Located> delays;
     const Graph& graph = model_.graph;
     std::vector<bool> visited(graph.size());
     std::vector<bool> listed(graph.size());
-    for (const Located& rate : model_.rates) {
-      for (std::vector<NodeId> pending{rate.expression}; !pending.empty();) {
+    for (const Located& formula : formulas) {
+      for (std::vector<NodeId> pending{formula.expression}; !pending.empty();) {
         const NodeId id = pending.back();
         pending.pop_back();
         if (id == kNoNode || visited[id]) continue;
@@ -137,19 +148,19 @@ class Reader {
           pending.insert(pending.end(), {node.right, node.left});
         } else if (!listed[node.left]) {
           listed[node.left] = true;
-          model_.delays.push_back({node.left, scope_.place_of_delay(node.left, rate.offset)});
+          delays.push_back({node.left, scope_.place_of_delay(node.left, formula.offset)});
         }
       }
     }
     const auto is_delayed = [&](const Located& delay) {
       return !graph.equals(delay.expression, 0);
     };
-    if (std::cmp_greater(std::count_if(model_.delays.begin(), model_.delays.end(), is_delayed),
-                         kMostDelays)) {
+    if (std::cmp_greater(std::count_if(delays.begin(), delays.end(), is_delayed), kMostDelays)) {
       model_.source.fail(
-          model_.delays.back().offset,
+          delays.back().offset,
           fmt::format("the model has more than the limit of {} delays", kMostDelays));
     }
+    return delays;
   }
 
   /// Empty, with a warning, unless it is positive.
@@ -210,6 +221,8 @@ class Reader {
   Scope scope_;
   std::map<std::string_view, const Statement*> options_;
   std::map<int, const Statement*> histories_;  ///< By state.
+  std::vector<Located> auxiliaries_;
+  std::set<std::string_view> auxiliary_names_;
 };
 
 }  // namespace

@@ -38,6 +38,10 @@ struct Definition {
   /// One entry a state: its value at t = 0, to which it jumps from its history. Where this is
   /// kNoNode there is no jump.
   std::vector<NodeId> initial;
+  /// Quantities that a simulation reports beside the states: XPPAUT's `aux`.
+  std::vector<std::string> auxiliaries;
+  std::vector<NodeId> auxiliary_formulas;
+  std::vector<Located> auxiliary_delays;
   /// The length of a simulation and the spacing of its output, if the file gives them.
   std::optional<double> total_time, output_step;
   /// What the user should know about how the file was read.

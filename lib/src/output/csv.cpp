@@ -256,11 +256,15 @@ Tables csv_tables(const TraceResult& result) {
 }
 
 Tables csv_tables(const SimulateResult& result) {
-  Csv table({"t"}, result.model.states());
+  Names names = auxiliary_names(result);
+  names.insert(names.begin(), result.model.states().begin(), result.model.states().end());
+  Csv table({"t"}, names);
   std::vector<double> state(result.state.size());
+  std::vector<double> auxiliary(result.auxiliary.size());
   for (std::size_t i = 0; i < result.time.size(); ++i) {
     for (std::size_t k = 0; k < state.size(); ++k) state[k] = result.state[k][i];
-    table.row(result.time[i], state);
+    for (std::size_t k = 0; k < auxiliary.size(); ++k) auxiliary[k] = result.auxiliary[k].values[i];
+    table.row(result.time[i], state, auxiliary);
   }
   return {{"solution.csv", std::move(table).text()}};
 }

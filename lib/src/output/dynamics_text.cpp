@@ -113,13 +113,19 @@ std::string to_text(const SimulateResult& result) {
   const auto half =
       std::lower_bound(result.time.begin(), result.time.end(), end / 2) - result.time.begin();
   Rows rows{{"state", "at t = 0", "at t = " + number(end), "range since t = " + number(end / 2)}};
-  for (std::size_t j = 0; j < std::min(result.state.size(), kMostRows); ++j) {
-    const std::vector<double>& values = result.state[j];
+  const auto add = [&](const std::string& name, const std::vector<double>& values) {
+    if (rows.size() == kMostRows + 1) rows.push_back({"...", "", "", ""});
+    if (rows.size() > kMostRows) return;
+    const auto undefined = [](double value) { return std::isnan(value); };
+    const auto text = [&](double value) { return undefined(value) ? "undefined" : number(value); };
     const auto [least, greatest] = std::minmax_element(values.begin() + half, values.end());
-    rows.push_back({result.model.states()[j], number(values.front()), number(values.back()),
-                    span_text(*least, *greatest)});
-  }
-  if (result.state.size() > kMostRows) rows.push_back({"...", "", "", ""});
+    const bool gaps = std::any_of(values.begin() + half, values.end(), undefined);
+    rows.push_back({name, text(values.front()), text(values.back()),
+                    gaps ? "not always defined" : span_text(*least, *greatest)});
+  };
+  for (std::size_t j = 0; j < result.state.size(); ++j)
+    add(result.model.states()[j], result.state[j]);
+  for (const Auxiliary& quantity : result.auxiliary) add(quantity.name + " (aux)", quantity.values);
   const std::string start = result.equilibrium.state.empty()
                                 ? ""
                                 : "The history is near the equilibrium " +

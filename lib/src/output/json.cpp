@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "hopfline/output.hpp"
+#include "output/lookup.hpp"
 
 namespace hopfline {
 namespace {
@@ -351,6 +352,8 @@ std::string to_json(const SimulateResult& result) {
   json["state"] = by_name(states, [&](std::size_t k) {
     return k < result.state.size() ? Json(result.state[k]) : Json::array();
   });
+  json["auxiliary"] = by_name(detail::auxiliary_names(result),
+                              [&](std::size_t k) { return Json(result.auxiliary[k].values); });
   return dump(json);
 }
 

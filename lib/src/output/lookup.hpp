@@ -4,6 +4,7 @@
 #include <numbers>
 #include <string>
 
+#include "hopfline/simulate.hpp"
 #include "hopfline/trace.hpp"
 
 namespace hopfline::detail {
@@ -22,6 +23,12 @@ inline double varied_value(const TraceResult& result, const SpecialPoint& point)
 inline const SpecialPoint& point_labelled(const TraceResult& result, const std::string& label) {
   return *std::find_if(result.points.begin(), result.points.end(),
                        [&](const SpecialPoint& point) { return point.label == label; });
+}
+
+inline std::vector<std::string> auxiliary_names(const SimulateResult& result) {
+  std::vector<std::string> names;
+  for (const Auxiliary& quantity : result.auxiliary) names.push_back(quantity.name);
+  return names;
 }
 
 /// Of the orbits as they are born.

@@ -21,7 +21,7 @@ struct Product {
   std::string_view header;  ///< How a CSV table starts; empty for a figure.
 };
 
-constexpr std::array<Product, 31> kProducts{{
+constexpr std::array<Product, 32> kProducts{{
     {"roots", "roots.csv", "re,im,error"},
     {"roots", "spectrum"},
     {"equilibria", "equilibria.csv", "isolated,unstable,on_axis,"},
@@ -47,6 +47,7 @@ constexpr std::array<Product, 31> kProducts{{
     {"simulate", "solution.csv", "t,"},
     {"simulate", "series"},
     {"simulate", "portrait"},
+    {"simulate", "auxiliary"},
     {"lyapunov", "exponents.csv", "index,exponent,error"},
     {"lyapunov", "convergence.csv", "index,t,exponent"},
     {"lyapunov", "convergence"},

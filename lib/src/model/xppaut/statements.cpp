@@ -44,13 +44,12 @@ class Parser : XppautFormulaParser {
   using XppautFormulaParser::XppautFormulaParser;
 
   std::vector<Statement> statements() {
-    const auto names = std::make_shared<std::deque<std::string>>();
-    start(expand_arrays(source, tokenize(source, Language::Xppaut, diagnostics), *names));
+    start(expand_arrays(source, tokenize(source, Language::Xppaut, diagnostics), *made_names_));
     each_statement([&] {
       statement();
       accept(";");
     });
-    for (Statement& item : statements_) item.made_names = names;
+    for (Statement& item : statements_) item.made_names = made_names_;
     check_uses();
     return std::move(statements_);
   }
@@ -156,10 +155,15 @@ class Parser : XppautFormulaParser {
                 fmt::format("unknown statement {}; a comment starts with #", quote(keyword.text)));
   }
 
-  /// Its name may be anything, such as P.E.
+  /// Its name may be anything, such as P.E. It heads a column, so other signs become underscores.
   void auxiliary() {
-    const Token label = name();
-    while (!peek().is("=") && !peek().ends_statement()) take();
+    Token label = name();
+    std::string& text = made_names_->emplace_back(label.text);
+    while (!peek().is("=") && !peek().ends_statement()) {
+      const Token part = take();
+      text += part.kind != Token::Kind::Symbol || part.is(".") ? part.text : "_";
+    }
+    label.text = text;
     define(Kind::Auxiliary, label);
   }
 
@@ -259,6 +263,8 @@ class Parser : XppautFormulaParser {
   }
 
   std::vector<Statement> statements_;
+  std::shared_ptr<std::deque<std::string>> made_names_ =
+      std::make_shared<std::deque<std::string>>();
 };
 
 }  // namespace

@@ -2,12 +2,27 @@
 
 #include <algorithm>
 #include <numeric>
+#include <span>
 
 #include "output/figures/parts.hpp"
 #include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
+
+constexpr std::size_t kMostPanels = 4;
+
+/// One of `count` panels above each other.
+Panel against_time(const SimulateResult& result, const std::string& name,
+                   const std::vector<double>& values, std::size_t count, const Notation& names) {
+  Panel panel{.x = {names("t"), result.time.front(), result.time.back()},
+              .y = {names(name)},
+              .height = std::max(100.0, 260.0 / static_cast<double>(count))};
+  panel.lines.push_back({{}, {kBlue, 1}});
+  for (std::size_t k = 0; k < result.time.size(); ++k)
+    panel.lines[0].points.push_back({result.time[k], values[k]});
+  return panel;
+}
 
 Plot series(const SimulateResult& result, const std::vector<std::size_t>& states,
             const Notation& names) {
@@ -18,14 +33,20 @@ Plot series(const SimulateResult& result, const std::vector<std::size_t>& states
   }
   if (!result.complete) plot.caption += " The integration stopped early.";
   for (const std::size_t state : states) {
-    Panel panel{.x = {names("t"), result.time.front(), result.time.back()},
-                .y = {names(result.model.states()[state])},
-                .height = std::max(100.0, 260.0 / static_cast<double>(states.size()))};
-    panel.lines.push_back({{}, {kBlue, 1}});
-    for (std::size_t k = 0; k < result.time.size(); ++k)
-      panel.lines[0].points.push_back({result.time[k], result.state[state][k]});
-    plot.panels.push_back(std::move(panel));
+    plot.panels.push_back(against_time(result, result.model.states()[state], result.state[state],
+                                       states.size(), names));
   }
+  return plot;
+}
+
+Plot auxiliary_series(const SimulateResult& result, const Notation& names) {
+  Plot plot{
+      .name = "auxiliary", .caption = "The auxiliary quantities against time.", .shared_x = true};
+  const std::size_t count = std::min(result.auxiliary.size(), kMostPanels);
+  if (count < result.auxiliary.size())
+    plot.caption += " These are the first; solution.csv holds them all.";
+  for (const Auxiliary& quantity : std::span(result.auxiliary).first(count))
+    plot.panels.push_back(against_time(result, quantity.name, quantity.values, count, names));
   return plot;
 }
 
@@ -79,9 +100,10 @@ std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std
 Plots plots_of(const SimulateResult& result) {
   if (result.time.size() < 2 || result.state.empty()) return {};
   const Notation names(result.model);
-  const std::vector<std::size_t> states = states_to_show(extents_of(result.state), 4);
+  const std::vector<std::size_t> states = states_to_show(extents_of(result.state), kMostPanels);
   Plots plots{series(result, states, names)};
   if (auto plot = portrait(result, states, names)) plots.push_back(std::move(*plot));
+  if (!result.auxiliary.empty()) plots.push_back(auxiliary_series(result, names));
   return plots;
 }
 

@@ -148,6 +148,8 @@ SimulateResult read_simulation(const Entry& root) {
       read_times(root["t"])};
   result.state = read_columns(root["state"], result.model.states(), result.time.size());
   result.steps = root["steps"].whole(0, 1L << 53);
+  for (const std::string& name : result.model.definition().auxiliaries)
+    result.auxiliary.push_back({name, root["auxiliary"][name].sized(result.time.size()).numbers()});
   return result;
 }
 
