@@ -11,6 +11,7 @@ option(HOPFLINE_INSTALL "Install the program and the library, and let CPack pack
 option(HOPFLINE_TESTS "Build the tests and the validation program" ${standalone})
 option(HOPFLINE_BENCHMARKS "Build the benchmarks" OFF)
 option(HOPFLINE_FUZZ "Build the fuzz targets with libFuzzer, which needs clang" OFF)
+option(HOPFLINE_UNITY "Compile each folder as one unit" ON)
 option(HOPFLINE_WERROR "Treat compiler warnings in the source as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -30,6 +31,18 @@ function(hopfline_warnings target)
     # False alarms inside std::string and Spectra.
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-use-after-free)
   endif()
+endfunction()
+
+# Compiles those of the sources that share a folder as one unit. Most files spend their time on the
+# same headers and templates, so this halves a clean build.
+function(hopfline_unite target)
+  foreach(source ${ARGN})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
 add_subdirectory(lib)

@@ -3,6 +3,7 @@ add_executable(hopfline_cli ${sources})
 set_target_properties(hopfline_cli PROPERTIES OUTPUT_NAME hopfline)
 target_link_libraries(hopfline_cli PRIVATE hopfline::hopfline CLI11::CLI11 fmt::fmt ${CMAKE_DL_LIBS})
 hopfline_warnings(hopfline_cli)
+hopfline_unite(hopfline_cli ${sources})
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI QUIET COMPONENTS CXX)

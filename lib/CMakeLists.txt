@@ -21,9 +21,9 @@ include(../cmake/embed.cmake)
 hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page.css)
 hopfline_embed(hopfline hopfline::detail::report kPageScript src/output/page/page.js)
 
-# These only put results into words and shapes: more optimisation would cost build time for nothing.
-file(GLOB wording src/output/figures/*.cpp src/output/page/*.cpp src/output/read/*.cpp)
-set_source_files_properties(${wording} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+# The readers reuse short names for different things, and the solvers' adapters share little.
+list(FILTER sources EXCLUDE REGEX "/src/(model|model/xppaut|numerics)/[^/]*$")
+hopfline_unite(hopfline ${sources})
 
 # For tests and benchmarks that reach behind the public headers.
 add_library(hopfline_internals INTERFACE)

@@ -17,7 +17,7 @@ ChartResult chart_of(const std::string& equations, bool orbits = false) {
 }
 
 /// z' = (growth + i) z, where growth may depend on r = |z|².
-std::string oscillator(const std::string& growth) {
+std::string oscillator_text(const std::string& growth) {
   return "let r = x^2 + y^2\nlet g = " + growth +
          "\nx' = g*x - y\ny' = x + g*y\nguess x = 0, y = 0\n";
 }
@@ -57,7 +57,7 @@ TEST(Chart, FindsSmallIslandsWhereverTheyAre) {
     const double b = uniform(engine, -0.8, 0.8);
     const double radius = std::pow(10, uniform(engine, -2.2, -1));
     const double sign = trial % 2 == 0 ? 1 : -1;
-    const ChartResult result = chart_of(oscillator(
+    const ChartResult result = chart_of(oscillator_text(
         fmt::format("({})*({}^2 - (p - ({}))^2 - 3*(q - ({}))^2) - r", sign, radius, a, b)));
     expect_curves(result, CurveKind::Hopf, 1, 1e-12, [&](double p, double q) {
       return radius * radius - std::pow(p - a, 2) - 3 * std::pow(q - b, 2);
@@ -78,7 +78,7 @@ TEST(Chart, FindsAnIslandOfFolds) {
 }
 
 TEST(Chart, FindsBothSidesOfAThinStrip) {
-  const ChartResult result = chart_of(oscillator("4e-6 - (q - p^2/2 + 0.3)^2 - r"));
+  const ChartResult result = chart_of(oscillator_text("4e-6 - (q - p^2/2 + 0.3)^2 - r"));
   expect_curves(result, CurveKind::Hopf, 2, 1e-11,
                 [](double p, double q) { return std::abs(q - p * p / 2 + 0.3) - 2e-3; });
   EXPECT_EQ(counts_of(result), (std::vector{0, 0, 2}));
@@ -86,7 +86,7 @@ TEST(Chart, FindsBothSidesOfAThinStrip) {
 
 TEST(Chart, AHopfCurveCarriesItsDerivativesAndItsSide) {
   // The equilibrium x = q moves, and the root is p + 2x + i.
-  const ChartResult result = chart_of(oscillator("p + 2*w - r") + "w' = q - w\nguess w = 0");
+  const ChartResult result = chart_of(oscillator_text("p + 2*w - r") + "w' = q - w\nguess w = 0");
   const auto& samples = result.curves.at(0).samples;
   EXPECT_EQ(std::abs(samples.front().parameters[0]), 1);
   EXPECT_EQ(std::abs(samples.back().parameters[0]), 1);
@@ -98,7 +98,7 @@ TEST(Chart, AHopfCurveCarriesItsDerivativesAndItsSide) {
 }
 
 TEST(Chart, BautinsNormalForm) {
-  const ChartResult result = chart_of(oscillator("p - 0.1 + (q - 0.2)*r - r^2"), true);
+  const ChartResult result = chart_of(oscillator_text("p - 0.1 + (q - 0.2)*r - r^2"), true);
   expect_point(result, PointType::GeneralizedHopf, 0.1, 0.2);
   expect_curves(result, CurveKind::CycleFold, 1, 1e-7,
                 [](double p, double q) { return p - 0.1 + std::pow(q - 0.2, 2) / 4; });
@@ -127,7 +127,8 @@ TEST(Chart, TheBogdanovTakensNormalForm) {
 }
 
 TEST(Chart, ThePoleOfL1AtAZeroHopfPointIsNoGeneralisedHopfPoint) {
-  const ChartResult result = chart_of(oscillator("q - 0.1 + w") + "w' = -p - w^2 - r\nguess w = 1");
+  const ChartResult result =
+      chart_of(oscillator_text("q - 0.1 + w") + "w' = -p - w^2 - r\nguess w = 1");
   expect_point(result, PointType::ZeroHopf, 0, 0.1);
   EXPECT_EQ(result.points.size(), 1U);
   expect_curves(result, CurveKind::Hopf, 1, 1e-12,
@@ -141,12 +142,12 @@ TEST(Chart, ADoubleHopfPointNamesItsResonanceAndGivesOffTorusCurves) {
         "v = 0",
         omega);
   };
-  const ChartResult resonant = chart_of(oscillator("p - r") + second(2));
+  const ChartResult resonant = chart_of(oscillator_text("p - r") + second(2));
   expect_point(resonant, PointType::DoubleHopf, 0, 0);
   EXPECT_EQ(resonant.points.at(0).resonance, "1:2");
   EXPECT_EQ(counts_of(resonant), (std::vector{0, 2, 2, 4}));
 
-  const ChartResult generic = chart_of(oscillator("p - r - s/4") + second(std::sqrt(2)), true);
+  const ChartResult generic = chart_of(oscillator_text("p - r - s/4") + second(std::sqrt(2)), true);
   EXPECT_EQ(generic.points.at(0).resonance, "");
   EXPECT_NEAR(generic.points.at(0).frequencies.at(1), std::sqrt(2), 1e-12);
   expect_curves(generic, CurveKind::Torus, 2, 1e-7,
@@ -154,7 +155,7 @@ TEST(Chart, ADoubleHopfPointNamesItsResonanceAndGivesOffTorusCurves) {
 }
 
 TEST(Chart, ACurveOfDoublingsIsThatOfTheHalfTurningFrame) {
-  const ChartResult result = chart_of(oscillator("p - r") +
+  const ChartResult result = chart_of(oscillator_text("p - r") +
                                           "let h = q^2/4 - 0.6 - u^2 - v^2\nu' = h*u - v/2 + x*u + "
                                           "y*v\nv' = h*v + u/2 + y*u - x*v\nguess u = 0, v = 0",
                                       true);
@@ -175,7 +176,7 @@ TEST(Chart, ExtinctionIsACurveToo) {
 }
 
 TEST(Chart, DegenerateFamiliesGiveCurvesWithoutPoints) {
-  const ChartResult centres = chart_of(oscillator("p + q/3"));
+  const ChartResult centres = chart_of(oscillator_text("p + q/3"));
   EXPECT_TRUE(centres.points.empty());
   for (const CurveSample& sample : centres.curves.at(0).samples) EXPECT_EQ(sample.l1, 0);
 
@@ -222,7 +223,7 @@ TEST(Chart, UnitsMoveNoPoint) {
 TEST(Chart, TheCheckNoticesAMissingCurveAndAWrongSide) {
   using namespace detail;
   ChartResult result{
-      {.model = Model::parse("param p = 0, q = 0\n" + oscillator("p + q/3 - 0.1 - r")),
+      {.model = Model::parse("param p = 0, q = 0\n" + oscillator_text("p + q/3 - 0.1 - r")),
        .parameters = {0, 0}},
       {{}, kSquare}};
   const Observer observer;

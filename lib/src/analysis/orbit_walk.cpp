@@ -12,9 +12,9 @@ namespace {
 
 /// A branch that left another orbit stops when a multiplier exceeds this; with --all, its square.
 constexpr double kFarUnstable = 100;
-constexpr double kUnbounded = 1e6;  // times the amplitude at which the nonlinear terms set in
+constexpr double kUnboundedSwing = 1e6;  // times the amplitude at which the nonlinear terms set in
 
-PointType type_of(Event::Kind kind) {
+PointType orbit_point_type(Event::Kind kind) {
   switch (kind) {
     case Event::Kind::Fold: return PointType::CycleFold;
     case Event::Kind::BranchPoint: return PointType::CycleBranchPoint;
@@ -154,7 +154,7 @@ double OrbitWalk::tolerance_at(const Node& node) const {
 }
 
 bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const RefinedOrbit& refined) {
-  const PointType type = type_of(event.kind);
+  const PointType type = orbit_point_type(event.kind);
   const Node& node = refined.orbit.node;
   const Collocation& scheme = refined.orbit.setting.collocation;
   const OrbitData data = data_of(refined.orbit);
@@ -331,7 +331,7 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
 
   const Matrix values = problem_.collocation().profile(node.u).values();
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
-  if (swing > kUnbounded) return EndRecord{EndReason::Unbounded};
+  if (swing > kUnboundedSwing) return EndRecord{EndReason::Unbounded};
   const std::pair merit(node.spectrum.unstable() == 0, swing);
   if (walked_.found.empty() && node.spectrum.resolved && merit > example_merit_) {
     example_merit_ = merit;

@@ -10,10 +10,10 @@ namespace hopfline::detail {
 namespace {
 
 // Empirical constants.
-constexpr double kLargestTurn = 0.3;         // of the tangent, in radians
-constexpr double kLargestCorrection = 0.15;  // of the prediction, as a share of the step
-constexpr int kMostMinimalSteps = 40;        // in a row
-constexpr double kOnEdge = 1e-12;            // of the range
+constexpr double kLargestTurn = 0.3;              // of the tangent, in radians
+constexpr double kLargestCorrectionShare = 0.15;  // of the prediction, as a share of the step
+constexpr int kMostMinimalSteps = 40;             // in a row
+constexpr double kOnEdge = 1e-12;                 // of the range
 /// A parameter slope smaller than this, in the problem's norm, has no reliable sign.
 constexpr double kLeastSlope = 1e-8;
 
@@ -101,7 +101,7 @@ class Follower {
       const double ahead = problem_.dot(node_.tangent, start_.u - node_.u);
       if (ahead > 1e-7 && ahead < 1.1 * aim.step &&
           problem_.dot(node_.tangent, start_.tangent) > 0 &&
-          problem_.norm(predict(ahead) - start_.u) < kLargestCorrection * ahead) {
+          problem_.norm(predict(ahead) - start_.u) < kLargestCorrectionShare * ahead) {
         aim.step = ahead;
         aim.at_start = true;
       }
@@ -183,7 +183,8 @@ class Follower {
       strain = square(problem_.norm(to.u - node_.u) / (4 * settings_.first_step));
     } else {
       const double correction = problem_.norm(to.u - aim.guess) / aim.step;
-      strain = std::max(square(turn(to) / kLargestTurn), square(correction / kLargestCorrection));
+      strain =
+          std::max(square(turn(to) / kLargestTurn), square(correction / kLargestCorrectionShare));
     }
     if (!settings_.watch) return strain;
     strain = std::max(strain, polyline_.strain(segment));

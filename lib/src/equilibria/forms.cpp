@@ -3,11 +3,6 @@
 #include "equilibria/steady.hpp"
 
 namespace hopfline::detail {
-namespace {
-
-constexpr Complex kI(0, 1);
-
-}  // namespace
 
 Forms::Forms(const Field& field, const Equilibrium& equilibrium)
     : field_(field),

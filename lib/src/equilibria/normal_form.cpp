@@ -7,11 +7,6 @@
 #include "equilibria/root_polish.hpp"
 
 namespace hopfline::detail {
-namespace {
-
-constexpr Complex kI(0, 1);
-
-}  // namespace
 
 std::optional<HopfNormalForm> hopf_normal_form(const Field& field, const Equilibrium& equilibrium,
                                                double omega, const Vector& direction) {

@@ -7,7 +7,7 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr int kMostIterations = 50;  // Convergence to a defective root is only linear.
+constexpr int kMostPolishSteps = 50;  // Convergence to a defective root is only linear.
 
 Complex bilinear(const ComplexVector& p, const ComplexVector& q) { return p.cwiseProduct(q).sum(); }
 
@@ -29,7 +29,7 @@ std::optional<RootWithVectors> polish_root(const Characteristic& matrix, Complex
   Lu<Complex> lu;
   double previous = kInfinity;
   int setbacks = 0;
-  for (int iteration = 0; iteration < kMostIterations && setbacks < 4; ++iteration) {
+  for (int iteration = 0; iteration < kMostPolishSteps && setbacks < 4; ++iteration) {
     if (-lambda.real() * memory > 600 || !matrix.factor(lambda, lu)) return {};
     q = unit(lu.solve(matrix.derivative_times(lambda, iteration == 0 ? unit(lu.solve(q)) : q)));
     if (iteration == 0) p = unit(lu.solve_transposed(p));

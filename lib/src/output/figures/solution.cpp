@@ -10,7 +10,7 @@
 namespace hopfline::detail::report {
 namespace {
 
-constexpr std::size_t kMostPanels = 4;
+constexpr std::size_t kMostSeries = 4;
 
 /// One of `count` panels above each other.
 Panel against_time(const SimulateResult& result, const std::string& name,
@@ -42,7 +42,7 @@ Plot series(const SimulateResult& result, const std::vector<std::size_t>& states
 Plot auxiliary_series(const SimulateResult& result, const Notation& names) {
   Plot plot{
       .name = "auxiliary", .caption = "The auxiliary quantities against time.", .shared_x = true};
-  const std::size_t count = std::min(result.auxiliary.size(), kMostPanels);
+  const std::size_t count = std::min(result.auxiliary.size(), kMostSeries);
   if (count < result.auxiliary.size())
     plot.caption += " These are the first; solution.csv holds them all.";
   for (const Auxiliary& quantity : std::span(result.auxiliary).first(count))
@@ -100,7 +100,7 @@ std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std
 Plots plots_of(const SimulateResult& result) {
   if (result.time.size() < 2 || result.state.empty()) return {};
   const Notation names(result.model);
-  const std::vector<std::size_t> states = states_to_show(extents_of(result.state), kMostPanels);
+  const std::vector<std::size_t> states = states_to_show(extents_of(result.state), kMostSeries);
   Plots plots{series(result, states, names)};
   if (auto plot = portrait(result, states, names)) plots.push_back(std::move(*plot));
   if (!result.auxiliary.empty()) plots.push_back(auxiliary_series(result, names));
