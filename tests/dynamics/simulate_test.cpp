@@ -35,6 +35,11 @@ TEST(Simulate, ConvergesWithOrderFive) {
   EXPECT_LT(largest_error(fine, by_steps), 1e-11);
 }
 
+TEST(Simulate, TheFirstTimeIsZeroWithoutASign) {
+  for (const char* model : {"x' = -x(t - 1)\ninit x = 1", "x' = -x\ninit x = 1"})
+    EXPECT_EQ(fmt::format("{}", run(model, 1).time.at(0)), "0");
+}
+
 TEST(Simulate, StepsOntoBreakingPoints) {
   // Up to t = 4 the solution is a piecewise quartic, so any tolerance gives it exactly.
   EXPECT_LT(largest_error(run("x' = -x(t - 1)\ninit x = 1", 4, 1e-2), by_steps), 1e-12);

@@ -63,7 +63,7 @@ History fit_history(const Flow& flow, const TimeFunction& function, double toler
   std::vector<double> size(flow.states());
   std::vector<double> values(flow.states());
   for (int k = 0; k < kFirstPieces; ++k) {
-    ends.push_back(-span * k / kFirstPieces);
+    ends.push_back(span * -k / kFirstPieces);  // So that the first time is 0, not -0.
     function(ends.back(), values);
     for (int j = 0; j < flow.states(); ++j) size[j] = std::max(size[j], 0.1 * std::abs(values[j]));
   }
