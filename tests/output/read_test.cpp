@@ -71,6 +71,12 @@ void damage(Json& json, std::mt19937& engine) {
   json = choices[engine() % choices.size()];
 }
 
+TEST(StoredResult, AnExponentWithoutAnErrorBarIsPrintedAsRough) {
+  Json json = Json::parse(to_json(lyapunov(Model::parse("x' = -1.234*x\ninit x = 1"))));
+  json["errors"][0] = nullptr;
+  EXPECT_TRUE(contains(to_text(parse_result(json.dump())), "about -1.2"));
+}
+
 TEST(StoredResult, ADamagedOneIsRefusedOrDrawn) {
   std::mt19937 engine(6);
   int drawn = 0;

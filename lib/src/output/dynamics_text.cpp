@@ -18,6 +18,7 @@ constexpr std::size_t kMostRows = 60;
 /// To the second digit of the error.
 std::string with_error(double value, double error) {
   if (!std::isfinite(value)) return "";
+  if (std::isinf(error)) return fmt::format("about {:.2g}", value);
   if (!(error > 1e-9 * std::abs(value))) return number(value);
   const int decimals = std::clamp(1 - static_cast<int>(std::floor(std::log10(error))), 0, 12);
   return fmt::format("{0:.{2}f} ± {1:.{2}f}", value, error, decimals);
