@@ -172,7 +172,9 @@ TEST_F(SweepFolder, TwoMpiRanksGiveTheSameResult) {
   }
   const std::string arguments = "sweep problems/mackey_glass.dde --vary beta=1.3:2:8 --json";
   const std::string command = fmt::format(
-      "cd '{0}' && mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 '{1}' {2} "
+      "cd '{0}' && ASAN_OPTIONS=fast_unwind_on_malloc=0 "
+      "LSAN_OPTIONS=suppressions=tests/dynamics/open_mpi.supp "
+      "mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 '{1}' {2} "
       "--out '{3}/out' >'{3}/mpi'",
       HOPFLINE_ROOT, HOPFLINE_PROGRAM, arguments, scratch.string());
   ASSERT_EQ(std::system(command.c_str()), 0);
