@@ -11,7 +11,8 @@ endif()
 # The readers, without the numerics, which take many minutes to compile with sanitizers. A target
 # that needs more lists the sources in `sources_of_<name>`.
 set(src ${PROJECT_SOURCE_DIR}/lib/src)
-file(GLOB_RECURSE readers CONFIGURE_DEPENDS ${src}/model/*.cpp)
+file(GLOB_RECURSE readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/expression/*.cpp
+     ${src}/language/*.cpp ${src}/model/*.cpp)
 list(FILTER readers EXCLUDE REGEX "/(field|program|tape)\\.cpp$")
 add_library(hopfline_readers STATIC ${readers})
 target_include_directories(hopfline_readers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/lib/include)

@@ -22,7 +22,7 @@ hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page
 hopfline_embed(hopfline hopfline::detail::report kPageScript src/output/page/page.js)
 
 # The readers reuse short names for different things, and the solvers' adapters share little.
-list(FILTER sources EXCLUDE REGEX "/src/(model|model/xppaut|numerics)/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/src/(text|expression|language|language/xppaut|model|numerics)/[^/]*$")
 hopfline_unite(hopfline ${sources})
 
 # For tests and benchmarks that reach behind the public headers.

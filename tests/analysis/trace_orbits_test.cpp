@@ -1,4 +1,4 @@
-#include "analysis/cascade.hpp"
+#include "analysis/trace/cascade.hpp"
 #include "hopfline/output.hpp"
 #include "numerics/polynomial.hpp"
 #include "support.hpp"

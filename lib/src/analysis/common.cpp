@@ -8,7 +8,7 @@
 #include "equilibria/expansion.hpp"
 #include "equilibria/units.hpp"
 #include "hopfline/error.hpp"
-#include "model/parser.hpp"
+#include "language/parser.hpp"
 #include "model/trouble.hpp"
 #include "numerics/random.hpp"
 

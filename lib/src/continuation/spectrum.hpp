@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 
 namespace hopfline::detail {
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "dynamics/past.hpp"
+#include "expression/program.hpp"
 #include "model/definition.hpp"
-#include "model/program.hpp"
 
 namespace hopfline::detail {
 

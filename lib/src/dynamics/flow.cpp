@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "model/derivative.hpp"
+#include "expression/derivative.hpp"
 #include "model/field.hpp"
 
 namespace hopfline::detail {

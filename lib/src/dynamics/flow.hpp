@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/program.hpp"
+#include "expression/program.hpp"
 
 namespace hopfline::detail {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 
 namespace hopfline::detail {
 namespace {

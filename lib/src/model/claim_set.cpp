@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "expression/estimate.hpp"
 #include "hopfline/error.hpp"
-#include "model/characters.hpp"
-#include "model/encoding.hpp"
-#include "model/estimate.hpp"
-#include "model/scope.hpp"
+#include "language/scope.hpp"
+#include "text/characters.hpp"
+#include "text/encoding.hpp"
 
 namespace hopfline::detail {
 namespace {

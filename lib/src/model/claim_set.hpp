@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "hopfline/model.hpp"
-#include "model/claim_syntax.hpp"
+#include "language/claim_syntax.hpp"
 #include "model/definition.hpp"
 
 namespace hopfline::detail {

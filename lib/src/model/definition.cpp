@@ -8,9 +8,9 @@
 #include <set>
 #include <utility>
 
-#include "model/encoding.hpp"
-#include "model/limits.hpp"
-#include "model/scope.hpp"
+#include "language/scope.hpp"
+#include "text/encoding.hpp"
+#include "text/limits.hpp"
 
 namespace hopfline::detail {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "model/graph.hpp"
-#include "model/source.hpp"
+#include "expression/graph.hpp"
+#include "text/source.hpp"
 
 namespace hopfline::detail {
 

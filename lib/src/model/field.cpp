@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "model/derivative.hpp"
+#include "expression/derivative.hpp"
 
 namespace hopfline::detail {
 

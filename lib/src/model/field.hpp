@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "expression/tape.hpp"
 #include "model/definition.hpp"
-#include "model/tape.hpp"
 
 namespace hopfline::detail {
 

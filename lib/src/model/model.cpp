@@ -4,8 +4,8 @@
 #include <set>
 
 #include "hopfline/error.hpp"
+#include "language/scope.hpp"
 #include "model/definition.hpp"
-#include "model/scope.hpp"
 
 namespace hopfline {
 

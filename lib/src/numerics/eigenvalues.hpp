@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 
 namespace hopfline::detail {
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 
 namespace hopfline::detail {
 

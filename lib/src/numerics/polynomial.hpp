@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 
 namespace hopfline::detail {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <random>
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 
 namespace hopfline::detail {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "model/dispatch.hpp"
+#include "numerics/dispatch.hpp"
 
 namespace hopfline::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "model/algebra.hpp"
+#include "numerics/algebra.hpp"
 #include "orbits/kernels.hpp"
 
 namespace hopfline::detail {

@@ -8,13 +8,13 @@
 
 #include "hopfline/error.hpp"
 #include "hopfline/output.hpp"
-#include "model/source.hpp"
 #include "output/atomic_file.hpp"
 #include "output/csv.hpp"
 #include "output/ownership.hpp"
 #include "output/page/page.hpp"
 #include "output/page/sections.hpp"
 #include "output/read/read.hpp"
+#include "text/source.hpp"
 
 namespace hopfline {
 namespace {

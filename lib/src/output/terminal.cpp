@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/source.hpp"
+#include "text/source.hpp"
 
 namespace hopfline::detail {
 

@@ -9,7 +9,7 @@
 #include "analysis/chart/orbit_curves.hpp"
 #include "analysis/chart/regions.hpp"
 #include "analysis/common.hpp"
-#include "analysis/start.hpp"
+#include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
 
 namespace hopfline {

@@ -8,8 +8,8 @@
 #include <memory>
 
 #include "analysis/common.hpp"
-#include "analysis/orbit_tracer.hpp"
-#include "analysis/orbit_walk.hpp"
+#include "analysis/trace/orbit_tracer.hpp"
+#include "analysis/trace/orbit_walk.hpp"
 #include "continuation/corrector.hpp"
 #include "numerics/parallel.hpp"
 #include "orbits/orbit_curve.hpp"

@@ -7,7 +7,7 @@
 #include <map>
 
 #include "analysis/common.hpp"
-#include "analysis/start.hpp"
+#include "analysis/trace/start.hpp"
 #include "numerics/parallel.hpp"
 
 namespace hopfline::detail {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/ledger.hpp"
+#include "analysis/trace/ledger.hpp"
 #include "equilibria/curve_problem.hpp"
 #include "equilibria/equilibrium_problem.hpp"
 #include "hopfline/chart.hpp"

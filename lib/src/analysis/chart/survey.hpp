@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "analysis/chart/plane.hpp"
-#include "analysis/equilibrium_tracer.hpp"
+#include "analysis/trace/equilibrium_tracer.hpp"
 
 namespace hopfline::detail {
 

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "equilibria/characteristic.hpp"
+#include "expression/estimate.hpp"
 #include "hopfline/check.hpp"
 #include "hopfline/trace.hpp"
 #include "model/claim_set.hpp"
-#include "model/estimate.hpp"
 #include "numerics/parallel.hpp"
 
 namespace hopfline::detail {

@@ -5,8 +5,8 @@
 #include <map>
 #include <set>
 
+#include "language/parser.hpp"
 #include "model/definition.hpp"
-#include "model/parser.hpp"
 #include "output/page/mathml.hpp"
 #include "output/page/sections.hpp"
 

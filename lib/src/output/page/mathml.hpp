@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "model/operation.hpp"
+#include "expression/operation.hpp"
 #include "output/text/notation.hpp"
 
 // Formulas in MathML, with the brackets that they need and no others.

@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "hopfline/error.hpp"
-#include "model/source.hpp"
 #include "output/text/text.hpp"
+#include "text/source.hpp"
 
 namespace hopfline::detail::report {
 

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "analysis/trace/ledger.hpp"
+
+namespace hopfline::detail {
+
+/// The ratios and the accumulation point of doublings at these parameter values, with these errors.
+/// Ratios stop where the errors would spoil them.
+Cascade extrapolate_cascade(std::span<const double> values, std::span<const double> errors);
+
+/// The doublings form a forest; this gives its paths from root to leaf, the longest first.
+std::vector<Cascade> find_cascades(const Ledger& ledger);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <deque>
+#include <utility>
+
+#include "analysis/trace/hopf_point.hpp"
+#include "equilibria/equilibrium_problem.hpp"
+
+namespace hopfline::detail {
+
+/// Traces branches of equilibria, and the branches that cross them.
+class EquilibriumTracer {
+ public:
+  EquilibriumTracer(Ledger& ledger, const Field& field, EquilibriumProblem::Scales scales)
+      : ledger_(ledger), field_(field), scales_(std::move(scales)) {}
+
+  /// Traces the branch through u = (x, p) both ways, then all that can be reached from it.
+  void trace_from(const Vector& u);
+  /// Whether a branch traced so far passes this close to u, in relative terms.
+  bool covers(const Vector& u, double within = 5e-3) const;
+
+  /// The Hopf points found, for the caller to take.
+  std::deque<HopfSeed> hopf_seeds;
+
+ private:
+  class EquilibriumWalk;
+
+  std::optional<Node> regular_start(const Vector& u) const;
+  void trace_both_ways(const Node& start, PointId origin);
+  void cross_at(PointId id, const Node& node);
+  void look_beside(const Vector& u);
+  void name_extinctions();
+
+  Ledger& ledger_;
+  const Field& field_;
+  EquilibriumProblem::Scales scales_;
+  std::deque<std::pair<PointId, Node>> branch_points_;
+  /// Places where a real root is zero to within rounding, yet does not cross. At a pitchfork as
+  /// flat as p = x¹⁰ the branch point can be located only from the other branch.
+  std::deque<Vector> flat_places_;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,57 @@
+#include "analysis/trace/hopf_point.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "analysis/common.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// Why the sign of l1 does not tell the criticality; empty if it does.
+std::string degeneracy(const Field& field, const Equilibrium& equilibrium, const Event& event,
+                       const std::optional<HopfNormalForm>& form) {
+  if (event.multiplicity > 1) {
+    return fmt::format("{} equal pairs of roots cross at once, as in a model with symmetry",
+                       event.multiplicity);
+  }
+  if (!form || !std::isfinite(std::abs(form->c1))) return "its normal form is not finite";
+  if (event.node.spectrum.count_on_side(0) > 2) return "other roots lie on the imaginary axis too";
+  if (has_kink_at(field, equilibrium)) return "the equations have a kink at the equilibrium";
+  if (!(std::abs(form->slope.real()) > 1e-9 * std::abs(form->slope)))
+    return "the roots cross the axis with zero speed";
+  if (std::abs(form->c1.real()) <= form->c1_noise)
+    return "l1 is zero to within rounding, as at a centre";
+  return "";
+}
+
+}  // namespace
+
+std::optional<HopfSeed> describe_hopf(Ledger& ledger, PointId id, const Field& field,
+                                      const Equilibrium& equilibrium, const Event& event) {
+  const auto form =
+      hopf_normal_form(field, equilibrium, event.eigenvalue.imag(), event.node.tangent);
+  const bool simple = form && event.multiplicity == 1;
+  const Complex undefined(kNaN, kNaN);
+  HopfData hopf{.omega = event.eigenvalue.imag()};
+  hopf.dlambda = form ? form->slope / event.node.parameter_slope() : undefined;
+  hopf.c1 = simple ? form->c1 : undefined;
+  hopf.l1 = hopf.c1.real() / hopf.omega;
+  hopf.mu2 = -hopf.c1.real() / hopf.dlambda.real();
+  hopf.beta2 = 2 * hopf.c1.real();
+  hopf.t2 = -(hopf.c1.imag() + hopf.mu2 * hopf.dlambda.imag()) / hopf.omega;
+
+  if (const std::string why = degeneracy(field, equilibrium, event, form); why.empty()) {
+    hopf.criticality = hopf.l1 < 0 ? Criticality::Supercritical : Criticality::Subcritical;
+  } else {
+    ledger.warn(fmt::format("the Hopf point at {} is degenerate: {}",
+                            ledger.where(event.node.parameter()), why));
+  }
+  ledger.points[id].point.hopf = hopf;
+  ledger.points[id].period = 2 * kPi / hopf.omega;
+  if (!simple) return {};
+  return HopfSeed{id, equilibrium, *form};
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,139 @@
+#include "analysis/trace/simulated_orbit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/common.hpp"
+#include "analysis/initial_value.hpp"
+#include "dynamics/attractor.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// Follows the branch both ways without recording it, until `visit` has what it wants.
+std::optional<Orbit> scout(
+    const Orbit& start, Interval range,
+    const std::function<Reply(OrbitProblem&, const Segment&, std::optional<Orbit>&)>& visit) {
+  std::optional<Orbit> found;
+  for (const Node& node : {start.node, start.node.reversed()}) {
+    OrbitProblem problem(start.setting, node);
+    follow(problem, node, {.box = {range}, .first_step = 1e-3, .most_steps = 300, .watch = false},
+           [&](const Segment& segment) { return visit(problem, segment, found); });
+    if (found) break;
+  }
+  return found;
+}
+
+/// The mean of the two halves of an orbit, as a guess at one of half the period.
+Orbit halved(const OrbitSetting& setting, const Node& node) {
+  const Collocation& scheme = setting.collocation;
+  const Mesh& mesh = scheme.mesh();
+  Vector demand(4 * mesh.intervals());
+  const double share = 0.5 / static_cast<double>(demand.size());
+  const std::vector<Lookup> places =
+      mesh.find(Vector::LinSpaced(demand.size(), share / 2, 0.5 - share / 2));
+  for (Index i = 0; i < demand.size(); ++i)
+    demand[i] = share / mesh.width(places[i / kDegree].interval[i % kDegree]);
+  Orbit half{setting, {}};
+  half.setting.multiple = 1;
+  half.setting.collocation = Collocation(scheme.field(), scheme.scale(),
+                                         Mesh::uniform(demand.size()).redistributed(demand));
+  const Vector times = half.setting.collocation.mesh().node_times() / 2;
+  const Profile profile = scheme.profile(node.u);
+  const Matrix mean = (profile.at(times) + profile.at(times.array() + 0.5)) / 2;
+  half.node.u.resize(mean.size() + 2);
+  half.node.u << mean.reshaped(), scheme.period(node.u) / 2, node.parameter();
+  return half;
+}
+
+/// The orbit of half the period, near the doubling at which this orbit's branch is born.
+std::optional<Orbit> parent_of(Orbit orbit, Interval range) {
+  orbit.setting.multiple = 2;  // The amplitude is then the difference between the halves.
+  const double first = OrbitProblem(orbit.setting, orbit.node).amplitude(orbit.node).value;
+  return scout(
+      orbit, range,
+      [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
+        const auto [amplitude, slope] = problem.amplitude(segment.to);
+        if (slope < 0 && amplitude < std::min(0.05, first)) {
+          auto half = corrected_in_place(halved(problem.setting(), segment.to));
+          const Eigenvalue* flip = half ? half->node.spectrum.nearest(-1) : nullptr;
+          if (flip != nullptr && half->node.spectrum.resolved && std::abs(flip->value + 1.0) < 0.2)
+            found = std::move(half);
+          return found || amplitude < 1e-3 * first ? Reply::Stop : Reply::Continue;
+        }
+        const Spectrum spectrum = problem.spectrum(segment.to, {}, 0);
+        const bool lost = !spectrum.resolved ||
+                          (!spectrum.values.empty() && std::abs(spectrum.values[0].value) > 1e3);
+        return lost ? Reply::Stop : Reply::Continue;
+      });
+}
+
+std::optional<Orbit> carried_into(const Orbit& orbit, Interval range) {
+  const double from = orbit.node.parameter();
+  if (range.contains(from)) return orbit;
+  const double edge = std::clamp(from, range.low, range.high);
+  const double far = from + 2 * (from - edge);  // The branch may first lead away, to a fold.
+  Orbit start = orbit;
+  if (edge < from) start.node = start.node.reversed();
+  return scout(start, {std::min(edge, far), std::max(edge, far)},
+               [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
+                 if (segment.to.parameter() == edge)
+                   found = corrected_in_place({problem.setting(), {segment.to.u}});
+                 return Reply::Continue;
+               });
+}
+
+std::string why_no_orbit(const Attractor& attractor, const Model& model) {
+  const SweepCell& cell = attractor.cell;
+  if (attractor.fault) return describe(attractor.fault, attractor.time, model);
+  switch (cell.regime) {
+    case Regime::Equilibrium:
+      return "the solution settles on an equilibrium, not on a periodic orbit";
+    case Regime::Periodic:
+      return fmt::format("the solution has period {:.6g}, but collocation does not converge on it",
+                         cell.period);
+    case Regime::Quasiperiodic: return "the attractor is not periodic but quasiperiodic";
+    case Regime::Chaotic:
+      return fmt::format(
+          "the attractor is not periodic but chaotic, with a Lyapunov exponent of {:.2g}",
+          cell.lyapunov);
+    default: return "the solution is not periodic so far: " + cell.note;
+  }
+}
+
+}  // namespace
+
+std::vector<Orbit> simulated_orbits(Ledger& ledger, const Field& field, CommonResult own_values,
+                                    const Observer& observer) {
+  const TraceOptions& options = ledger.options();
+  const double own = own_values.parameters[parameter_index(ledger.model(), options.vary.parameter)];
+  ledger.progress("simulating", own);
+  own_values.warnings.clear();
+  const auto [flow, history] = initial_value_problem(options, own_values);
+  for (const std::string& warning : own_values.warnings) ledger.warn(warning);
+  const Field fixed(ledger.model(), own_values.parameters);
+  const auto attractor =
+      find_attractor(flow, history, {fixed, field, own, ledger.range().width(), true}, 0,
+                     options.tolerance, [&] { return observer.cancelled && observer.cancelled(); });
+  if (ledger.must_stop() || !attractor) return {};
+  const auto orbit =
+      attractor->orbit ? carried_into(*attractor->orbit, ledger.range()) : std::nullopt;
+  if (!orbit) {
+    ledger.give_up(fmt::format("no orbit was taken from the simulation at {}: {}",
+                               ledger.where(own),
+                               attractor->orbit ? "its branch does not lead into the range"
+                                                : why_no_orbit(*attractor, own_values.model)));
+    return {};
+  }
+
+  std::vector<Orbit> line{*orbit};
+  while (auto parent = parent_of(line.front(), ledger.range())) {
+    for (Orbit& descendant : line) descendant.setting.multiple *= 2;
+    line.insert(line.begin(), std::move(*parent));
+  }
+  return line;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,48 @@
+#include "expression/operation.hpp"
+
+#include <boost/math/special_functions/bessel.hpp>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "expression/analytic.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+double bessel(Op kind, double order, double x) {
+  constexpr double kHighestOrder = 1e4;  // The recurrences take as many steps.
+  if (!(std::abs(order) <= kHighestOrder) || !std::isfinite(x)) return kNaN;
+  try {
+    if (kind == Op::BesselY) return boost::math::cyl_neumann(order, x);
+    if (kind == Op::BesselI) return boost::math::cyl_bessel_i(order, x);
+    return boost::math::cyl_bessel_j(order, x);
+  } catch (const std::exception&) {
+    return kNaN;  // Outside the domain, as for log(-1).
+  }
+}
+
+}  // namespace
+
+double apply(Op op, double a, double b) {
+  switch (op) {
+    case Op::Scale: return a == 0 || b == 0 ? 0 : a * b;
+    case Op::Power: return std::pow(a, b);
+    case Op::Min: return a < b || std::isnan(a) ? a : b;
+    case Op::Max: return a > b || std::isnan(a) ? a : b;
+    case Op::Atan2: return std::atan2(a, b);
+    case Op::BesselJ:
+    case Op::BesselY:
+    case Op::BesselI: return bessel(op, a, b);
+    case Op::Sign: return a == 0 || std::isnan(a) ? a : std::copysign(1.0, a);
+    case Op::Heaviside: return std::isnan(a) ? a : static_cast<double>(a >= 0);
+    case Op::Erf: return std::erf(a);
+    case Op::Erfc: return std::erfc(a);
+    case Op::Floor: return std::floor(a);
+    default: return apply_analytic(op, a, b);
+  }
+}
+
+}  // namespace hopfline::detail

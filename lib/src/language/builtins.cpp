@@ -1,0 +1,148 @@
+#include "language/builtins.hpp"
+
+#include <numbers>
+#include <numeric>
+
+namespace hopfline::detail {
+namespace {
+
+using Arguments = std::span<const Expr>;
+
+Builtin unary(Op op, double factor = 1) {
+  return {1, false, [=](Arguments x) { return factor * call(op, x[0]); }};
+}
+
+Builtin reciprocal(Op op) {
+  return {1, false, [=](Arguments x) { return 1 / call(op, x[0]); }};
+}
+
+Builtin binary(Op op, bool takes_more = false) {
+  return {2, takes_more, [=](Arguments x) {
+            return std::accumulate(x.begin() + 1, x.end(), x[0],
+                                   [op](Expr a, Expr b) { return call(op, a, b); });
+          }};
+}
+
+/// Whether the expression is made of steps so that it can only be 0 or 1.
+bool is_truth_value(const Graph& graph, NodeId id, int depth = 12) {
+  const GraphNode& node = graph[id];
+  if (node.op == Op::Heaviside) return true;
+  if (depth == 0) return false;
+  if (node.op == Op::Subtract)
+    return graph.equals(node.left, 1) && is_truth_value(graph, node.right, depth - 1);
+  return node.op == Op::Multiply && is_truth_value(graph, node.left, depth - 1) &&
+         is_truth_value(graph, node.right, depth - 1);
+}
+
+Expr at_least(Expr a, Expr b) { return call(Op::Heaviside, a - b); }
+Expr equal(Expr a, Expr b) { return at_least(a, b) * at_least(b, a); }
+
+/// 1 unless it is zero. A comparison is left alone, or it would seem to switch whenever it is
+/// false.
+Expr truth(Expr a) {
+  return is_truth_value(*a.graph, a.id) ? a : 1 - equal(a, a.graph->constant(0));
+}
+
+Builtin of_two(Expr (*function)(Expr, Expr)) {
+  return {2, false, [=](Arguments x) { return function(x[0], x[1]); }};
+}
+
+/// XPPAUT adds the divisor to a negative remainder, whatever the divisor's sign.
+Expr modulo(Expr a, Expr b) {
+  const Expr size = call(Op::Abs, b);
+  const Expr rest = a - size * call(Op::Floor, a / size);
+  return rest + (b - size) * (1 - call(Op::Heaviside, a)) * call(Op::Sign, rest);
+}
+
+/// XPPAUT drops the fraction of the order.
+Builtin bessel_of_whole_order(Op op) {
+  return {2, false, [=](Arguments x) {
+            return call(op, call(Op::Sign, x[0]) * call(Op::Floor, call(Op::Abs, x[0])), x[1]);
+          }};
+}
+
+void add_xppaut_functions(Builtins& table) {
+  table["besselj"] = bessel_of_whole_order(Op::BesselJ);
+  table.insert({
+      {"bessely", bessel_of_whole_order(Op::BesselY)},
+      {"besseli", bessel_of_whole_order(Op::BesselI)},
+      {"erfc", unary(Op::Erfc)},
+      {"flr", unary(Op::Floor)},
+      {"ceil", {1, false, [](Arguments x) { return -call(Op::Floor, -x[0]); }}},
+      {"mod", of_two(modulo)},
+      {">=", of_two(at_least)},
+      {"<=", of_two([](Expr a, Expr b) { return at_least(b, a); })},
+      {"<", of_two([](Expr a, Expr b) { return 1 - at_least(a, b); })},
+      {">", of_two([](Expr a, Expr b) { return 1 - at_least(b, a); })},
+      {"==", of_two(equal)},
+      {"!=", of_two([](Expr a, Expr b) { return 1 - equal(a, b); })},
+      {"&", of_two([](Expr a, Expr b) { return truth(a) * truth(b); })},
+      {"|", of_two([](Expr a, Expr b) { return 1 - (1 - truth(a)) * (1 - truth(b)); })},
+      {"not", {1, false, [](Arguments x) { return 1 - truth(x[0]); }}},
+      // In Scale zero wins, so the branch that is not taken may be undefined.
+      {"if",
+       {3, false,
+        [](Arguments x) {
+          const Expr taken = truth(x[0]);
+          return call(Op::Scale, taken, x[1]) + call(Op::Scale, 1 - taken, x[2]);
+        }}},
+      {"delay", {2, false, {}}},
+  });
+}
+
+Builtins make_table(Language language) {
+  Builtins table{
+      {"exp", unary(Op::Exp)},
+      {"log", unary(Op::Log)},
+      {"ln", unary(Op::Log)},
+      {"log10", unary(Op::Log, std::numbers::log10e)},
+      {"log2", unary(Op::Log, std::numbers::log2e)},
+      {"sqrt", unary(Op::Sqrt)},
+      {"pow", binary(Op::Power)},
+      {"sec", reciprocal(Op::Cos)},
+      {"csc", reciprocal(Op::Sin)},
+      {"cot", reciprocal(Op::Tan)},
+      {"sech", reciprocal(Op::Cosh)},
+      {"csch", reciprocal(Op::Sinh)},
+      {"coth", reciprocal(Op::Tanh)},
+      {"atan2", binary(Op::Atan2)},
+      {"abs", unary(Op::Abs)},
+      {"sign", unary(Op::Sign)},
+      {"heav", unary(Op::Heaviside)},
+      {"min", binary(Op::Min, true)},
+      {"max", binary(Op::Max, true)},
+      {"erf", unary(Op::Erf)},
+      {"besselj", binary(Op::BesselJ)},
+  };
+  const auto with_inverse = [&](const std::string& name, Op op, Op inverse) {
+    table.emplace(name, unary(op));
+    table.emplace("a" + name, unary(inverse));
+    table.emplace("arc" + name, unary(inverse));
+  };
+  with_inverse("sin", Op::Sin, Op::Asin);
+  with_inverse("cos", Op::Cos, Op::Acos);
+  with_inverse("tan", Op::Tan, Op::Atan);
+  with_inverse("sinh", Op::Sinh, Op::Asinh);
+  with_inverse("cosh", Op::Cosh, Op::Acosh);
+  with_inverse("tanh", Op::Tanh, Op::Atanh);
+  if (language == Language::Xppaut) add_xppaut_functions(table);
+  if (language == Language::Claims) {
+    table.insert({{"re", unary(Op::Real)},
+                  {"im", unary(Op::Imaginary)},
+                  {"conj", unary(Op::Conjugate)},
+                  {"arg", unary(Op::Argument)}});
+  }
+  return table;
+}
+
+}  // namespace
+
+const Builtins& builtins(Language language) {
+  static const Builtins model = make_table(Language::Model);
+  static const Builtins claims = make_table(Language::Claims);
+  static const Builtins xppaut = make_table(Language::Xppaut);
+  if (language == Language::Xppaut) return xppaut;
+  return language == Language::Model ? model : claims;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,172 @@
+#include "language/claim_syntax.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace hopfline::detail {
+namespace {
+
+using Kind = ClaimLine::Kind;
+using Spelt = std::pair<std::string_view, Relation>;
+
+constexpr std::array<Spelt, 4> kProperties{{{"stable", Relation::Stable},
+                                            {"unstable", Relation::Unstable},
+                                            {"supercritical", Relation::Supercritical},
+                                            {"subcritical", Relation::Subcritical}}};
+constexpr std::array<Spelt, 4> kComparisons{{{"=", Relation::Equal},
+                                             {"!=", Relation::Unequal},
+                                             {"<", Relation::Less},
+                                             {">", Relation::Greater}}};
+
+/// Drops comments, and makes each run of blanks and line ends one space.
+std::string on_one_line(std::string_view text) {
+  std::string result;
+  bool in_comment = false;
+  for (const char c : text) {
+    in_comment = c == '#' || (in_comment && c != '\n' && c != '\r');
+    const bool blank = in_comment || static_cast<unsigned char>(c) <= ' ';
+    if (!blank || result.back() != ' ') result += blank ? ' ' : c;
+  }
+  return result.erase(result.find_last_not_of(' ') + 1);
+}
+
+class ClaimParser : FormulaParser {
+ public:
+  ClaimParser(const Source& text, Diagnostics& notes)
+      : FormulaParser(text, Language::Claims, notes) {}
+
+  ClaimSyntax run() {
+    start(tokenize(source, Language::Claims, diagnostics));
+    each_statement([&] { statement(name()); });
+    if (result_.model.text.empty()) {
+      diagnostics.throw_errors();
+      source.fail(0, "the file must name its model, as in: model refuge.dde");
+    }
+    return std::move(result_);
+  }
+
+ private:
+  void statement(const Token& keyword) {
+    if (keyword.text == "model") {
+      if (!result_.model.text.empty()) source.fail(keyword.offset, "the model is named twice");
+      if (peek().kind != Token::Kind::Name) expected("the model's file name");
+      result_.model = take();
+    } else if (keyword.text == "let") {
+      for (Binding& item : bindings(false))
+        result_.definitions.push_back({Statement::Kind::Let, item.name, {}, std::move(item.first)});
+    } else if (keyword.text == "set" || keyword.text == "guess") {
+      result_.lines.push_back(
+          {keyword.text == "set" ? Kind::Set : Kind::Guess, keyword, bindings(false)});
+    } else if (keyword.text == "over") {
+      result_.lines.push_back({Kind::Over, keyword, bindings(true)});
+    } else if (keyword.text == "at") {
+      at(keyword);
+    } else if (keyword.text == "claim") {
+      claim(keyword);
+    } else {
+      const std::vector<std::string> known{"model", "let", "set", "guess", "over", "at", "claim"};
+      const std::string hint = suggestion(keyword.text, known);
+      source.fail(keyword.offset,
+                  fmt::format("unknown statement {}{}", quote(keyword.text),
+                              hint.empty() ? "; a line starts with model, let, set, guess, over, "
+                                             "at or claim, and a comment with #"
+                                           : hint + " A comment starts with #"));
+    }
+  }
+
+  Binding binding(bool range) {
+    Binding result{name()};
+    expect("=");
+    result.first = formula();
+    if (range) {
+      expect(":");
+      result.second = formula();
+    }
+    return result;
+  }
+
+  std::vector<Binding> bindings(bool ranges) {
+    std::vector<Binding> result;
+    do {
+      result.push_back(binding(ranges));
+    } while (accept_comma());
+    return result;
+  }
+
+  void at(const Token& keyword) {
+    ClaimLine line{Kind::At, keyword};
+    if (accept("hopf")) {
+      const double number = peek().value;
+      if (number < 1 || number > 1e6 || number != std::round(number))
+        expected("the number of a Hopf point, from 1");
+      line.which = static_cast<int>(take().value);
+    } else {
+      line.which = accept("first") ? 1 : 0;
+      if (line.which == 0 && !accept("every")) expected("'first hopf', 'every hopf' or 'hopf 2'");
+      expect("hopf");
+    }
+    expect("in");
+    line.bindings = {binding(true)};
+    result_.lines.push_back(std::move(line));
+  }
+
+  bool relation_among(std::span<const Spelt> spellings, ClaimLine& line) {
+    for (const auto& [text, relation] : spellings) {
+      if (!accept(text)) continue;
+      line.relation = relation;
+      return true;
+    }
+    return false;
+  }
+
+  void comparison(ClaimLine& line) {
+    if (peek().text == "characteristic" && peek(1).is("(")) {
+      skip(2);
+      line.relation = Relation::Characteristic;
+      line.variable = name();
+      expect(")");
+      expect("=");
+    } else {
+      line.left = formula();
+      if (peek().is("<=") || peek().is(">="))
+        source.fail(peek().offset, "write < or >: numbers cannot tell equality from a near miss");
+      if (!relation_among(kComparisons, line)) expected("=, !=, < or >");
+    }
+    line.right = formula();
+    if (peek().text != "within") return;
+    if (line.relation == Relation::Less || line.relation == Relation::Greater)
+      source.fail(peek().offset, "'within' goes with = and != only");
+    take();
+    line.within = formula();
+  }
+
+  void claim(const Token& keyword) {
+    ClaimLine line{Kind::Claim, keyword};
+    if (peek().text == "hopf" && peek(1).text == "exists") {
+      skip(2);
+      expect("in");
+      line.relation = Relation::HopfExists;
+      line.bindings = {binding(true)};
+    } else if (peek().kind != Token::Kind::Name || peek(1).kind != Token::Kind::EndOfStatement) {
+      comparison(line);
+    } else if (!relation_among(kProperties, line)) {
+      expected("stable, unstable, supercritical, subcritical or a comparison");
+    }
+    line.text = on_one_line(
+        std::string_view(source.text).substr(keyword.offset, peek().offset - keyword.offset));
+    result_.lines.push_back(std::move(line));
+  }
+
+  ClaimSyntax result_;
+};
+
+}  // namespace
+
+ClaimSyntax parse_claims(const Source& source, Diagnostics& diagnostics) {
+  return ClaimParser(source, diagnostics).run();
+}
+
+}  // namespace hopfline::detail

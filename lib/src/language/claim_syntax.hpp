@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "language/parser.hpp"
+
+namespace hopfline::detail {
+
+enum class Relation : std::uint8_t {
+  Equal,
+  Unequal,
+  Less,
+  Greater,
+  Stable,
+  Unstable,
+  Supercritical,
+  Subcritical,
+  HopfExists,
+  Characteristic
+};
+
+/// `name = first`, or `name = first:second`.
+struct Binding {
+  Token name;
+  Formula first;
+  Formula second;
+};
+
+/// A line of a claims file other than `model` and `let`, its names not yet looked up.
+struct ClaimLine {
+  enum class Kind : std::uint8_t { Set, Guess, Over, At, Claim };
+
+  Kind kind;
+  Token keyword;
+  std::vector<Binding> bindings;
+  int which = 0;  ///< Of `at`: the number of the Hopf point, or 0 for every one.
+
+  Relation relation = Relation::Equal;
+  Token variable;  ///< Of `characteristic`.
+  Formula left, right, within;
+  std::string text;  ///< Without comments, on one line.
+};
+
+struct ClaimSyntax {
+  Token model;
+  std::vector<Statement> definitions;
+  std::vector<ClaimLine> lines;
+};
+
+/// Leaves out the lines whose errors go to `diagnostics`.
+ClaimSyntax parse_claims(const Source& source, Diagnostics& diagnostics);
+
+}  // namespace hopfline::detail

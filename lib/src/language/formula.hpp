@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "expression/operation.hpp"
+#include "language/lexer.hpp"
+
+namespace hopfline::detail {
+
+/// One step of an expression in postfix order, its names not yet looked up.
+struct Term {
+  enum class Kind : std::uint8_t { Number, Name, Call, Operator };
+  /// XPPAUT's two calls that do not just take values. A Sum follows its two limits and precedes its
+  /// summand. A Shift follows a number, and is the variable that many places after its token's.
+  enum class Form : std::uint8_t { Plain, Sum, Shift };
+
+  Kind kind;
+  Token token;
+  Op op = Op::Constant;  ///< Of an operator.
+  Form form = Form::Plain;
+  /// Of a call: whether a comma between its arguments could be a decimal one, as in f(0,5).
+  bool decimal_comma = false;
+  int arguments = 0;  ///< Of a call; of a sum, the number of terms in its summand.
+};
+using Formula = std::vector<Term>;
+
+/// A cursor over tokens that reads expressions; each language adds its statements.
+///
+/// Recursive descent:
+///   sum     = product {("+" | "-") product}
+///   product = signed {("*" | "/") signed}
+///   signed  = ("+" | "-") signed | atom ["^" signed]
+///   atom    = number | name ["(" sum {"," sum} ")"] | "(" sum ")"
+class FormulaParser {
+ public:
+  FormulaParser(const Source& text, Language language, Diagnostics& notes)
+      : source(text), diagnostics(notes), language_(language) {}
+  virtual ~FormulaParser() = default;
+
+  /// Moves to the start of these tokens, which end as those of `tokenize` do.
+  void start(std::vector<Token> tokens);
+  /// Calls `statement` for each one that is not empty, and goes on after an error in it.
+  template <typename Action>
+  void each_statement(Action statement) {
+    while (peek().kind != Token::Kind::EndOfText) {
+      const std::size_t first = next_;
+      const bool read = diagnostics.attempt([&] {
+        if (!peek().ends_statement()) statement();
+        end_statement();
+      });
+      if (!read) skip_statement(first);
+    }
+  }
+
+  const Token& peek(std::size_t ahead = 0) const {
+    return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
+  }
+  const Token& take();
+  void skip(std::size_t count) { next_ += count; }
+  /// Takes the next token if it is this symbol or word.
+  bool accept(std::string_view text);
+  /// Takes a comma between the items of a list, and refuses a decimal one.
+  bool accept_comma();
+  void expect(std::string_view text);
+  Token name();
+  Formula formula();
+  void end_statement();
+  [[noreturn]] void expected(std::string_view what) const;
+
+  const Source& source;
+  Diagnostics& diagnostics;
+
+ protected:
+  /// Counts one level of nesting for as long as it lives.
+  class Nesting {
+   public:
+    explicit Nesting(FormulaParser& parser);
+    ~Nesting() { --depth_; }
+
+   private:
+    int& depth_;
+  };
+
+  virtual void sum();
+  /// What follows a name in an expression.
+  virtual void named(const Token& word);
+  void atom();
+  void emit(const Token& token, Op op);
+  void close(const Token& open);
+  /// Refuses a second factor that has no operator before it.
+  void end_product() const;
+
+  Formula output;
+
+ private:
+  void product();
+  void signed_power();
+  void skip_statement(std::size_t first);
+  bool at_decimal_comma() const;
+  void check_raised_dot() const;
+
+  Language language_;
+  std::vector<Token> tokens_;
+  std::size_t next_ = 0;
+  int depth_ = 0;
+};
+
+/// A text that is a single expression.
+Formula parse_formula(const Source& source);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <boost/container_hash/hash.hpp>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "language/builtins.hpp"
+#include "language/parser.hpp"
+#include "text/spelling.hpp"
+
+namespace hopfline::detail {
+
+/// Gives names their meaning, and turns formulas into expressions of a graph. Names may be used
+/// before the statement that defines them, and the user's names hide the built-in ones.
+class Scope {
+ public:
+  Scope(const Source& source, Graph& graph, Diagnostics& diagnostics,
+        Language language = Language::Model)
+      : source_(source),
+        graph_(graph),
+        diagnostics_(diagnostics),
+        language_(language),
+        builtins_(builtins(language)) {}
+  /// The scope of claims about a model, whose names it can use.
+  Scope(const Source& source, Scope& model, Diagnostics& diagnostics)
+      : Scope(source, model.graph_, diagnostics, Language::Claims) {
+    outer_ = &model;
+  }
+
+  using Arguments = std::map<std::string_view, Expr>;
+  /// Names that mean these unless the user defines them.
+  Arguments predefined;
+
+  /// Parameters and states are numbered in their order. The statements must outlive the scope.
+  void declare_all(const std::vector<Statement>& statements);
+  Expr build(std::span<const Term> formula, const Arguments& arguments = {});
+  /// Finds the errors in a `let` or a function even if nothing uses it.
+  void check(const Statement& statement);
+  /// The number of the state with this name, or -1.
+  int state_named(const Token& name);
+  /// Where this delay was first written, or else `otherwise`.
+  std::size_t place_of_delay(NodeId delay, std::size_t otherwise) const;
+
+ private:
+  struct Symbol {
+    Scope* home;
+    const Statement* statement;
+    int index;          ///< Among the statements of its kind.
+    std::size_t place;  ///< In its row.
+    bool expanding = false;
+  };
+  class Expansion;
+
+  // Names: scope_names.cpp.
+  Case letter_case() const { return case_in(language_); }
+  /// The symbols that XPPAUT's `shift` counts along.
+  std::vector<Symbol*>& row_of(const Statement& statement);
+  void declare(const Statement& statement, int index);
+  /// In this scope or the outer one; null if the name is not defined.
+  Symbol* find(std::string_view name);
+  /// The only symbol whose name differs from this one just in its typography, or null.
+  const Symbol* find_variant(std::string_view name) const;
+  bool knows(std::string_view name, const Arguments& arguments);
+  /// The name as its definition spells it.
+  Token respelt(Token name, const Arguments& arguments);
+  std::string advice_on(std::string_view name, const Arguments& arguments);
+  [[noreturn]] void unknown(const Token& name, const Arguments& arguments);
+
+  // Expressions: scope.cpp.
+  void spend(std::size_t steps, const Token& place);
+  Expr value(const Token& name, const Arguments& arguments);
+  Expr invoke(const Term& call, std::span<const Expr> values, const Arguments& arguments);
+  Expr invoke_builtin(const Term& call, std::span<const Expr> values);
+  Expr expand(Symbol& symbol, const Token& use, std::span<const Expr> values);
+  long whole_number(Expr expression, const Token& place, std::string_view what) const;
+  Expr sum(std::span<const Term> terms, Expr low, Expr high, Arguments arguments);
+  Expr shifted(const Token& name, Expr places);
+  Expr delay_in(const Token& name, Expr moment);
+  Expr delayed(const Token& name, Expr expression, Expr delay);
+  void check_count(const Term& call, std::size_t wanted) const;
+
+  const Source& source_;
+  Graph& graph_;
+  Diagnostics& diagnostics_;
+  Language language_;
+  const Builtins& builtins_;
+  Scope* outer_ = nullptr;
+  std::unordered_map<std::string_view, Symbol> symbols_;
+  std::unordered_map<std::string, std::vector<const Symbol*>> by_plain_spelling_;
+  std::map<Statement::Kind, std::vector<Symbol*>> rows_;
+
+  using Call = std::pair<const Statement*, std::vector<NodeId>>;
+  std::unordered_map<Call, Expr, boost::hash<Call>> expansions_;
+  std::unordered_map<NodeId, Expr> delay_of_moment_;
+  std::map<std::pair<NodeId, NodeId>, Expr> delayed_;
+  std::unordered_map<NodeId, std::size_t> delay_places_;
+  int depth_ = 0;
+  std::size_t calls_ = 0;
+  std::size_t steps_ = 0;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,208 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "language/scope.hpp"
+#include "language/xppaut/expression.hpp"
+#include "text/limits.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+using Kind = Statement::Kind;
+
+constexpr std::array<std::string_view, 3> kConstants{"t", "pi", "π"};
+
+struct Absent {
+  std::string_view name;
+  std::string_view why;
+};
+constexpr std::array<Absent, 4> kAbsentFromModels{
+    {{"int", "distributed delays are not supported"},
+     {"integral", "distributed delays are not supported"},
+     {"integrate", "distributed delays are not supported"},
+     {"delay", "write x(t - tau); delay(x, tau) is for XPPAUT files, whose names end in .ode"}}};
+constexpr std::array<Absent, 8> kAbsentFromXppaut{
+    {{"ran", "noise (ran) is not supported"},
+     {"normal", "noise (normal) is not supported"},
+     {"poisson", "noise (poisson) is not supported"},
+     {"hom_bcs", "boundary conditions (hom_bcs) are not supported"},
+     {"ishift", "indirect addresses (ishift) are not supported"},
+     {"set", "assignments in a formula (set) are not supported"},
+     {"lgamma", "the function lgamma is not supported"},
+     {kSumIndex, "i' is the index of sum(...)of(...), and has no meaning outside it"}}};
+
+}  // namespace
+
+void Scope::declare_all(const std::vector<Statement>& statements) {
+  std::map<Kind, std::size_t> counts;
+  for (const Statement& statement : statements) {
+    if (!statement.defines()) continue;
+    const std::size_t index = counts[statement.kind]++;
+    if (statement.kind == Kind::Equation && index >= kMostStates) {
+      abandon(source_, statement.name.offset,
+              fmt::format("the model has more than the limit of {} states", kMostStates));
+    }
+    diagnostics_.attempt([&] { declare(statement, static_cast<int>(index)); });
+  }
+}
+
+std::vector<Scope::Symbol*>& Scope::row_of(const Statement& statement) {
+  return rows_[statement.kind == Kind::Number ? Kind::Parameter : statement.kind];
+}
+
+void Scope::declare(const Statement& statement, int index) {
+  const Token& name = statement.name;
+  const std::string plain = plain_spelling(name.text, letter_case());
+  const bool any_case = letter_case() == Case::Ignored;
+  if (name.text == "t" || (any_case && plain == "t"))
+    source_.fail(name.offset, fmt::format("{} is time, and cannot be defined", quote(name.text)));
+  const Symbol* hidden = outer_ != nullptr ? outer_->find(name.text) : nullptr;
+  if (hidden != nullptr &&
+      (hidden->statement->kind == Kind::Parameter || hidden->statement->kind == Kind::Equation)) {
+    source_.fail(name.offset, fmt::format("{} is already a parameter or a state of the model",
+                                          quote(name.text)));
+  }
+  std::vector<const Symbol*>& variants = by_plain_spelling_[plain];
+  spend(variants.size() * name.text.size() * 10, name);
+  for (const Symbol* variant : variants) {
+    const Token& first = variant->statement->name;
+    if (!any_case && canonical_spelling(first.text) != canonical_spelling(name.text)) continue;
+    source_.fail(name.offset,
+                 fmt::format("{} is defined twice, first on line {}{}", quote(name.text),
+                             source_.line_of(first.offset),
+                             any_case && first.text != name.text ? "; XPPAUT ignores case" : ""));
+  }
+  std::vector<Symbol*>& row = row_of(statement);
+  row.push_back(
+      &symbols_.try_emplace(name.text, Symbol{this, &statement, index, row.size()}).first->second);
+  variants.push_back(row.back());
+}
+
+Scope::Symbol* Scope::find(std::string_view name) {
+  const auto found = symbols_.find(name);
+  if (found != symbols_.end()) return &found->second;
+  return outer_ != nullptr ? outer_->find(name) : nullptr;
+}
+
+const Scope::Symbol* Scope::find_variant(std::string_view name) const {
+  const auto found = by_plain_spelling_.find(plain_spelling(name, letter_case()));
+  if (found == by_plain_spelling_.end())
+    return outer_ != nullptr ? outer_->find_variant(name) : nullptr;
+  if (found->second.size() == 1) return found->second.front();
+  for (const Symbol* variant : found->second) {
+    if (canonical_spelling(variant->statement->name.text) == canonical_spelling(name))
+      return variant;
+  }
+  return nullptr;
+}
+
+int Scope::state_named(const Token& name) {
+  const Symbol* symbol = find(respelt(name, {}).text);
+  return symbol != nullptr && symbol->statement->kind == Kind::Equation ? symbol->index : -1;
+}
+
+bool Scope::knows(std::string_view name, const Arguments& arguments) {
+  return arguments.contains(name) || find(name) != nullptr || predefined.contains(name) ||
+         builtins_.contains(name) ||
+         std::find(kConstants.begin(), kConstants.end(), name) != kConstants.end();
+}
+
+Token Scope::respelt(Token name, const Arguments& arguments) {
+  // Where case is ignored, an argument X hides a state x, and a parameter Pi the constant.
+  const bool settled =
+      letter_case() == Case::Matters
+          ? knows(name.text, arguments)
+          : arguments.contains(name.text) || (arguments.empty() && find(name.text) != nullptr);
+  if (settled) return name;
+  const auto as = [&](std::string_view text) { return Token{name.kind, text, name.offset}; };
+  const std::string plain = plain_spelling(name.text, letter_case());
+  spend(arguments.size(), name);
+  for (const auto& entry : arguments) {
+    if (plain_spelling(entry.first, letter_case()) == plain) return as(entry.first);
+  }
+  if (const Symbol* variant = find_variant(name.text)) return as(variant->statement->name.text);
+  if (by_plain_spelling_.contains(plain)) return name;  // Several could be meant.
+  if (const auto found = builtins_.find(plain); found != builtins_.end()) return as(found->first);
+  if (const auto found = predefined.find(plain); found != predefined.end()) return as(found->first);
+  const auto* constant = std::find(kConstants.begin(), kConstants.end(), plain);
+  return constant != kConstants.end() ? as(*constant) : name;
+}
+
+void Scope::check(const Statement& statement) {
+  if (statement.kind != Kind::Function) {
+    const NodeId id = value(respelt(statement.name, {}), {}).id;
+    if (statement.kind == Kind::Derived &&
+        (graph_.contains(id, Op::State) || graph_.contains(id, Op::Time))) {
+      source_.fail(statement.name.offset,
+                   "a derived parameter cannot depend on a state or on time; drop the !");
+    }
+    return;
+  }
+  // An argument may serve as a state, a delay or a time, so only the names can be checked here.
+  Arguments arguments;
+  std::set<std::string> seen;
+  for (const Token& argument : statement.arguments) {
+    arguments.try_emplace(argument.text);
+    const bool any_case = letter_case() == Case::Ignored;
+    if (!seen.insert(any_case ? plain_spelling(argument.text, Case::Ignored)
+                              : canonical_spelling(argument.text))
+             .second) {
+      source_.fail(argument.offset,
+                   fmt::format("two arguments are named {}", quote(argument.text)));
+    }
+  }
+  for (const Term& term : statement.formula) {
+    if (term.token.kind != Token::Kind::Name || term.form == Term::Form::Sum ||
+        term.token.text == kSumIndex)
+      continue;
+    if (!knows(respelt(term.token, arguments).text, arguments)) unknown(term.token, arguments);
+  }
+}
+
+std::string Scope::advice_on(std::string_view name, const Arguments& arguments) {
+  constexpr std::size_t kLongestSplit = 40;
+  if (name == "e") return "; the exponential is written exp(...)";
+  std::vector<std::string> known;
+  for (const auto& entry : arguments) known.emplace_back(entry.first);
+  for (const Scope* scope = this; scope != nullptr; scope = scope->outer_) {
+    for (const auto& entry : scope->rows_) {
+      for (const Symbol* symbol : entry.second) known.emplace_back(symbol->statement->name.text);
+    }
+  }
+  for (const auto& entry : builtins_) known.push_back(entry.first);
+  for (const auto& entry : predefined) known.emplace_back(entry.first);
+  known.insert(known.end(), {"pi", "t"});
+
+  if (const auto alike = matching_names(name, known, Case::Ignored); !alike.empty()) {
+    const bool only_case = matching_names(name, known, letter_case()).empty();
+    return fmt::format("; did you mean {}?{}", quote(known[alike.front()]),
+                       only_case ? " Names are case-sensitive" : "");
+  }
+  const auto is_value = [&](std::string_view part) {
+    return arguments.contains(part) || find(part) != nullptr;
+  };
+  for (std::size_t k = 1; k < name.size() && name.size() <= kLongestSplit; ++k) {
+    if (is_value(name.substr(0, k)) && is_value(name.substr(k)))
+      return fmt::format("; to multiply, write {}*{}", name.substr(0, k), name.substr(k));
+  }
+  std::string nearest = suggestion(name, known);
+  if (!nearest.empty() || outer_ != nullptr || symbols_.empty()) return nearest;
+  return "; it is not a parameter, and has no equation";
+}
+
+void Scope::unknown(const Token& name, const Arguments& arguments) {
+  const std::span<const Absent> absent = language_ == Language::Xppaut
+                                             ? std::span<const Absent>(kAbsentFromXppaut)
+                                             : kAbsentFromModels;
+  const std::string plain = plain_spelling(name.text, letter_case());
+  for (const auto& [word, why] : absent) {
+    if (plain == word) source_.fail(name.offset, why);
+  }
+  if (diagnostics_.doubts(name.text)) throw SourceError("", name.offset);
+  source_.fail(name.offset,
+               fmt::format("unknown name {}{}", quote(name.text), advice_on(name.text, arguments)));
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,294 @@
+#include "language/xppaut/statements.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "language/xppaut/arrays.hpp"
+#include "language/xppaut/expression.hpp"
+#include "text/characters.hpp"
+#include "text/spelling.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+using Kind = Statement::Kind;
+
+/// XPPAUT knows a directive by its first letters.
+struct Refused {
+  std::string_view start;
+  std::string_view what;
+};
+constexpr std::array<Refused, 11> kRefused{{{"gl", "events (global)"},
+                                            {"gr", "groups (group)"},
+                                            {"wi", "noise terms (wiener)"},
+                                            {"mark", "Markov variables (markov)"},
+                                            {"tab", "lookup tables (table)"},
+                                            {"vec", "vectors (vector)"},
+                                            {"vol", "Volterra equations (volterra)"},
+                                            {"sol", "algebraic equations (solve)"},
+                                            {"spec", "network sums (special)"},
+                                            {"exp", "external libraries (export)"},
+                                            {"opt", "option files (options)"}}};
+
+std::string folded(std::string_view name) { return plain_spelling(name, Case::Ignored); }
+
+Formula constant(const Token& place, double value) {
+  return {{Term::Kind::Number, {Token::Kind::Number, place.text, place.offset, value}}};
+}
+
+class Parser : XppautFormulaParser {
+ public:
+  using XppautFormulaParser::XppautFormulaParser;
+
+  std::vector<Statement> statements() {
+    start(expand_arrays(source, tokenize(source, Language::Xppaut, diagnostics), *made_names_));
+    each_statement([&] {
+      statement();
+      accept(";");
+    });
+    for (Statement& item : statements_) item.made_names = made_names_;
+    check_uses();
+    return std::move(statements_);
+  }
+
+ private:
+  [[noreturn]] void refuse(const Token& place, std::string_view what) const {
+    source.fail(place.offset, fmt::format("{} are not supported", what));
+  }
+
+  void skip_line() {
+    while (!peek().ends_statement()) take();
+  }
+
+  void define(Kind kind, const Token& defined, std::vector<Token> arguments = {}) {
+    expect("=");
+    statements_.push_back({kind, defined, std::move(arguments), formula()});
+  }
+
+  void statement() {
+    if (accept("@")) return options();
+    if (accept("!")) return define(Kind::Derived, name());
+    if (peek().is("#include")) refuse(peek(), "included files (#include)");
+    if (peek().text == "0" && peek(1).is("=")) refuse(peek(), "algebraic equations (0=)");
+    if (peek().is("{")) return skip_transitions();
+    if (peek().kind == Token::Kind::Symbol) {
+      source.fail(peek().offset,
+                  fmt::format("a statement cannot start with {}; to continue a line, end the one "
+                              "before with a backslash",
+                              quote(peek().text)));
+    }
+    const Token first = name();
+    if (accept("'")) return equation(first);
+    if (peek().is("=")) return define(Kind::Let, first);
+    if (first.text.size() > 1 && folded(first.text).starts_with('d') && peek().is("/") &&
+        is_word(peek(1), "dt")) {
+      skip(2);
+      const std::size_t d = first_character(first.text).bytes;
+      return equation({first.kind, first.text.substr(d), first.offset + d});
+    }
+    if (peek().is("(")) return bracketed(first);
+    directive(first);
+  }
+
+  /// The rows that follow `markov`, which has been refused already.
+  void skip_transitions() {
+    if (!diagnostics.doubts("markov")) expected("a statement");
+    skip_line();
+  }
+
+  void equation(const Token& state) {
+    if (peek().is("'"))
+      source.fail(peek().offset, "write a second derivative as two equations: x'=v and v'=...");
+    if (peek().is("(") && is_word(peek(1), "t") && peek(2).is(")")) skip(3);
+    define(Kind::Equation, state);
+  }
+
+  void bracketed(const Token& first) {
+    take();
+    if (is_word(peek(), "t") && peek(1).is("+")) refuse(first, "maps (difference equations)");
+    if (peek().text == "0" && peek(1).is(")")) return history(first);
+    std::vector<Token> arguments;
+    do {
+      arguments.push_back(name());
+    } while (accept(","));
+    expect(")");
+    define(Kind::Function, first, std::move(arguments));
+  }
+
+  /// `x(0)=formula`. For a whole array, XPPAUT sets only the value at t = 0.
+  void history(const Token& state) {
+    const bool of_array =
+        source.text[source.text.find_last_not_of("( \t", peek().offset - 1)] == ']';
+    skip(2);
+    const Token& leading = peek(peek(1).is("-") || peek(1).is("+") ? 2 : 1);
+    const double leading_number = peek(1).is("-") ? -leading.value : leading.value;
+    define(Kind::Init, state);
+    Statement& made = statements_.back();
+    made.leading_number = leading_number;
+    const auto is_time = [](const Term& term) { return is_word(term.token, "t"); };
+    if (of_array && std::none_of(made.formula.begin(), made.formula.end(), is_time))
+      made.kind = Kind::Start;
+  }
+
+  void directive(const Token& keyword) {
+    const std::string word = folded(keyword.text);
+    const bool assigns = peek().kind == Token::Kind::Name && peek(1).is("=");
+    const auto abbreviates = [&](std::string_view full) {
+      return full.starts_with(word) || (assigns && word.front() == full.front());
+    };
+    if (abbreviates("parameters") || word == "params") return values(Kind::Parameter);
+    if (abbreviates("numbers")) return values(Kind::Number);
+    if (abbreviates("initial")) return values(Kind::Start);
+    if (word.starts_with("au")) return auxiliary();
+    if (word == "set" || word == "only") return skip_line();  // Neither changes the model.
+    if (word == "b" || word == "bdry" || word == "bndry" || word == "boundary") {
+      diagnostics.warn(keyword.offset, "boundary conditions (bdry) play no part in any command");
+      return skip_line();
+    }
+    for (const auto& [start, what] : kRefused) {
+      if (word.starts_with(start) || start.starts_with(word)) refuse(keyword, what);
+    }
+    source.fail(keyword.offset,
+                fmt::format("unknown statement {}; a comment starts with #", quote(keyword.text)));
+  }
+
+  /// Its name may be anything, such as P.E. It heads a column, so other signs become underscores.
+  void auxiliary() {
+    Token label = name();
+    std::string& text = made_names_->emplace_back(label.text);
+    while (!peek().is("=") && !peek().ends_statement()) {
+      const Token part = take();
+      text += part.kind != Token::Kind::Symbol || part.is(".") ? part.text : "_";
+    }
+    label.text = text;
+    define(Kind::Auxiliary, label);
+  }
+
+  bool at_end_of_item() const {
+    return peek().ends_statement() || peek().is(",") || peek().is(";") ||
+           peek().kind == Token::Kind::Name;
+  }
+
+  /// XPPAUT would take the number that a formula starts with, and drop the rest.
+  double signed_number(std::string_view advice) {
+    const bool negative = accept("-");
+    if (!negative) accept("+");
+    if (peek().kind == Token::Kind::Invalid) expected("a number");
+    const Token number = peek();
+    if (number.kind == Token::Kind::Number) take();
+    const bool glued = peek().kind == Token::Kind::Name && number.adjoins(peek());
+    if (number.kind != Token::Kind::Number || glued || !at_end_of_item())
+      source.fail(peek().offset, fmt::format("XPPAUT takes only a plain number here{}", advice));
+    return negative ? -number.value : number.value;
+  }
+
+  /// Items are separated by commas or blanks.
+  void values(Kind kind) {
+    const std::string_view advice = kind == Kind::Start ? "; for a formula, write x(0)=..."
+                                                        : "; for a formula, write !name=...";
+    do {
+      const Token item = name();
+      double value = 0;
+      if (accept("=")) {
+        value = signed_number(advice);
+      } else if (at_end_of_item()) {
+        diagnostics.warn(item.offset, fmt::format("{} has no value, so it is 0", quote(item.text)));
+      } else {
+        expected("'='");
+      }
+      statements_.push_back({kind, item, {}, constant(item, value)});
+      while (accept_comma()) {
+      }
+    } while (!peek().ends_statement() && !peek().is(";"));
+  }
+
+  /// Most options are about plots and solvers, and have no bearing here.
+  void options() {
+    while (!peek().ends_statement()) {
+      const Token option = take();
+      if (option.kind != Token::Kind::Name || !accept("=")) continue;
+      const std::string word = folded(option.text);
+      if (word.starts_with("meth") && folded(peek().text).starts_with('d'))
+        refuse(option, "maps (meth=discrete)");
+      if (word == "fold")
+        diagnostics.warn(option.offset, "fold has no effect: no state is taken modulo a period");
+      for (const std::string_view known : {"total", "dt", "nout", "njmp", "t0"}) {
+        if (word != known) continue;
+        const Token plain{option.kind, known == "njmp" ? "nout" : known, option.offset};
+        statements_.push_back({Kind::Option, plain, {}, constant(option, signed_number(""))});
+        accept_comma();
+      }
+    }
+  }
+
+  /// Points out the uses of names that XPPAUT would not read as they are read here.
+  void check_uses() {
+    std::map<std::string, const Statement*> defined;
+    for (const Statement& item : statements_) {
+      const bool of_time = item.arguments.size() == 1 && is_word(item.arguments[0], "t");
+      if (item.kind == Kind::Let || of_time) defined.try_emplace(folded(item.name.text), &item);
+    }
+    if (defined.empty()) return;
+    const auto definition_of = [&](const Token& use) {
+      const auto found = defined.find(folded(use.text));
+      return found != defined.end() ? found->second : nullptr;
+    };
+    for (const Token& use : delayed_names) {
+      if (definition_of(use) != nullptr)
+        diagnostics.warn(use.offset,
+                         "XPPAUT cannot delay a fixed variable; here its formula is delayed");
+    }
+    for (const Statement& item : statements_) {
+      if (item.kind == Kind::Function) continue;  // Its arguments may hide any name.
+      for (const Term& term : item.formula) {
+        if (term.kind == Term::Kind::Name) check_use(item, term.token, definition_of(term.token));
+      }
+    }
+  }
+
+  void check_use(const Statement& user, const Token& use, const Statement* used) {
+    if (used == nullptr) return;
+    if (used->kind == Kind::Function) {
+      diagnostics.doubt(use.text);
+      diagnostics.attempt([&] { refuse(used->name, "Volterra equations (name(t)=...)"); });
+    } else if (user.kind == Kind::Let && used > &user) {
+      diagnostics.warn(use.offset,
+                       fmt::format("{} is used before its definition; XPPAUT would take "
+                                   "its value from the step before, which is not done here",
+                                   quote(use.text)));
+    }
+  }
+
+  std::vector<Statement> statements_;
+  std::shared_ptr<std::deque<std::string>> made_names_ =
+      std::make_shared<std::deque<std::string>>();
+};
+
+}  // namespace
+
+bool looks_like_xppaut(std::string_view text) {
+  constexpr std::string_view kBlanks = " \t";
+  while (true) {
+    text.remove_prefix(std::min(text.size(), text.find_first_not_of(" \t\r\n")));
+    if (text.empty()) return false;
+    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
+    text.remove_prefix(line.size());
+    const std::string_view word = line.substr(0, line.find_first_of(kBlanks));
+    const Token first{Token::Kind::Name, word};
+    const std::size_t second = line.find_first_not_of(kBlanks, word.size());
+    const bool alone = second == std::string_view::npos;
+    if (word.starts_with('@') || (alone && is_word(first, "done"))) return true;
+    if (!alone && is_letter(first_character(line.substr(second)).code) &&
+        (is_word(first, "par") || is_word(first, "p") || is_word(first, "aux")))
+      return true;
+  }
+}
+
+std::vector<Statement> parse_xppaut(const Source& source, Diagnostics& diagnostics) {
+  return Parser(source, diagnostics).statements();
+}
+
+}  // namespace hopfline::detail
