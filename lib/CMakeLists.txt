@@ -21,8 +21,8 @@ include(../cmake/embed.cmake)
 hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page.css)
 hopfline_embed(hopfline hopfline::detail::report kPageScript src/output/page/page.js)
 
-# The readers reuse short names for different things, and the solvers' adapters share little.
-list(FILTER sources EXCLUDE REGEX "/src/(text|expression|language|language/xppaut|model|numerics)/[^/]*$")
+# The solvers' adapters share little, and each is slow enough to deserve a core of its own.
+list(FILTER sources EXCLUDE REGEX "/src/numerics/[^/]*$")
 hopfline_unite(hopfline ${sources})
 
 # For tests and benchmarks that reach behind the public headers.

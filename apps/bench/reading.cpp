@@ -13,8 +13,8 @@
 
 namespace {
 
-constexpr double kMostSeconds = 1;
-constexpr double kMostMegabytes = 200;
+constexpr double kSecondsToRead = 1;
+constexpr double kMegabytesToRead = 200;
 
 /// A ring of delayed logistic cells with diffusion.
 std::string ring(long cells) {
@@ -52,8 +52,8 @@ void read_model(benchmark::State& state, std::string (*write)(long), const char*
                          static_cast<double>(state.iterations());
   const double megabytes = peak_megabytes();
   state.counters["peak_MB"] = megabytes;
-  state.counters["target_ms"] = 1e3 * kMostSeconds;
-  state.SetLabel(seconds <= kMostSeconds && megabytes <= kMostMegabytes ? "met" : "MISSED");
+  state.counters["target_ms"] = 1e3 * kSecondsToRead;
+  state.SetLabel(seconds <= kSecondsToRead && megabytes <= kMegabytesToRead ? "met" : "MISSED");
 }
 
 BENCHMARK_CAPTURE(read_model, dde, ring, "ring.dde")

@@ -6,18 +6,18 @@
 namespace hopfline::detail {
 namespace {
 
-using Arguments = std::span<const Expr>;
+using Operands = std::span<const Expr>;
 
 Builtin unary(Op op, double factor = 1) {
-  return {1, false, [=](Arguments x) { return factor * call(op, x[0]); }};
+  return {1, false, [=](Operands x) { return factor * call(op, x[0]); }};
 }
 
 Builtin reciprocal(Op op) {
-  return {1, false, [=](Arguments x) { return 1 / call(op, x[0]); }};
+  return {1, false, [=](Operands x) { return 1 / call(op, x[0]); }};
 }
 
 Builtin binary(Op op, bool takes_more = false) {
-  return {2, takes_more, [=](Arguments x) {
+  return {2, takes_more, [=](Operands x) {
             return std::accumulate(x.begin() + 1, x.end(), x[0],
                                    [op](Expr a, Expr b) { return call(op, a, b); });
           }};
@@ -44,7 +44,7 @@ Expr truth(Expr a) {
 }
 
 Builtin of_two(Expr (*function)(Expr, Expr)) {
-  return {2, false, [=](Arguments x) { return function(x[0], x[1]); }};
+  return {2, false, [=](Operands x) { return function(x[0], x[1]); }};
 }
 
 /// XPPAUT adds the divisor to a negative remainder, whatever the divisor's sign.
@@ -56,7 +56,7 @@ Expr modulo(Expr a, Expr b) {
 
 /// XPPAUT drops the fraction of the order.
 Builtin bessel_of_whole_order(Op op) {
-  return {2, false, [=](Arguments x) {
+  return {2, false, [=](Operands x) {
             return call(op, call(Op::Sign, x[0]) * call(Op::Floor, call(Op::Abs, x[0])), x[1]);
           }};
 }
@@ -68,7 +68,7 @@ void add_xppaut_functions(Builtins& table) {
       {"besseli", bessel_of_whole_order(Op::BesselI)},
       {"erfc", unary(Op::Erfc)},
       {"flr", unary(Op::Floor)},
-      {"ceil", {1, false, [](Arguments x) { return -call(Op::Floor, -x[0]); }}},
+      {"ceil", {1, false, [](Operands x) { return -call(Op::Floor, -x[0]); }}},
       {"mod", of_two(modulo)},
       {">=", of_two(at_least)},
       {"<=", of_two([](Expr a, Expr b) { return at_least(b, a); })},
@@ -78,11 +78,11 @@ void add_xppaut_functions(Builtins& table) {
       {"!=", of_two([](Expr a, Expr b) { return 1 - equal(a, b); })},
       {"&", of_two([](Expr a, Expr b) { return truth(a) * truth(b); })},
       {"|", of_two([](Expr a, Expr b) { return 1 - (1 - truth(a)) * (1 - truth(b)); })},
-      {"not", {1, false, [](Arguments x) { return 1 - truth(x[0]); }}},
+      {"not", {1, false, [](Operands x) { return 1 - truth(x[0]); }}},
       // In Scale zero wins, so the branch that is not taken may be undefined.
       {"if",
        {3, false,
-        [](Arguments x) {
+        [](Operands x) {
           const Expr taken = truth(x[0]);
           return call(Op::Scale, taken, x[1]) + call(Op::Scale, 1 - taken, x[2]);
         }}},

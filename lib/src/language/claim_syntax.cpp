@@ -9,7 +9,6 @@
 namespace hopfline::detail {
 namespace {
 
-using Kind = ClaimLine::Kind;
 using Spelt = std::pair<std::string_view, Relation>;
 
 constexpr std::array<Spelt, 4> kProperties{{{"stable", Relation::Stable},
@@ -59,9 +58,10 @@ class ClaimParser : FormulaParser {
         result_.definitions.push_back({Statement::Kind::Let, item.name, {}, std::move(item.first)});
     } else if (keyword.text == "set" || keyword.text == "guess") {
       result_.lines.push_back(
-          {keyword.text == "set" ? Kind::Set : Kind::Guess, keyword, bindings(false)});
+          {keyword.text == "set" ? ClaimLine::Kind::Set : ClaimLine::Kind::Guess, keyword,
+           bindings(false)});
     } else if (keyword.text == "over") {
-      result_.lines.push_back({Kind::Over, keyword, bindings(true)});
+      result_.lines.push_back({ClaimLine::Kind::Over, keyword, bindings(true)});
     } else if (keyword.text == "at") {
       at(keyword);
     } else if (keyword.text == "claim") {
@@ -97,7 +97,7 @@ class ClaimParser : FormulaParser {
   }
 
   void at(const Token& keyword) {
-    ClaimLine line{Kind::At, keyword};
+    ClaimLine line{ClaimLine::Kind::At, keyword};
     if (accept("hopf")) {
       const double number = peek().value;
       if (number < 1 || number > 1e6 || number != std::round(number))
@@ -144,7 +144,7 @@ class ClaimParser : FormulaParser {
   }
 
   void claim(const Token& keyword) {
-    ClaimLine line{Kind::Claim, keyword};
+    ClaimLine line{ClaimLine::Kind::Claim, keyword};
     if (peek().text == "hopf" && peek(1).text == "exists") {
       skip(2);
       expect("in");

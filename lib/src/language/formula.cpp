@@ -11,8 +11,6 @@
 namespace hopfline::detail {
 namespace {
 
-using Kind = Token::Kind;
-
 constexpr std::size_t kLongestInAdvice = 24;
 
 std::string_view brief(const Token& token) {
@@ -50,22 +48,22 @@ const Token& FormulaParser::take() {
 
 void FormulaParser::skip_statement(std::size_t first) {
   for (next_ = first; !peek().ends_statement(); ++next_) {
-    if (peek().kind != Kind::Name) continue;
+    if (peek().kind != Token::Kind::Name) continue;
     diagnostics.doubt(peek().text);
     if (next_ == first && peek().text.starts_with('d')) diagnostics.doubt(peek().text.substr(1));
   }
 }
 
 bool FormulaParser::accept(std::string_view text) {
-  if (peek().text != text || peek().kind == Kind::Invalid) return false;
+  if (peek().text != text || peek().kind == Token::Kind::Invalid) return false;
   take();
   return true;
 }
 
 bool FormulaParser::at_decimal_comma() const {
-  if (next_ == 0 || !peek().is(",") || peek(1).kind != Kind::Number) return false;
+  if (next_ == 0 || !peek().is(",") || peek(1).kind != Token::Kind::Number) return false;
   const Token& before = tokens_[next_ - 1];
-  return before.kind == Kind::Number && before.adjoins(peek()) && peek().adjoins(peek(1));
+  return before.kind == Token::Kind::Number && before.adjoins(peek()) && peek().adjoins(peek(1));
 }
 
 bool FormulaParser::accept_comma() {
@@ -78,12 +76,12 @@ void FormulaParser::expect(std::string_view text) {
 }
 
 Token FormulaParser::name() {
-  if (peek().kind != Kind::Name) expected("a name");
+  if (peek().kind != Token::Kind::Name) expected("a name");
   return take();
 }
 
 void FormulaParser::expected(std::string_view what) const {
-  if (peek().kind == Kind::Invalid) source.fail(peek().offset, why_invalid(peek()));
+  if (peek().kind == Token::Kind::Invalid) source.fail(peek().offset, why_invalid(peek()));
   if (at_decimal_comma()) {
     source.fail(peek().offset,
                 fmt::format("a number cannot hold a comma; write {0}.{1} for a decimal comma{2}",
@@ -136,8 +134,8 @@ void FormulaParser::product() {
 void FormulaParser::check_raised_dot() const {
   constexpr std::string_view kDot = "·";
   const Token& before = tokens_[next_ - 1];
-  if (before.kind != Kind::Number || peek(1).kind != Kind::Number || peek(2).is("^") ||
-      !before.adjoins(peek()) || peek(1).offset != peek().offset + kDot.size() ||
+  if (before.kind != Token::Kind::Number || peek(1).kind != Token::Kind::Number ||
+      peek(2).is("^") || !before.adjoins(peek()) || peek(1).offset != peek().offset + kDot.size() ||
       source.text.compare(peek().offset, kDot.size(), kDot) != 0)
     return;
   diagnostics.warn(peek().offset,
@@ -147,14 +145,15 @@ void FormulaParser::check_raised_dot() const {
 
 void FormulaParser::end_product() const {
   const Token& next = peek();
-  if (next.kind != Kind::Name && next.kind != Kind::Number && !next.is("(")) return;
+  if (next.kind != Token::Kind::Name && next.kind != Token::Kind::Number && !next.is("(")) return;
   const Token& before = tokens_[next_ - 1];
   std::string_view otherwise;
-  if (next.is("(") && peek(1).kind == Kind::Number && peek(2).is(")") && peek(3).ends_statement()) {
+  if (next.is("(") && peek(1).kind == Token::Kind::Number && peek(2).is(")") &&
+      peek(3).ends_statement()) {
     otherwise = "; if it is the equation's number, delete it";
   } else if (next.is("(") && output.back().op == Op::Power) {
     otherwise = "; the power of a function or a delayed value goes last, as in sin(x)^2";
-  } else if (before.kind == Kind::Number && next.kind == Kind::Number) {
+  } else if (before.kind == Token::Kind::Number && next.kind == Token::Kind::Number) {
     otherwise = "; a number has no spaces and one point";
   } else if (peek(1).is("=")) {
     otherwise = "; between two definitions, write a comma";
@@ -182,13 +181,13 @@ void FormulaParser::signed_power() {
 }
 
 void FormulaParser::atom() {
-  if (peek().kind == Kind::Number) return output.push_back({Term::Kind::Number, take()});
+  if (peek().kind == Token::Kind::Number) return output.push_back({Term::Kind::Number, take()});
   if (peek().is("(")) {
     const Token& open = take();
     sum();
     return close(open);
   }
-  if (peek().kind != Kind::Name) expected("a number, a name or '('");
+  if (peek().kind != Token::Kind::Name) expected("a number, a name or '('");
   named(take());
 }
 
@@ -213,7 +212,7 @@ void FormulaParser::named(const Token& word) {
 
 void FormulaParser::close(const Token& open) {
   std::size_t ahead = 0;
-  while (peek(ahead).kind == Kind::EndOfStatement) ++ahead;
+  while (peek(ahead).kind == Token::Kind::EndOfStatement) ++ahead;
   if (peek(ahead).is(")")) next_ += ahead;  // A closing bracket may stand on a line of its own.
   if (peek().ends_statement()) source.fail(open.offset, "this '(' is never closed");
   expect(")");
@@ -225,8 +224,8 @@ Formula parse_formula(const Source& source) {
   parser.start(tokenize(source, Language::Model, diagnostics));
   Formula result = parser.formula();
   parser.end_statement();
-  if (parser.peek().kind == Kind::EndOfStatement) parser.take();
-  if (parser.peek().kind != Kind::EndOfText) parser.expected("a single expression");
+  if (parser.peek().kind == Token::Kind::EndOfStatement) parser.take();
+  if (parser.peek().kind != Token::Kind::EndOfText) parser.expected("a single expression");
   return result;
 }
 

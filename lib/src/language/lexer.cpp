@@ -13,8 +13,6 @@
 namespace hopfline::detail {
 namespace {
 
-using Kind = Token::Kind;
-
 struct Spelling {
   std::string_view typed;
   std::string_view plain;
@@ -87,8 +85,8 @@ class Lexer {
     // Growing by doubling would take three times the memory.
     tokens_.reserve(std::min(rest_.size(), kMostTokens) + 2);
     while (!rest_.empty()) next();
-    tokens_.push_back({Kind::EndOfStatement, "", last_end_});
-    tokens_.push_back({Kind::EndOfText, "", last_end_});
+    tokens_.push_back({Token::Kind::EndOfStatement, "", last_end_});
+    tokens_.push_back({Token::Kind::EndOfText, "", last_end_});
     return std::move(tokens_);
   }
 
@@ -96,7 +94,7 @@ class Lexer {
   std::size_t offset() const { return source_.text.size() - rest_.size(); }
   bool starts_statement() const { return tokens_.empty() || tokens_.back().ends_statement(); }
 
-  void emit(Kind kind, std::string_view text, std::size_t bytes, double value = 0) {
+  void emit(Token::Kind kind, std::string_view text, std::size_t bytes, double value = 0) {
     if (tokens_.size() >= kMostTokens) {
       abandon(source_, offset(),
               fmt::format("the file has more than the limit of {} names, numbers and signs",
@@ -104,11 +102,11 @@ class Lexer {
     }
     tokens_.push_back({kind, text, offset(), value});
     rest_.remove_prefix(bytes);
-    if (kind != Kind::EndOfStatement) last_end_ = offset();
+    if (kind != Token::Kind::EndOfStatement) last_end_ = offset();
   }
 
   void emit_sign(char32_t sign, std::size_t bytes) {
-    emit(Kind::Symbol, kSigns.substr(kSigns.find(static_cast<char>(sign)), 1), bytes);
+    emit(Token::Kind::Symbol, kSigns.substr(kSigns.find(static_cast<char>(sign)), 1), bytes);
   }
 
   void next() {
@@ -126,15 +124,15 @@ class Lexer {
 
   void line_end() {
     const bool goes_on = language_ != Language::Xppaut && !tokens_.empty() &&
-                         tokens_.back().kind == Kind::Symbol && !tokens_.back().is(")") &&
+                         tokens_.back().kind == Token::Kind::Symbol && !tokens_.back().is(")") &&
                          !tokens_.back().is("'");
     if (goes_on || starts_statement()) return rest_.remove_prefix(1);
-    emit(Kind::EndOfStatement, "", 1);
+    emit(Token::Kind::EndOfStatement, "", 1);
   }
 
   void sign(char32_t plain, std::size_t bytes) {
     const Character second = first_character(rest_.substr(bytes));
-    if (plain == ';') return emit(Kind::EndOfStatement, "", bytes);
+    if (plain == ';') return emit(Token::Kind::EndOfStatement, "", bytes);
     if (rest_.starts_with("**") || rest_.starts_with("∗∗"))
       return emit_sign('^', bytes + second.bytes);
     if (plain == U'″') {
@@ -143,13 +141,13 @@ class Lexer {
     }
     if (plain < 0x80 && kSigns.find(static_cast<char>(plain)) != std::string_view::npos)
       return emit_sign(plain, bytes);
-    emit(Kind::Invalid, rest_.substr(0, bytes), bytes);
+    emit(Token::Kind::Invalid, rest_.substr(0, bytes), bytes);
   }
 
   bool symbol(std::span<const Spelling> spellings) {
     for (const auto& [typed, plain] : spellings) {
       if (typed.front() != rest_.front() || !rest_.starts_with(typed)) continue;
-      emit(Kind::Symbol, plain, typed.size());
+      emit(Token::Kind::Symbol, plain, typed.size());
       return true;
     }
     return false;
@@ -177,7 +175,7 @@ class Lexer {
     double value = 0;
     const bool fits =
         std::from_chars(plain.data(), plain.data() + plain.size(), value).ec == std::errc{};
-    emit(fits ? Kind::Number : Kind::Invalid, rest_.substr(0, bytes), bytes, value);
+    emit(fits ? Token::Kind::Number : Token::Kind::Invalid, rest_.substr(0, bytes), bytes, value);
   }
 
   void superscript() {
@@ -189,7 +187,7 @@ class Lexer {
     while (const char plain = raised_at(0)) {
       std::size_t bytes = first_character(rest_).bytes;
       if (plain == 'n') {
-        emit(Kind::Name, "n", bytes);
+        emit(Token::Kind::Name, "n", bytes);
       } else if (!is_digit(plain)) {
         emit_sign(plain, bytes);
       } else {
@@ -203,7 +201,7 @@ class Lexer {
     // x²^3 could be either of two towers.
     rest_ = without_leading_blanks(rest_);
     if (rest_.starts_with('^') || rest_.starts_with("**"))
-      emit(Kind::Invalid, rest_.substr(0, 1), 1);
+      emit(Token::Kind::Invalid, rest_.substr(0, 1), 1);
   }
 
   void name() {
@@ -215,7 +213,7 @@ class Lexer {
       bytes += next.bytes;
     }
     const bool first = starts_statement();
-    emit(Kind::Name, rest_.substr(0, bytes), bytes);
+    emit(Token::Kind::Name, rest_.substr(0, bytes), bytes);
     if (language_ == Language::Claims && first && tokens_.back().text == "model") file_name();
   }
 
@@ -239,14 +237,14 @@ class Lexer {
     std::string_view file = line.substr(start, end - start);
     if (file.size() > 2 && file.starts_with('\'') && file.ends_with('\''))
       file = file.substr(1, file.size() - 2);
-    emit(Kind::Name, file, line.size() - start);
+    emit(Token::Kind::Name, file, line.size() - start);
   }
 
   /// Takes what XPPAUT adds to the layout of lines: continuations, and more kinds of comment.
   bool xppaut_layout() {
     if (rest_.starts_with(kInclude) && starts_statement() &&
         is_blank(first_character(rest_.substr(kInclude.size())).code)) {
-      emit(Kind::Symbol, kInclude, first_line(rest_).size());
+      emit(Token::Kind::Symbol, kInclude, first_line(rest_).size());
     } else if (rest_.front() == '\\' && !has_content(rest_.substr(1))) {
       rest_ = after_line(rest_);
     } else if (rest_.front() == '#' ||

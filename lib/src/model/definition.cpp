@@ -15,8 +15,6 @@
 namespace hopfline::detail {
 namespace {
 
-using Kind = Statement::Kind;
-
 class Reader {
  public:
   Reader(Definition& model, Diagnostics& diagnostics)
@@ -29,8 +27,10 @@ class Reader {
   void run() {
     scope_.declare_all(statements_);
     for (const Statement& statement : statements_) {
-      if (statement.kind == Kind::Parameter) model_.parameters.emplace_back(statement.name.text);
-      if (statement.kind == Kind::Equation) model_.states.emplace_back(statement.name.text);
+      if (statement.kind == Statement::Kind::Parameter)
+        model_.parameters.emplace_back(statement.name.text);
+      if (statement.kind == Statement::Kind::Equation)
+        model_.states.emplace_back(statement.name.text);
     }
     const std::size_t count = model_.states.size();
     if (count == 0) {
@@ -44,7 +44,7 @@ class Reader {
     // XPPAUT evaluates fixed variables first and in order, so their chains may be of any length.
     for (const bool first : {true, false}) {
       for (const Statement& statement : statements_) {
-        if (first == (xppaut() && statement.kind == Kind::Let))
+        if (first == (xppaut() && statement.kind == Statement::Kind::Let))
           diagnostics_.attempt([&] { define(statement); });
       }
     }
@@ -67,15 +67,15 @@ class Reader {
 
   void define(const Statement& statement) {
     switch (statement.kind) {
-      case Kind::Parameter: return model_.defaults.push_back(constant(statement));
-      case Kind::Equation:
+      case Statement::Kind::Parameter: return model_.defaults.push_back(constant(statement));
+      case Statement::Kind::Equation:
         return model_.rates.push_back({scope_.build(statement.formula).id, statement.name.offset});
-      case Kind::Positive: model_.positive[state(statement)] = true; return;
-      case Kind::Guess: return set_start(model_.guess, statement);
-      case Kind::Init: return set_history(statement);
-      case Kind::Start: return set_start(model_.initial, statement);
-      case Kind::Auxiliary: return add_auxiliary(statement);
-      case Kind::Option: options_[statement.name.text] = &statement; return;
+      case Statement::Kind::Positive: model_.positive[state(statement)] = true; return;
+      case Statement::Kind::Guess: return set_start(model_.guess, statement);
+      case Statement::Kind::Init: return set_history(statement);
+      case Statement::Kind::Start: return set_start(model_.initial, statement);
+      case Statement::Kind::Auxiliary: return add_auxiliary(statement);
+      case Statement::Kind::Option: options_[statement.name.text] = &statement; return;
       default: return scope_.check(statement);
     }
   }
@@ -95,8 +95,8 @@ class Reader {
     if (model_.graph.contains(value, Op::State)) {
       fail(statement, "the starting value of {} cannot depend on a state");
     }
-    if (statement.kind != Kind::Init && model_.graph.contains(value, Op::Time)) {
-      fail(statement, statement.kind == Kind::Guess
+    if (statement.kind != Statement::Kind::Init && model_.graph.contains(value, Op::Time)) {
+      fail(statement, statement.kind == Statement::Kind::Guess
                           ? "the guess for {} cannot depend on time"
                           : "the starting value of {} cannot depend on time");
     }

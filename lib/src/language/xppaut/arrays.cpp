@@ -12,7 +12,6 @@
 namespace hopfline::detail {
 namespace {
 
-using Kind = Token::Kind;
 /// Tokens that end with an EndOfStatement, so a search can always look one further.
 using Lines = std::span<const Token>;
 
@@ -27,7 +26,7 @@ struct IndexRange {
 /// `d`, `done` and `done` with text after it, but not `d = 1` or `done'=...`.
 bool is_done(Lines line) {
   if (is_word(line[0], "d")) return line[1].ends_statement();
-  return is_word(line[0], "done") && (line[1].kind != Kind::Symbol || line[1].is(";"));
+  return is_word(line[0], "done") && (line[1].kind != Token::Kind::Symbol || line[1].is(";"));
 }
 
 /// Whether the bracket at `k` is that of a Volterra kernel, `int[.5]{...}`.
@@ -66,7 +65,7 @@ class Expander {
     const bool negative = lines[k].is("-");
     k += negative ? 1 : 0;
     const Token& number = lines[k];
-    if (number.kind != Kind::Number || number.value != std::round(number.value))
+    if (number.kind != Token::Kind::Number || number.value != std::round(number.value))
       source_.fail(number.offset, "expected a whole number, as in x[1..10], x[j-1] or x[j*2]");
     if (number.value > kLargestIndex)
       source_.fail(number.offset,
@@ -156,11 +155,11 @@ class Expander {
       if (token.is("[") && !opens_kernel(lines, k)) {
         write_index(token, index(lines, k, j), joins);
         in_name = joins;
-      } else if (joins && token.kind == Kind::Name) {
+      } else if (joins && token.kind == Token::Kind::Name) {
         extend_name(token.text);
       } else {
         output_.push_back(token);
-        in_name = token.kind == Kind::Name;
+        in_name = token.kind == Token::Kind::Name;
       }
     }
   }
@@ -170,8 +169,9 @@ class Expander {
       source_.fail(open.offset,
                    fmt::format("this index comes to {}, but cannot be negative", value));
     if (joins) return extend_name(std::to_string(value));
-    if (value < 0) output_.push_back({Kind::Symbol, "-", open.offset});
-    output_.push_back({Kind::Number, "[j]", open.offset, static_cast<double>(std::abs(value))});
+    if (value < 0) output_.push_back({Token::Kind::Symbol, "-", open.offset});
+    output_.push_back(
+        {Token::Kind::Number, "[j]", open.offset, static_cast<double>(std::abs(value))});
   }
 
   void extend_name(std::string_view more) {
@@ -195,7 +195,7 @@ class Expander {
 }  // namespace
 
 bool is_word(const Token& token, std::string_view word) {
-  return token.kind == Kind::Name && token.text.size() == word.size() &&
+  return token.kind == Token::Kind::Name && token.text.size() == word.size() &&
          std::equal(word.begin(), word.end(), token.text.begin(), [](char lower, char c) {
            return c == lower || (c >= 'A' && c <= 'Z' && c - 'A' + 'a' == lower);
          });
