@@ -3,7 +3,7 @@
 
 #include "hopfline/error.hpp"
 #include "hopfline/output.hpp"
-#include "output/csv.hpp"
+#include "output/stored/stored.hpp"
 
 /// Any bytes are either refused by name, or give a result that can be shown in every form and that
 /// reads again as the same one.
@@ -19,7 +19,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   to_text(*result);
   to_html(*result);
   to_latex(*result);
-  std::visit([](const auto& held) { detail::csv_tables(held); }, *result);
+  detail::report::csv_files(*result);
   const std::string json = to_json(*result);
   if (to_json(parse_result(json)) != json) std::abort();
   return 0;

@@ -7,7 +7,7 @@ target_include_directories(hopfline PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOU
 # Those that are only headers are of no concern to users of the installed library.
 target_link_libraries(hopfline PRIVATE fmt::fmt hopfline::klu hopfline::utf8proc Threads::Threads
   "$<BUILD_INTERFACE:Boost::headers;Eigen3::Eigen;nlohmann_json::nlohmann_json;Spectra::Spectra>")
-set_source_files_properties(src/analysis/names.cpp PROPERTIES
+set_source_files_properties(src/kinds/kinds.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 hopfline_warnings(hopfline)
 

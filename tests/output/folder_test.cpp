@@ -3,8 +3,8 @@
 #include <map>
 
 #include "cli/program.hpp"
-#include "output/page/sections.hpp"
 #include "output/samples.hpp"
+#include "output/stored/stored.hpp"
 
 namespace hopfline::test {
 namespace {

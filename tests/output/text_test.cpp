@@ -1,4 +1,4 @@
-#include "output/page/sections.hpp"
+#include "output/page/page.hpp"
 #include "output/samples.hpp"
 #include "output/text/numbers.hpp"
 

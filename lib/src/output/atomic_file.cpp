@@ -1,5 +1,6 @@
 #include "output/atomic_file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -45,10 +46,20 @@ void write_atomically(const fs::path& target, std::string_view content) {
   const fs::path temporary = write_beside(target, content);
   std::error_code error;
   fs::rename(temporary, target, error);
-  if (!error) return;
+  if (!error) return sync_folder(target.parent_path() / ".");
   std::error_code ignored;
   fs::remove(temporary, ignored);
   refuse(target, error.message());
+}
+
+void sync_folder(const fs::path& folder) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;  // A folder may be writable and yet not readable.
+  const int cause = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  // Some file systems cannot sync a folder, and say so in other ways.
+  if (cause == EIO || cause == ENOSPC || cause == EDQUOT)
+    refuse(folder, std::generic_category().message(cause));
 }
 
 void try_writing(const fs::path& target) {

@@ -9,11 +9,9 @@
 #include "hopfline/error.hpp"
 #include "hopfline/output.hpp"
 #include "output/atomic_file.hpp"
-#include "output/csv.hpp"
 #include "output/ownership.hpp"
 #include "output/page/page.hpp"
-#include "output/page/sections.hpp"
-#include "output/read/read.hpp"
+#include "output/stored/stored.hpp"
 #include "text/source.hpp"
 
 namespace hopfline {
@@ -35,7 +33,7 @@ struct StaleFiles {
 
 void save_as(const Result& result, std::string_view json, std::string_view computed_by,
              const fs::path& folder) {
-  prepare_folder(folder, command_of(result));
+  prepare_folder(folder, command_of(result).name);
   std::set<std::string> earlier = earlier_files(folder);
   write_atomically(folder / "result.json", json);  // First: the rest can be made from it.
   StaleFiles stale{folder, std::move(earlier)};
@@ -43,9 +41,7 @@ void save_as(const Result& result, std::string_view json, std::string_view compu
     write_atomically(folder / name, content);
     stale.names.erase(name);
   };
-  for (const auto& [name, content] :
-       std::visit([](const auto& held) { return detail::csv_tables(held); }, result))
-    write(name, content);
+  for (const auto& [name, content] : csv_files(result)) write(name, content);
   if (const std::string table = to_latex(result); !table.empty()) write("table.tex", table);
   const Plots plots = plots_of(result);
   for (const Plot& plot : plots) write(plot.name + ".svg", svg_of(plot, Medium::File));
@@ -76,7 +72,7 @@ void prepare_folder(const fs::path& folder) { prepare_folder(folder, ""); }
 
 void prepare_folder(const fs::path& folder, std::string_view command) {
   std::error_code error;
-  fs::create_directories(folder, error);
+  if (fs::create_directories(folder, error)) sync_folder(folder / "..");
   if (error) refuse(folder, error.message());
   try_writing(folder / "result.json");
   check_nothing_in_the_way(folder, command);

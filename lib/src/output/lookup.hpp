@@ -2,36 +2,57 @@
 
 #include <algorithm>
 #include <numbers>
-#include <string>
 
-#include "hopfline/simulate.hpp"
-#include "hopfline/trace.hpp"
+#include "hopfline/output.hpp"
 
-namespace hopfline::detail {
+namespace hopfline::detail::report {
 
-inline double parameter_named(const Model& model, const std::vector<double>& values,
-                              const std::string& name) {
-  const auto& names = model.parameters();
-  return values[std::find(names.begin(), names.end(), name) - names.begin()];
+inline const CommonResult& common_of(const Result& result) {
+  return std::visit([](const CommonResult& common) -> const CommonResult& { return common; },
+                    result);
+}
+
+template <typename Options>
+std::vector<Range> varied_in(const Options& options) {
+  std::vector<Range> ranges;
+  if constexpr (requires { options.vary.parameter; }) {
+    ranges = {options.vary};
+  } else if constexpr (requires { options.vary; }) {
+    ranges.assign(options.vary.begin(), options.vary.end());
+  }
+  return ranges;
+}
+
+inline double width_of(const Range& range) { return range.high - range.low; }
+
+/// The place of a varied parameter among the model's.
+inline std::size_t index_of(const Model& model, const Range& range) {
+  return std::ranges::find(model.parameters(), range.parameter) - model.parameters().begin();
 }
 
 /// The value of the varied parameter at a point.
 inline double varied_value(const TraceResult& result, const SpecialPoint& point) {
-  return parameter_named(result.model, point.parameters, result.options.vary.parameter);
+  return point.parameters[index_of(result.model, result.options.vary)];
 }
 
 inline const SpecialPoint& point_labelled(const TraceResult& result, const std::string& label) {
-  return *std::find_if(result.points.begin(), result.points.end(),
-                       [&](const SpecialPoint& point) { return point.label == label; });
+  return *std::ranges::find(result.points, label, &SpecialPoint::label);
 }
 
-inline std::vector<std::string> auxiliary_names(const SimulateResult& result) {
-  std::vector<std::string> names;
-  for (const Auxiliary& quantity : result.auxiliary) names.push_back(quantity.name);
-  return names;
+/// Whether a branch of orbits starts or ends at the point.
+inline bool has_orbits_from(const TraceResult& result, const SpecialPoint& point) {
+  return std::ranges::any_of(result.branches, [&](const Branch& b) {
+    return b.kind == BranchKind::Orbit &&
+           (b.ends[0].point == point.label || b.ends[1].point == point.label);
+  });
+}
+
+/// A chain of doublings whose gaps widen at the end is closing a bubble.
+inline bool narrows(const Cascade& cascade) {
+  return !cascade.ratios.empty() && !(cascade.ratios.back() < 1);
 }
 
 /// Of the orbits as they are born.
 inline double period_at(const HopfData& hopf) { return 2 * std::numbers::pi / hopf.omega; }
 
-}  // namespace hopfline::detail
+}  // namespace hopfline::detail::report

@@ -6,9 +6,9 @@
 #include <optional>
 #include <vector>
 
+#include "output/account/table.hpp"
 #include "output/atomic_file.hpp"
 #include "output/page/page.hpp"
-#include "output/page/sections.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -21,7 +21,7 @@ struct Product {
   std::string_view header;  ///< How a CSV table starts; empty for a figure.
 };
 
-constexpr std::array<Product, 32> kProducts{{
+constexpr auto kProducts = std::to_array<Product>({
     {"roots", "roots.csv", "re,im,error"},
     {"roots", "spectrum"},
     {"equilibria", "equilibria.csv", "isolated,unstable,on_axis,"},
@@ -54,7 +54,7 @@ constexpr std::array<Product, 32> kProducts{{
     {"sweep", "cells.csv", "cell,computed,regime,"},
     {"sweep", "maxima.csv", "cell,maximum,"},
     {"sweep", "sweep"},
-}};
+});
 
 /// Nothing for what is not a plain file.
 std::optional<std::string> start_of(const fs::path& file, std::size_t most) {
@@ -75,8 +75,7 @@ std::optional<std::string> command_in(const fs::path& file) {
     if (key == std::string::npos || text.find("\"format\"") == std::string::npos) continue;
     const std::size_t first = text.find('"', key + kKey.size()) + 1;
     const std::string command = text.substr(first, text.find('"', first) - first);
-    if (std::any_of(kProducts.begin(), kProducts.end(),
-                    [&](const Product& p) { return p.command == command; }))
+    if (std::ranges::any_of(kProducts, [&](const Product& p) { return p.command == command; }))
       return command;
   }
   return {};
@@ -92,8 +91,8 @@ bool is_named(const fs::path& file, const Product& product) {
 }
 
 bool is_written_by(const fs::path& file, std::string_view command) {
-  return std::any_of(kProducts.begin(), kProducts.end(),
-                     [&](const Product& p) { return p.command == command && is_named(file, p); });
+  return std::ranges::any_of(
+      kProducts, [&](const Product& p) { return p.command == command && is_named(file, p); });
 }
 
 bool starts_as_ours(const fs::path& file) {
@@ -101,7 +100,7 @@ bool starts_as_ours(const fs::path& file) {
   if (file.filename() == "index.html") return start.starts_with(kPageOpening);
   if (file.filename() == "table.tex") return start.starts_with(kLatexOpening);
   if (file.extension() == ".svg") return start.starts_with(svg_opening(file.stem().string()));
-  return std::any_of(kProducts.begin(), kProducts.end(), [&](const Product& p) {
+  return std::ranges::any_of(kProducts, [&](const Product& p) {
     return is_named(file, p) && start.starts_with(p.header);
   });
 }

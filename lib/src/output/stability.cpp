@@ -1,16 +1,12 @@
 #include "output/stability.hpp"
 
-#include <algorithm>
 #include <cmath>
-
-#include "output/lookup.hpp"
 
 namespace hopfline::detail::report {
 namespace {
 
 /// For each sample, the special point there, if there is one.
 std::vector<const SpecialPoint*> points_along(const TraceResult& result, const Branch& branch) {
-  const Range& range = result.options.vary;
   std::vector<const SpecialPoint*> found(branch.samples.size());
   for (const SpecialPoint& point : result.points) {
     const bool own = point.branch == branch.label || point.label == branch.ends[0].point ||
@@ -21,21 +17,13 @@ std::vector<const SpecialPoint*> points_along(const TraceResult& result, const B
     if (!own && !crossing) continue;
     const double value = varied_value(result, point);
     const auto distance = [&](const Sample& s) { return std::abs(s.parameters[0] - value); };
-    double nearest = 1e-6 * (range.high - range.low);
+    double nearest = kSampleAtPoint * width_of(result.options.vary);
     for (const Sample& sample : branch.samples) nearest = std::min(nearest, distance(sample));
     for (std::size_t k = 0; k < found.size(); ++k) {
       if (distance(branch.samples[k]) <= nearest) found[k] = &point;
     }
   }
   return found;
-}
-
-/// Whether the leading root or multiplier is on the boundary, to within what a sample can tell.
-bool rests_on_boundary(const Branch& branch, const Sample& sample) {
-  if (sample.leading.empty()) return false;
-  const std::complex<double> leading = sample.leading.front();
-  return branch.kind == BranchKind::Orbit ? std::abs(leading) > 1 - 1e-7
-                                          : leading.real() >= -1e-10 * std::abs(leading);
 }
 
 class Judge {
@@ -63,7 +51,8 @@ class Judge {
 
  private:
   bool is_critical(std::size_t k) const {
-    return points_[k] != nullptr || rests_on_boundary(branch_, branch_.samples[k]);
+    constexpr double kMargin = 1e-7;  // Empirical: what a sample can tell.
+    return points_[k] != nullptr || rests_on_boundary(branch_, branch_.samples[k], kMargin);
   }
 
   const Branch& branch_;
@@ -71,6 +60,13 @@ class Judge {
 };
 
 }  // namespace
+
+bool rests_on_boundary(const Branch& branch, const Sample& sample, double margin) {
+  if (sample.leading.empty()) return false;
+  const std::complex<double> leading = sample.leading.front();
+  return branch.kind == BranchKind::Orbit ? std::abs(leading) > 1 - margin
+                                          : leading.real() >= -margin / 1000 * std::abs(leading);
+}
 
 std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branch) {
   const Judge judge(result, branch);
@@ -119,10 +115,14 @@ Text other_zeros(const ChartResult& result, const Region& region, const Notation
 }
 
 std::size_t stable_equilibria(const Region& region) {
-  return std::count_if(
-      region.equilibria.begin(), region.equilibria.end(), [&](const RegionEquilibrium& e) {
-        return stability_of(e.unstable, e.on_axis, region.confirmed) == Stability::Stable;
-      });
+  return std::ranges::count_if(region.equilibria, [&](const RegionEquilibrium& e) {
+    return stability_of(e.unstable, e.on_axis, region.confirmed) == Stability::Stable;
+  });
+}
+
+bool has_several_equilibria(const ChartResult& result) {
+  return std::ranges::any_of(result.regions,
+                             [](const Region& r) { return r.equilibria.size() > 1; });
 }
 
 Criticality criticality_between(const CurveSample& a, const CurveSample& b) {

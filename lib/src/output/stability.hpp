@@ -1,11 +1,6 @@
 #pragma once
 
-#include <cstdint>
-#include <vector>
-
-#include "hopfline/chart.hpp"
-#include "hopfline/trace.hpp"
-#include "output/text/notation.hpp"
+#include "output/text/numbers.hpp"
 
 // What a result supports about stability. The figures and the sentences both go by this.
 
@@ -22,6 +17,9 @@ struct Stretch {
 };
 
 std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branch);
+/// Whether the leading multiplier is within this margin of the unit circle, or the leading root,
+/// which is better known, within a thousandth of it of the axis, relative to its size.
+bool rests_on_boundary(const Branch& branch, const Sample& sample, double margin);
 
 Stability stability_of(int unstable, int on_axis, bool confirmed);
 /// Of the equilibrium that the region is named for; undecided if there is none.
@@ -32,8 +30,24 @@ std::string_view words_for(Stability stability);
 Text other_zeros(const ChartResult& result, const Region& region, const Notation& names);
 /// Of all the equilibria there; 0 if the counts are not confirmed.
 std::size_t stable_equilibria(const Region& region);
+bool has_several_equilibria(const ChartResult& result);
 
 /// Of a Hopf curve between two neighbouring samples.
 Criticality criticality_between(const CurveSample& a, const CurveSample& b);
+
+/// What tells the cells of a sweep apart, in the order in which they are listed.
+struct CellKind {
+  bool missing = false;
+  Regime regime = Regime::Undecided;
+  int peaks = 0;
+
+  std::string_view words() const { return missing ? "not computed" : name_of(regime); }
+  auto operator<=>(const CellKind&) const = default;
+};
+
+inline CellKind kind_of(const SweepCell& cell, bool by_peaks) {
+  if (!cell.computed) return {true};
+  return {false, cell.regime, by_peaks && cell.regime == Regime::Periodic ? cell.peaks : 0};
+}
 
 }  // namespace hopfline::detail::report

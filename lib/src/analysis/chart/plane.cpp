@@ -8,6 +8,7 @@
 
 #include "analysis/common.hpp"
 #include "analysis/trace/start.hpp"
+#include "kinds/kinds.hpp"
 #include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
@@ -16,19 +17,6 @@ namespace {
 constexpr std::size_t kMostCurves = 1000;
 
 Interval interval_of(const Range& range) { return {range.low, range.high}; }
-
-std::string_view prefix_of(CurveKind kind) {
-  switch (kind) {
-    case CurveKind::Hopf: return detail::prefix_of(PointType::Hopf);
-    case CurveKind::Fold: return detail::prefix_of(PointType::Fold);
-    case CurveKind::BranchPoint: return detail::prefix_of(PointType::BranchPoint);
-    case CurveKind::Boundary: return "B";
-    case CurveKind::PeriodDoubling: return detail::prefix_of(PointType::PeriodDoubling);
-    case CurveKind::CycleFold: return detail::prefix_of(PointType::CycleFold);
-    case CurveKind::Torus: return detail::prefix_of(PointType::Torus);
-  }
-  return {};
-}
 
 }  // namespace
 
@@ -160,9 +148,9 @@ void Plane::publish() {
     return fmt::format("{}{}", prefix, ++counts[prefix]);
   };
   for (MeetingRecord& record : points)
-    record.point.label = next_label(prefix_of(record.point.type));
+    record.point.label = next_label(about(record.point.type).letters);
   for (CurveRecord& record : curves) {
-    record.curve.label = next_label(prefix_of(record.curve.kind));
+    record.curve.label = next_label(about(record.curve.kind).letters);
     for (std::size_t k = 0; k < record.ends.size(); ++k) {
       const auto [reason, point] = record.ends[k];
       record.curve.ends[k] = {reason, point == kNoPoint ? "" : points[point].point.label};

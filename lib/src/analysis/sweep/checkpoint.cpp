@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "hopfline/error.hpp"
+#include "kinds/kinds.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -81,16 +82,16 @@ std::vector<CellRecord> decode(std::string_view lines) {
     Fields fields(line.substr(kHashDigits + 1));
     CellRecord& record = records.emplace_back();
     record.index = fields.take<std::size_t>();
-    record.cell = {
-        .computed = true,
-        .regime = std::min(static_cast<Regime>(fields.take<unsigned char>()), Regime::Undecided),
-        .peaks = fields.take<int>(),
-        .period = fields.take<double>(),
-        .lyapunov = fields.take<double>(),
-        .lyapunov_error = fields.take<double>(),
-        .maxima = fields.take_list()};
+    record.cell = {.computed = true,
+                   .regime = static_cast<Regime>(fields.take<unsigned char>()),
+                   .peaks = fields.take<int>(),
+                   .period = fields.take<double>(),
+                   .lyapunov = fields.take<double>(),
+                   .lyapunov_error = fields.take<double>(),
+                   .maxima = fields.take_list()};
     record.carried = fields.take_list();
     record.cell.note = fields.rest;
+    if (!is_known(record.cell.regime)) records.pop_back();  // It is then computed again.
   }
   return records;
 }

@@ -9,6 +9,7 @@
 
 #include "analysis/common.hpp"
 #include "analysis/trace/cascade.hpp"
+#include "kinds/kinds.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -29,24 +30,6 @@ std::vector<Complex> leading(const Spectrum& spectrum) {
 }
 
 }  // namespace
-
-std::string_view prefix_of(PointType type) {
-  switch (type) {
-    case PointType::Hopf: return "H";
-    case PointType::Fold: return "F";
-    case PointType::BranchPoint: return "BP";
-    case PointType::PeriodDoubling: return "PD";
-    case PointType::CycleFold: return "CF";
-    case PointType::CycleBranchPoint: return "CB";
-    case PointType::Torus: return "T";
-    case PointType::GeneralizedHopf: return "GH";
-    case PointType::DoubleHopf: return "HH";
-    case PointType::ZeroHopf: return "ZH";
-    case PointType::BogdanovTakens: return "BT";
-    case PointType::Cusp: return "CP";
-  }
-  return {};
-}
 
 Sample sample_of(const Node& node) {
   return {
@@ -126,10 +109,10 @@ void Ledger::publish() {
     return fmt::format("{}{}", prefix, ++counts[prefix]);
   };
   for (const PointId id : order)
-    points[id].point.label = next_label(prefix_of(points[id].point.type));
+    points[id].point.label = next_label(about(points[id].point.type).letters);
 
   for (auto& [branch, ends] : branches) {
-    branch.label = next_label(branch.kind == BranchKind::Equilibrium ? "E" : "O");
+    branch.label = next_label(about(branch.kind).letters);
     for (std::size_t k = 0; k < ends.size(); ++k) {
       branch.ends[k] = {ends[k].reason,
                         ends[k].point == kNoPoint ? "" : points[ends[k].point].point.label};

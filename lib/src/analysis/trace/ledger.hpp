@@ -102,9 +102,6 @@ class Ledger {
   const Observer& observer_;
 };
 
-/// The letters of a label.
-std::string_view prefix_of(PointType type);
-
 /// A sample with what equilibria and orbits share.
 Sample sample_of(const Node& node);
 

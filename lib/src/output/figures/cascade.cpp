@@ -1,10 +1,6 @@
 // A cascade against the logarithm of the distance to its end, where every level has room.
 
-#include <algorithm>
-
 #include "output/figures/parts.hpp"
-#include "output/lookup.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -98,9 +94,8 @@ Plots cascade_plots(const TraceResult& result, std::size_t state, const Notation
   Plots plots;
   for (const Cascade& cascade : result.cascades) {
     const Chain chain = monotonic_tail(result, cascade);
-    if (chain.size() < kFewestLevels || plots.size() == kMostCascades) continue;
-    // A chain whose gaps widen at the end is closing a bubble.
-    if (cascade.ratios.empty() || cascade.ratios.back() < 1) continue;
+    if (chain.size() < kFewestLevels || !narrows(cascade) || plots.size() == kMostCascades)
+      continue;
     plots.push_back(cascade_plot(result, chain, cascade.accumulation, state, names));
     plots.back().name = numbered("cascade", plots.size() - 1);
   }

@@ -1,11 +1,8 @@
 // The stability chart in a plane of two parameters.
 
-#include <algorithm>
 #include <set>
 
 #include "output/figures/parts.hpp"
-#include "output/lookup.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -28,7 +25,7 @@ Key key_of(const Region& region, const std::vector<int>& counts) {
   if (stability_of(region) == Stability::Undecided)
     return {"roots on the axis", Fill{kWhite, Hatch::Stripes}};
   const auto rank = static_cast<std::size_t>(
-      std::find(counts.begin(), counts.end(), region.equilibria[0].unstable) - counts.begin());
+      std::ranges::find(counts, region.equilibria[0].unstable) - counts.begin());
   const std::size_t shade = std::min(rank, kUnstableShades.size() - 1);
   const bool open_ended = shade + 1 == kUnstableShades.size() && counts.size() > shade + 1;
   return {(open_ended ? "≥ " : "") + counted(counts[shade], "unstable root"),
@@ -54,11 +51,11 @@ void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Not
     Text words = key.label;
     if (stability_of(region) == Stability::Stable) {
       const std::size_t count = stable_equilibria(region);
-      area.label = count > 1 ? phrase("{} stable", {std::to_string(count)}) : key.label;
+      area.label = count > 1 ? phrase("{} stable", {count}) : key.label;
       if (count > 1) words = counted(count, "", "stable equilibria");
     }
     if (stability_of(region) == Stability::Unstable) {
-      area.label = std::to_string(region.equilibria[0].unstable);
+      area.label = region.equilibria[0].unstable;
       words = counted(region.equilibria[0].unstable, "unstable root");
     }
     area.name = plain(phrase("{}, {}", {region.label, words}));
@@ -68,27 +65,18 @@ void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Not
 
 /// For the part of a curve between two samples.
 Key key_of(const Curve& curve, const CurveSample& a, const CurveSample& b) {
-  switch (curve.kind) {
-    case CurveKind::Hopf: break;
-    case CurveKind::Fold: return {"fold", Pen{kGreen, 1.8, Dash::DashDot}};
-    case CurveKind::BranchPoint: return {"branch points", Pen{kPurple, 1.8, Dash::Long}};
-    case CurveKind::Boundary: return {"a population is zero", Pen{kGrey, 2.6}};
-    case CurveKind::PeriodDoubling:
-      if (curve.multiple > 1) return {"later doublings", Pen{kBlue, 1.2, Dash::Dotted}};
-      return {"period doubling", Pen{kBlue, 1.6, Dash::Long}};
-    case CurveKind::CycleFold: return {"fold of cycles", Pen{kGreen, 1.4, Dash::DashDotDot}};
-    case CurveKind::Torus: return {"torus", Pen{kPurple, 2.4, Dash::Dotted}};
-  }
-  const std::array pens{Pen{kBlack, 1.6}, Pen{kRed, 1.6, Dash::Dashed},
-                        Pen{kBlack, 1.6, Dash::Dotted}};
+  if (curve.kind == CurveKind::PeriodDoubling && curve.multiple > 1)
+    return {"later doublings", Pen{kBlue, 1.2, Dash::Dotted}};
+  if (curve.kind != CurveKind::Hopf) return {about(curve.kind).legend, about(curve.kind).pen};
   const Criticality criticality = criticality_between(a, b);
   return {criticality == Criticality::Degenerate ? "Hopf, criticality undecided"
                                                  : phrase("{} Hopf", {name_of(criticality)}),
-          pens[static_cast<std::size_t>(criticality)]};
+          about(criticality).pen};
 }
 
 /// Returns whether any part is drawn thin, as lying between unstable solutions.
 bool draw_curve(Plot& plot, Panel& panel, const Curve& curve) {
+  constexpr double kVisible = 2e-3;  // Of the frame: about a pixel.
   bool any_thin = false;
   for (std::size_t k = 1; k < curve.samples.size(); ++k) {
     const CurveSample& a = curve.samples[k - 1];
@@ -109,17 +97,16 @@ bool draw_curve(Plot& plot, Panel& panel, const Curve& curve) {
     const Point start = panel.lines.back().points.front();
     const double reach = std::hypot((b.parameters[0] - start.x) / (panel.x.high - panel.x.low),
                                     (b.parameters[1] - start.y) / (panel.y.high - panel.y.low));
-    if (reach > 2e-3) plot.explain(key);
+    if (reach > kVisible) plot.explain(key);
   }
   return any_thin;
 }
 
 }  // namespace
 
-Plots plots_of(const ChartResult& result) {
+Plots plots_of(const ChartResult& result, const Notation& names) {
   constexpr std::size_t kMostLabelled = 16;
   if (result.regions.empty() && result.curves.empty()) return {};
-  const Notation names(result.model);
   const Range& first = result.options.vary[0];
   const Range& second = result.options.vary[1];
   Plot plot{"chart"};
@@ -131,30 +118,25 @@ Plots plots_of(const ChartResult& result) {
   for (const Curve& curve : result.curves) any_thin = draw_curve(plot, panel, curve) || any_thin;
   const bool crowded = result.points.size() > kMostLabelled;
   for (const SpecialPoint* point : by_importance(result.points)) {
-    const Point at{parameter_named(result.model, point->parameters, first.parameter),
-                   parameter_named(result.model, point->parameters, second.parameter)};
-    const auto value = [&](const Range& range, double coordinate) {
-      return names(range.parameter) + " = " +
-             located(range, coordinate, point->error, result.options.tolerance);
-    };
+    const Point at{point->parameters[index_of(result.model, first)],
+                   point->parameters[index_of(result.model, second)]};
     const bool minor = crowded && point->unstable > 0;
-    mark_point(plot, panel, *point, at, value(first, at.x) + ", " + value(second, at.y), !minor);
+    mark_point(plot, panel, *point, at, place_of(result, *point, names), !minor);
     if (minor) panel.marks.back().marker.radius = 2;
   }
   plot.panels.push_back(std::move(panel));
-  const bool several =
-      std::any_of(result.regions.begin(), result.regions.end(),
-                  [](const Region& region) { return region.equilibria.size() > 1; });
   plot.caption = phrase(
       "Stability chart in {} and {}.{}{}{}{}{}",
       {names(first.parameter), names(second.parameter),
-       std::any_of(result.regions.begin(), result.regions.end(),
-                   [](const Region& region) { return stability_of(region) == Stability::Unstable; })
+       std::ranges::any_of(
+           result.regions,
+           [](const Region& region) { return stability_of(region) == Stability::Unstable; })
            ? " A number alone is a count of unstable roots."
            : "",
-       several ? " Of several equilibria, the shading is for the most stable of those most like "
-                 "the starting one in their zero components; “2 stable” counts all the stable ones."
-               : "",
+       has_several_equilibria(result)
+           ? " Of several equilibria, the shading is for the most stable of those most like "
+             "the starting one in their zero components; “2 stable” counts all the stable ones."
+           : "",
        any_thin ? " Thin curves lie on solutions that are already unstable." : "",
        crowded ? " Points on such solutions are small and have no label." : "",
        result.complete ? "" : " The result is partial: curves may be missing."});

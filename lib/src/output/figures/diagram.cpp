@@ -1,15 +1,14 @@
 // The figures of a trace that have its parameter along the bottom.
 
-#include <algorithm>
-
 #include "output/figures/parts.hpp"
-#include "output/lookup.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
 
 constexpr std::size_t kMostDiagrams = 4;
+// Empirical: how nearly a sample must agree with a special point, relatively, to be that point.
+constexpr double kSameParameter = 1e-12;
+constexpr double kSamePeriod = 1e-2;
 
 Axis parameter_axis(const TraceResult& result, const Notation& names) {
   const Range& range = result.options.vary;
@@ -19,7 +18,8 @@ Axis parameter_axis(const TraceResult& result, const Notation& names) {
 /// Whether a sample lies in the last rush of a branch that grows without bound. An axis that held
 /// it would flatten all the rest.
 bool runs_away(const TraceResult& result, const Branch& branch, const Sample& sample) {
-  const double near = 0.03 * (result.options.vary.high - result.options.vary.low);
+  constexpr double kRush = 0.03;  // Of the range; empirical.
+  const double near = kRush * width_of(result.options.vary);
   const auto rushes = [&](const BranchEnd& end, const Sample& last) {
     return end.reason == EndReason::Unbounded &&
            std::abs(sample.parameters[0] - last.parameters[0]) < near;
@@ -36,8 +36,8 @@ Extent extent_at(const TraceResult& result, const SpecialPoint& point, std::size
   extent.add(point.orbit->profile[state]);
   // The branch's own extrema are sharper than those of the profile's samples, and lie on its line.
   const double value = varied_value(result, point);
-  const double near = 1e-12 * (result.options.vary.high - result.options.vary.low);
-  double least = 1e-2 * point.orbit->period;
+  const double near = kSameParameter * width_of(result.options.vary);
+  double least = kSamePeriod * point.orbit->period;
   for (const Branch& branch : result.branches) {
     if (branch.label != point.branch || branch.kind != BranchKind::Orbit) continue;
     for (const Sample& s : branch.samples) {
@@ -70,8 +70,7 @@ std::vector<Extent> state_extents(const TraceResult& result) {
 }
 
 bool has_orbits(const TraceResult& result) {
-  return std::any_of(result.branches.begin(), result.branches.end(),
-                     [](const Branch& branch) { return branch.kind == BranchKind::Orbit; });
+  return std::ranges::count(result.branches, BranchKind::Orbit, &Branch::kind) > 0;
 }
 
 /// A figure is read apart from its page, so it carries the warning itself.
@@ -115,12 +114,9 @@ Plot diagram(const TraceResult& result, std::size_t state, const Extent& extent,
 /// The k-th largest real part is continuous along a branch, whichever root has it.
 Line real_parts(const Branch& branch, std::size_t rank) {
   Line line{{}, rank == 0 ? Pen{kBlack, 1.8} : Pen{kBlue, 1}, branch.label};
-  const auto part = [&](std::size_t sample, std::size_t k) {
-    const auto& roots = branch.samples[sample].leading;
-    return k < roots.size() ? roots[k].real() : kNoValue;
-  };
-  for (std::size_t k = 0; k < branch.samples.size(); ++k)
-    line.points.push_back({branch.samples[k].parameters[0], part(k, rank)});
+  for (const Sample& s : branch.samples)
+    line.points.push_back(
+        {s.parameters[0], rank < s.leading.size() ? s.leading[rank].real() : kNoValue});
   return line;
 }
 
@@ -194,11 +190,7 @@ Plot periods(const TraceResult& result, const Notation& names) {
       mark_point(plot, panel, result, *point, {parameter, point->orbit->period}, names);
   }
   for (const SpecialPoint& point : result.points) {
-    const auto starts = [&](const Branch& b) {
-      return b.kind == BranchKind::Orbit &&
-             (b.ends[0].point == point.label || b.ends[1].point == point.label);
-    };
-    if (point.hopf && std::any_of(result.branches.begin(), result.branches.end(), starts))
+    if (point.hopf && has_orbits_from(result, point))
       mark_point(plot, panel, result, point, {varied_value(result, point), period_at(*point.hopf)},
                  names);
   }
@@ -211,16 +203,14 @@ Plot periods(const TraceResult& result, const Notation& names) {
 void draw_branch(Plot& plot, Panel& panel, const TraceResult& result, const Branch& branch,
                  const Placer& place) {
   constexpr std::array kDashes{Dash::Solid, Dash::Dashed, Dash::Dotted};
-  const bool orbit = branch.kind == BranchKind::Orbit;
   std::vector<Stretch> stretches = stretches_of(result, branch);
-  std::stable_sort(stretches.begin(), stretches.end(),
-                   [](const Stretch& a, const Stretch& b) { return a.stability < b.stability; });
+  std::ranges::stable_sort(stretches, {}, &Stretch::stability);
   for (const Stretch& stretch : stretches) {
     const bool stable = stretch.stability == Stability::Stable;
-    // In grey, equilibria and orbits differ in both darkness and weight.
-    const Pen pen{orbit ? "#2b8cc9" : kBlack, (orbit ? 1.0 : 1.4) + (stable ? 0.8 : 0),
-                  kDashes[static_cast<std::size_t>(stretch.stability)]};
-    const std::string_view kind = orbit ? "orbit" : "equilibrium";
+    Pen pen = about(branch.kind).pen;
+    pen.width += stable ? 0.8 : 0;
+    pen.dash = kDashes[static_cast<std::size_t>(stretch.stability)];
+    const std::string_view kind = name_of(branch.kind);
     const Text words = stretch.stability == Stability::Undecided
                            ? phrase("{}, stability undecided", {kind})
                            : phrase("{} {}", {words_for(stretch.stability), kind});
@@ -234,16 +224,11 @@ void draw_branch(Plot& plot, Panel& panel, const TraceResult& result, const Bran
 
 void mark_point(Plot& plot, Panel& panel, const TraceResult& result, const SpecialPoint& point,
                 Point at, const Notation& names, bool labelled) {
-  mark_point(plot, panel, point, at,
-             names(result.options.vary.parameter) + " = " +
-                 located(result.options.vary, varied_value(result, point), point.error,
-                         result.options.tolerance),
-             labelled);
+  mark_point(plot, panel, point, at, place_of(result, point, names), labelled);
 }
 
-Plots plots_of(const TraceResult& result) {
+Plots plots_of(const TraceResult& result, const Notation& names) {
   if (result.branches.empty()) return {};
-  const Notation names(result.model);
   const std::vector<Extent> extents = state_extents(result);
   const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
   Plots plots;

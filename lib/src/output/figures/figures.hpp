@@ -10,14 +10,15 @@ namespace hopfline::detail::report {
 
 using Plots = std::vector<Plot>;
 
-Plots plots_of(const RootsResult& result);
-Plots plots_of(const EquilibriaResult& result);
-Plots plots_of(const TraceResult& result);
-Plots plots_of(const ChartResult& result);
-Plots plots_of(const CheckResult& result);
-Plots plots_of(const SimulateResult& result);
-Plots plots_of(const LyapunovResult& result);
-Plots plots_of(const SweepResult& result);
+Plots plots_of(const RootsResult& result, const Notation& names);
+Plots plots_of(const EquilibriaResult& result, const Notation& names);
+Plots plots_of(const TraceResult& result, const Notation& names);
+Plots plots_of(const ChartResult& result, const Notation& names);
+Plots plots_of(const CheckResult& result, const Notation& names);
+Plots plots_of(const SimulateResult& result, const Notation& names);
+Plots plots_of(const LyapunovResult& result, const Notation& names);
+Plots plots_of(const SweepResult& result, const Notation& names);
+Plots plots_of(const Result& result);
 
 /// What a click on a special point shows: its orbit, if it has one, and its spectrum.
 Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, const Notation& names);

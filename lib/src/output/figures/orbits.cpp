@@ -1,10 +1,6 @@
 // Time profiles, phase portraits and multipliers of orbits.
 
-#include <algorithm>
-
 #include "output/figures/parts.hpp"
-#include "output/lookup.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -48,20 +44,14 @@ Panel profile_panel(const Model& model, const OrbitData& orbit, std::size_t stat
   return panel;
 }
 
-/// Two states against each other, or the only one that varies against its delayed value.
 std::optional<Panel> portrait_panel(const Model& model, const SpecialPoint& point,
                                     const Notation& names) {
   const OrbitData& orbit = *point.orbit;
   const std::vector<std::size_t> states = states_to_show(extents_of(orbit.profile), 2);
-  const double delay = states.size() == 1 ? longest_delay(model, point.parameters) : 0;
+  auto [panel, delay] = portrait_frame(model, point.parameters, states, names);
   if (states.size() == 1 && delay == 0) return {};
-  Panel panel{{names(model.states()[states.front()])}, {names(model.states()[states.back()])}};
-  if (delay > 0) {
-    panel.y.title = delayed_name(panel.x.title, delay);
-    panel.x.title = delayed_name(panel.x.title, 0);
-  }
-  panel.lines.push_back(traced(orbit, [&](double t) {
-    return Point{value_at(orbit, states.front(), t), value_at(orbit, states.back(), t - delay)};
+  panel.lines.push_back(traced(orbit, [&, lag = delay](double t) {
+    return Point{value_at(orbit, states.front(), t), value_at(orbit, states.back(), t - lag)};
   }));
   return panel;
 }
@@ -73,11 +63,11 @@ std::vector<const SpecialPoint*> points_to_show(const TraceResult& result) {
   if (!result.cascades.empty()) {
     const std::vector<std::string>& chain = result.cascades.front().points;
     std::stable_partition(points.begin(), points.end(), [&](const SpecialPoint* point) {
-      return std::find(chain.begin(), chain.end(), point->label) != chain.end();
+      return std::ranges::find(chain, point->label) != chain.end();
     });
   }
   points.resize(std::min(points.size(), kMostPanels));
-  std::sort(points.begin(), points.end());
+  std::ranges::sort(points);
   return points;
 }
 
@@ -85,10 +75,7 @@ std::vector<const SpecialPoint*> points_to_show(const TraceResult& result) {
 std::vector<std::complex<double>> roots_at(const SpecialPoint& point) {
   std::vector<std::complex<double>> roots = point.leading;
   for (const double omega : point.frequencies) roots.insert(roots.end(), {{0, omega}, {0, -omega}});
-  if (point.type == PointType::ZeroHopf || point.type == PointType::BogdanovTakens ||
-      point.type == PointType::Cusp) {
-    roots.emplace_back(0, 0);
-  }
+  if (about(point.type).trait == PointTypeRow::kZeroRoot) roots.emplace_back(0, 0);
   return roots;
 }
 
@@ -97,17 +84,14 @@ constexpr const char* kSmallMultipliers = "Those of modulus below 0.25 are not r
 /// The branches' example orbits, in the form of points that carry their branch's label.
 std::vector<SpecialPoint> examples_of(const TraceResult& result) {
   std::vector<SpecialPoint> points;
-  const std::vector<std::string>& all = result.model.parameters();
-  const auto varied =
-      std::find(all.begin(), all.end(), result.options.vary.parameter) - all.begin();
   for (const Branch& branch : result.branches) {
-    if (!branch.example || result.parameters.size() != all.size()) continue;
+    if (!branch.example || result.parameters.size() != result.model.parameters().size()) continue;
     const Sample& sample = branch.samples[branch.example->sample];
     SpecialPoint point{.label = branch.label,
                        .parameters = result.parameters,
                        .leading = sample.leading,
                        .orbit = branch.example->orbit};
-    point.parameters.at(varied) = sample.parameters.front();
+    point.parameters.at(index_of(result.model, result.options.vary)) = sample.parameters.front();
     if (has_profile(point) && points.size() < kMostPanels) points.push_back(std::move(point));
   }
   return points;
@@ -145,14 +129,15 @@ double interpolated(const std::vector<double>& time, const std::vector<double>& 
   return sum;
 }
 
-double longest_delay(const Model& model, const std::vector<double>& parameters) {
+std::pair<Panel, double> portrait_frame(const Model& model, const std::vector<double>& parameters,
+                                        const std::vector<std::size_t>& states,
+                                        const Notation& names) {
+  const Text first = names(model.states()[states[0]]);
+  if (states.size() > 1) return {{{first}, {names(model.states()[states[1]])}}, 0};
   const std::vector<double> delays = model.delays(parameters);
-  return delays.empty() ? 0 : delays.back();
-}
-
-Text delayed_name(const Text& state, double delay) {
-  return phrase("{}({}{})",
-                {state, Text("t", Style::Italic), delay == 0 ? "" : " − " + significant(delay, 4)});
+  const double delay = delays.empty() ? 0 : delays.back();
+  const Text now = first + "(" + Text("t", Style::Italic);
+  return {{{now + ")"}, {now + " − " + significant(delay, 4) + ")"}}, delay};
 }
 
 Plots orbit_plots(const TraceResult& result, const Notation& names) {
@@ -179,7 +164,7 @@ Plots orbit_plots(const TraceResult& result, const Notation& names) {
     add(plots[2], multipliers_panel(plots[2], point->leading, names));
   }
   std::erase_if(plots, [](const Plot& plot) { return plot.panels.empty(); });
-  std::for_each(plots.begin(), plots.end(), arrange_in_grid);
+  std::ranges::for_each(plots, arrange_in_grid);
   return plots;
 }
 

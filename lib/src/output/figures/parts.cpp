@@ -1,31 +1,10 @@
 #include "output/figures/parts.hpp"
 
-#include <algorithm>
-
-#include "output/terminal.hpp"
-
 namespace hopfline::detail::report {
-namespace {
 
-Marker marker_of(PointType type) {
-  switch (type) {
-    case PointType::Hopf: return {Shape::Circle, kRed};
-    case PointType::Fold: return {Shape::Square, kGreen};
-    case PointType::BranchPoint: return {Shape::Diamond, kBlack, false};
-    case PointType::PeriodDoubling: return {Shape::Up, kOrange};
-    case PointType::CycleFold: return {Shape::Square, kGreen, false};
-    case PointType::CycleBranchPoint: return {Shape::Diamond, kPurple};
-    case PointType::Torus: return {Shape::Star, kPurple};
-    case PointType::GeneralizedHopf: return {Shape::Square, kBlack, false};
-    case PointType::DoubleHopf: return {Shape::Circle, kBlack, false};
-    case PointType::ZeroHopf: return {Shape::Diamond, kPurple};
-    case PointType::BogdanovTakens: return {Shape::Star, kBlack};
-    case PointType::Cusp: return {Shape::Down, kGreen};
-  }
-  return {};
+Plots plots_of(const Result& result) {
+  return std::visit([](const auto& held) { return plots_of(held, Notation(held.model)); }, result);
 }
-
-}  // namespace
 
 std::string numbered(std::string_view name, std::size_t index) {
   return std::string(name) + (index == 0 ? "" : "-" + std::to_string(index + 1));
@@ -33,13 +12,21 @@ std::string numbered(std::string_view name, std::size_t index) {
 
 std::string id_of(const SpecialPoint& point) { return "point-" + point.label; }
 
+Text words_for(const SpecialPoint& point) {
+  const Text words = about(point.type).words;
+  return point.type == PointType::Hopf && point.hopf
+             ? name_of(point.hopf->criticality) + (" " + words)
+             : words;
+}
+
 std::vector<std::size_t> states_to_show(const std::vector<Extent>& extents, std::size_t most) {
+  constexpr double kNoise = 1e-12;  // Of the largest state; empirical.
   double largest = 0;
   for (const Extent& extent : extents) largest = std::max(largest, extent.size());
   std::vector<std::size_t> states;
   for (std::size_t k = 0; k < extents.size() && states.size() < most; ++k) {
     const bool rounding =
-        extents[k].size() < 1e-12 * largest && extents[k].low < 0 && extents[k].high > 0;
+        extents[k].size() < kNoise * largest && extents[k].low < 0 && extents[k].high > 0;
     if (extents[k].varies() && !rounding) states.push_back(k);
   }
   if (states.empty()) states.push_back(0);
@@ -54,14 +41,9 @@ std::vector<Extent> extents_of(const Columns& columns) {
 
 void mark_point(Plot& plot, Panel& panel, const SpecialPoint& point, Point at, const Text& values,
                 bool labelled) {
-  Marker marker = marker_of(point.type);
-  Text words = detail::words_for(point.type);
-  if (point.type == PointType::Hopf && point.hopf) {
-    const Criticality criticality = point.hopf->criticality;
-    words = phrase("{} Hopf", {name_of(criticality)});
-    marker.filled = criticality != Criticality::Subcritical;
-    if (criticality == Criticality::Degenerate) marker.shape = Shape::Down;
-  }
+  const bool hopf = point.type == PointType::Hopf && point.hopf;
+  const Marker marker = hopf ? about(point.hopf->criticality).marker : about(point.type).marker;
+  const Text words = words_for(point);
   plot.explain({words, marker});
   panel.marks.push_back({at, marker, labelled ? point.label : "",
                          plain(phrase("{}, {}: {}", {point.label, words, values})), id_of(point)});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kinds/kinds.hpp"
 #include "output/figures/figures.hpp"
 #include "output/stability.hpp"
 
@@ -13,6 +14,8 @@ using Columns = std::vector<std::vector<double>>;
 std::string numbered(std::string_view name, std::size_t index);
 /// The id of a special point's section of the page.
 std::string id_of(const SpecialPoint& point);
+/// Its type, with the criticality of a Hopf point.
+Text words_for(const SpecialPoint& point);
 
 /// Up to `most` states in the model's order, passing over those that stay constant. Never none.
 std::vector<std::size_t> states_to_show(const std::vector<Extent>& extents, std::size_t most);
@@ -39,10 +42,11 @@ Panel multipliers_panel(Plot& plot, const std::vector<std::complex<double>>& mul
 /// The polynomial through `count` samples from `first` on.
 double interpolated(const std::vector<double>& time, const std::vector<double>& values,
                     std::size_t first, std::size_t count, double t);
-/// The longest delay at these parameter values; 0 if there is none.
-double longest_delay(const Model& model, const std::vector<double>& parameters);
-/// Such as "x(t − 2)".
-Text delayed_name(const Text& state, double delay);
+/// The frame of a phase portrait: two states against each other, or the only one that varies
+/// against its value one longest delay earlier. That delay is returned too, or 0.
+std::pair<Panel, double> portrait_frame(const Model& model, const std::vector<double>& parameters,
+                                        const std::vector<std::size_t>& states,
+                                        const Notation& names);
 /// The profiles, the phase portraits and the multipliers at the special points of orbits.
 Plots orbit_plots(const TraceResult& result, const Notation& names);
 

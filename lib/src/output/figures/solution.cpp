@@ -1,11 +1,9 @@
 // A simulated solution, and the convergence of its Lyapunov exponents.
 
-#include <algorithm>
 #include <numeric>
 #include <span>
 
 #include "output/figures/parts.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -63,17 +61,11 @@ double value_at(const SimulateResult& result, std::size_t state, double t) {
 std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std::size_t>& states,
                              const Notation& names) {
   constexpr std::size_t kMostSamples = 30'000;
-  const double delay = states.size() == 1 ? longest_delay(result.model, result.parameters) : 0;
+  auto [panel, delay] = portrait_frame(result.model, result.parameters, states, names);
   if (states.size() == 1 && !(delay > 0 && delay < result.time.back())) return {};
   const std::size_t across = states[0];
   const std::size_t up = states[delay > 0 ? 0 : 1];
-  Panel panel{.x = {names(result.model.states()[across])},
-              .y = {names(result.model.states()[up])},
-              .height = 340};
-  if (delay > 0) {
-    panel.y.title = delayed_name(panel.x.title, delay);
-    panel.x.title = delayed_name(panel.x.title, 0);
-  }
+  panel.height = 340;
   const std::size_t first = result.time.size() - std::min(result.time.size(), kMostSamples);
   const double middle = std::midpoint(result.time[first], result.time.back());
   panel.lines = {{{}, {"#b4b4b4", 0.7}, "first half"}, {{}, {kBlue, 0.8}, "second half"}};
@@ -97,9 +89,8 @@ std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std
 
 }  // namespace
 
-Plots plots_of(const SimulateResult& result) {
+Plots plots_of(const SimulateResult& result, const Notation& names) {
   if (result.time.size() < 2 || result.state.empty()) return {};
-  const Notation names(result.model);
   const std::vector<std::size_t> states = states_to_show(extents_of(result.state), kMostSeries);
   Plots plots{series(result, states, names)};
   if (auto plot = portrait(result, states, names)) plots.push_back(std::move(*plot));
@@ -107,12 +98,11 @@ Plots plots_of(const SimulateResult& result) {
   return plots;
 }
 
-Plots plots_of(const LyapunovResult& result) {
+Plots plots_of(const LyapunovResult& result, const Notation& names) {
   constexpr std::size_t kMostShown = 12;
   const std::vector<double>& time = result.running_time;
   const std::size_t count = std::min({result.running.size(), result.exponents.size(), kMostShown});
   if (time.size() < 2 || count == 0) return {};
-  const Notation names(result.model);
   constexpr Fill kBand{"#d3e6f3"};
   Plot plot{"convergence", phrase("Running estimates of the {}. The first tenth, where they "
                                   "swing widely, may leave the frame.",
@@ -121,8 +111,7 @@ Plots plots_of(const LyapunovResult& result) {
   Panel panel{.x = {"averaging time", 0, 1.12 * time.back()}, .y_rules = {0}};
   Extent extent{0, 0};
   for (std::size_t k = 0; k < count; ++k) {
-    const Text name =
-        names.ours("lambda" + std::to_string(k + 1), "no. " + Text(std::to_string(k + 1)));
+    const Text name = names.ours("lambda" + std::to_string(k + 1), "no. " + Text(k + 1));
     Line line{{}, {k % 2 == 0 ? kBlack : kBlue, 1.3}, plain(name)};
     for (std::size_t i = 0; i < time.size(); ++i) {
       line.points.push_back({time[i], result.running[k][i]});

@@ -1,10 +1,8 @@
 // Characteristic roots and Floquet multipliers in the complex plane.
 
-#include <algorithm>
 #include <numbers>
 
 #include "output/figures/parts.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -79,20 +77,18 @@ Panel multipliers_panel(Plot& plot, const std::vector<std::complex<double>>& mul
   return panel;
 }
 
-Plots plots_of(const RootsResult& result) {
+Plots plots_of(const RootsResult& result, const Notation& names) {
   if (result.roots.empty()) return {};
-  const Notation names(result.model);
   Plot plot{"spectrum", phrase("Characteristic roots of the equilibrium {}: the {} listed.",
                                {names.assignments(result.model.states(), result.equilibrium.state),
-                                std::to_string(result.roots.size())})};
+                                result.roots.size()})};
   plot.panels.push_back(roots_panel(plot, result.roots, names));
   return {plot};
 }
 
-Plots plots_of(const EquilibriaResult& result) {
+Plots plots_of(const EquilibriaResult& result, const Notation& names) {
   constexpr std::size_t kPerFigure = 6;
   constexpr std::size_t kMostShown = 48;
-  const Notation names(result.model);
   const std::size_t count = std::min(result.equilibria.size(), kMostShown);
   Plots plots;
   for (std::size_t first = 0; first < count; first += kPerFigure) {
@@ -100,13 +96,13 @@ Plots plots_of(const EquilibriaResult& result) {
         numbered("spectrum", plots.size()),
         phrase("The rightmost characteristic roots of the equilibria, which are numbered as in "
                "the table of all {}.",
-               {std::to_string(result.equilibria.size())})};
+               {result.equilibria.size()})};
     for (std::size_t k = first; k < std::min(first + kPerFigure, count); ++k) {
       const ListedEquilibrium& e = result.equilibria[k];
       plot.panels.push_back(roots_panel(plot, e.roots, names));
-      plot.panels.back().title = phrase(
-          "equilibrium {}: {}",
-          {std::to_string(k + 1), words_for(stability_of(e.unstable, e.on_axis, e.confirmed))});
+      plot.panels.back().title =
+          phrase("equilibrium {}: {}",
+                 {k + 1, words_for(stability_of(e.unstable, e.on_axis, e.confirmed))});
     }
     arrange_in_grid(plot);
     plots.push_back(std::move(plot));

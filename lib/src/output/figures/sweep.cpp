@@ -1,40 +1,28 @@
 // The orbit diagram of a sweep in one parameter, and the map of regimes of one in two.
 
-#include <algorithm>
-#include <map>
-
 #include "output/figures/parts.hpp"
 
 namespace hopfline::detail::report {
 namespace {
 
 constexpr int kMostPeaks = 5;
+constexpr std::size_t kManyMaxima = 40;  // More get finer dots, which show their density.
 constexpr std::size_t kMostRectangles = 35'000;
 
-/// Orders the kinds of cell, and tells them apart.
-int class_of(const SweepCell& cell) {
-  if (!cell.computed) return 100;
-  return 10 * static_cast<int>(cell.regime) +
-         (cell.regime == Regime::Periodic ? std::clamp(cell.peaks, 0, kMostPeaks) : 0);
+CellKind class_of(const SweepCell& cell) {
+  CellKind kind = kind_of(cell, true);
+  kind.peaks = std::clamp(kind.peaks, 0, kMostPeaks);
+  return kind;
 }
 
 /// Darker with more peaks, so that the order survives in grey.
-Key key_of(const SweepCell& cell) {
+Key key_of(const CellKind& kind) {
   constexpr std::array<Colour, kMostPeaks + 1> kBlues{"#dcebf6", "#bcdcf0", "#86bde1",
                                                       "#539dcf", "#2778b4", "#0d5291"};
-  if (!cell.computed) return {"not computed", Fill{kWhite}};
-  const int peaks = std::clamp(cell.peaks, 0, kMostPeaks);
-  switch (cell.regime) {
-    case Regime::Equilibrium: return {"equilibrium", Fill{"#faf3cf"}};
-    case Regime::Periodic:
-      return {"periodic, " + counted(peaks, "peak") + (peaks == kMostPeaks ? " or more" : ""),
-              Fill{kBlues[peaks]}};
-    case Regime::Quasiperiodic: return {"quasiperiodic", Fill{kOrange, Hatch::Stipple}};
-    case Regime::Chaotic: return {"chaotic", Fill{"#1a1a1a"}};
-    case Regime::Unbounded: return {"unbounded", Fill{"#f2c4de", Hatch::Stripes}};
-    case Regime::Undecided: break;
-  }
-  return {"undecided", Fill{kWhite, Hatch::Grid}};
+  if (kind.regime != Regime::Periodic)
+    return {kind.words(), kind.missing ? Fill{kWhite} : about(kind.regime).fill};
+  return {"periodic, " + counted(kind.peaks, "peak") + (kind.peaks == kMostPeaks ? " or more" : ""),
+          Fill{kBlues[kind.peaks]}};
 }
 
 /// The cells of a grid, each centred on its value.
@@ -54,25 +42,21 @@ struct Cells {
   double start = 0;
 };
 
-struct Patch {
-  const SweepCell* example = nullptr;
-  std::vector<Points> rectangles;
-};
+/// The rectangles of each kind.
+using Patches = std::map<CellKind, std::vector<Points>>;
 
 /// Joins the like cells of a row, looking at every `stride`-th row and column.
-std::map<int, Patch> patches_of(const SweepResult& result, const Cells& across, const Cells& up,
-                                std::size_t stride) {
-  std::map<int, Patch> patches;
+Patches patches_of(const SweepResult& result, const Cells& across, const Cells& up,
+                   std::size_t stride) {
+  Patches patches;
   for (std::size_t row = 0; row < up.count; row += stride) {
     const SweepCell* cells = &result.cells[row * across.count];
     for (std::size_t first = 0, end = 0; first < across.count; first = end) {
       while (end < across.count && class_of(cells[end]) == class_of(cells[first])) end += stride;
-      Patch& patch = patches[class_of(cells[first])];
-      patch.example = &cells[first];
-      patch.rectangles.push_back({{across.edge(first), up.edge(row)},
-                                  {across.edge(end), up.edge(row)},
-                                  {across.edge(end), up.edge(row + stride)},
-                                  {across.edge(first), up.edge(row + stride)}});
+      patches[class_of(cells[first])].push_back({{across.edge(first), up.edge(row)},
+                                                 {across.edge(end), up.edge(row)},
+                                                 {across.edge(end), up.edge(row + stride)},
+                                                 {across.edge(first), up.edge(row + stride)}});
     }
   }
   return patches;
@@ -80,22 +64,22 @@ std::map<int, Patch> patches_of(const SweepResult& result, const Cells& across, 
 
 void draw_regimes(Plot& plot, Panel& panel, const SweepResult& result, const Cells& across,
                   const Cells& up) {
-  std::map<int, Patch> patches;
+  Patches patches;
   std::size_t stride = 0;
   for (std::size_t count = kMostRectangles + 1; count > kMostRectangles;) {
     patches = patches_of(result, across, up, ++stride);
     count = 0;
-    for (const auto& entry : patches) count += entry.second.rectangles.size();
+    for (const auto& entry : patches) count += entry.second.size();
   }
-  for (auto& [order, patch] : patches) {
-    const Key key = key_of(*patch.example);
+  for (auto& [kind, rectangles] : patches) {
+    const Key key = key_of(kind);
     plot.explain(key);
-    panel.areas.push_back({std::move(patch.rectangles), key.fill, plain(key.label)});
+    panel.areas.push_back({std::move(rectangles), key.fill, plain(key.label)});
   }
   if (stride > 1) {
     plot.caption += phrase(
         " The regimes of one value in {} are drawn along each axis; cells.csv holds them all.",
-        {std::to_string(stride)});
+        {stride});
   }
 }
 
@@ -121,10 +105,8 @@ Plot orbit_diagram(const SweepResult& result, const Notation& names) {
   exponent.lines = {{{}, {kBlue, 0.7}}};
   Extent exponents{0, 0};
   for (const SweepCell& cell : result.cells) {
-    const bool settled = cell.regime != Regime::Undecided && cell.regime != Regime::Unbounded;
-    // Many maxima get finer dots, which show their density.
-    Points& dots =
-        maxima.clouds[settled ? 1 + static_cast<int>(cell.maxima.size() > 40) : 0].points;
+    const int cloud = cell.maxima.size() > kManyMaxima ? 2 : 1;
+    Points& dots = maxima.clouds[about(cell.regime).settled ? cloud : 0].points;
     for (const double maximum : cell.maxima) dots.push_back({cell.parameters[0], maximum});
     exponent.lines[0].points.push_back({cell.parameters[0], cell.lyapunov});
     exponents.add({cell.lyapunov, cell.lyapunov + cell.lyapunov_error});
@@ -144,8 +126,7 @@ Plot regime_map(const SweepResult& result, const Notation& names) {
   const Cells up(grids[1]);
   Plot plot{"sweep", phrase("The long-term regime on a grid of {} by {} values. Peaks are the "
                             "maxima of {} in one period.",
-                            {std::to_string(across.count), std::to_string(up.count),
-                             names(result.options.observe)})};
+                            {across.count, up.count, names(result.options.observe)})};
   Panel panel{.x = across.axis(names(grids[0].parameter)),
               .y = up.axis(names(grids[1].parameter)),
               .height = 370};
@@ -156,11 +137,10 @@ Plot regime_map(const SweepResult& result, const Notation& names) {
 
 }  // namespace
 
-Plots plots_of(const SweepResult& result) {
+Plots plots_of(const SweepResult& result, const Notation& names) {
   std::size_t count = 1;
   for (const Grid& grid : result.options.vary) count *= Cells(grid).count;
   if (result.options.vary.empty() || result.cells.size() != count) return {};
-  const Notation names(result.model);
   return {result.options.vary.size() == 1 ? orbit_diagram(result, names)
                                           : regime_map(result, names)};
 }

@@ -1,9 +1,6 @@
 // One row a claim: its verdict, and its two sides against each other.
 
-#include <algorithm>
-
 #include "output/figures/parts.hpp"
-#include "output/text/numbers.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -11,8 +8,6 @@ namespace {
 constexpr std::size_t kPerFigure = 20;
 constexpr std::size_t kMostFigures = 10;
 constexpr double kRowHeight = 38;
-constexpr std::array kVerdictColours{kBlue, kRed, kGrey};
-constexpr std::array kBands{Fill{kWhite}, Fill{"#f9ddc8"}, Fill{kWhite, Hatch::Stipple}};
 
 void draw_sides(Panel& panel, const Comparison& c, double row, Colour colour) {
   const double size = std::max({std::abs(c.left), std::abs(c.right), c.error, c.tolerance});
@@ -59,19 +54,18 @@ Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
   for (std::size_t k = 0; k < count; ++k) {
     const ClaimResult& claim = result.claims[first + k];
     const auto row = static_cast<double>(k);
-    const auto verdict = static_cast<std::size_t>(claim.verdict);
-    Text detail = name_of(claim.verdict);
+    const VerdictRow verdict = about(claim.verdict);
+    Text detail = verdict.key;
     if (has_sides(claim)) {
       detail += ": " + sides_of(*claim.comparison);
-      draw_sides(panel, *claim.comparison, row, kVerdictColours[verdict]);
+      draw_sides(panel, *claim.comparison, row, verdict.colour);
     } else if (!claim.note.empty()) {
       detail += ": " + Text(claim.note);
     }
-    panel.y.ticks.push_back(
-        {row, phrase("{}: {}", {std::to_string(claim.line), claim.text}), detail});
+    panel.y.ticks.push_back({row, phrase("{}: {}", {claim.line, claim.text}), detail});
     panel.areas.push_back(
-        {{{{-2, row - 0.5}, {2, row - 0.5}, {2, row + 0.5}, {-2, row + 0.5}}}, kBands[verdict]});
-    plot.explain({name_of(claim.verdict), kBands[verdict]});
+        {{{{-2, row - 0.5}, {2, row - 0.5}, {2, row + 0.5}, {-2, row + 0.5}}}, verdict.band});
+    plot.explain({verdict.key, verdict.band});
     if (k > 0) panel.y_rules.push_back(row - 0.5);
   }
   plot.panels.push_back(std::move(panel));
@@ -90,7 +84,7 @@ int sides_digits(const Comparison& c) {
       5, gap > std::max(c.error, c.tolerance) ? digits_within(std::abs(c.left), gap, 3) : 0);
 }
 
-Plots plots_of(const CheckResult& result) {
+Plots plots_of(const CheckResult& result, const Notation& /*names*/) {
   Plots plots;
   const std::size_t count = std::min(result.claims.size(), kPerFigure * kMostFigures);
   for (std::size_t first = 0; first < count; first += kPerFigure)

@@ -8,7 +8,7 @@
 #include "language/parser.hpp"
 #include "model/definition.hpp"
 #include "output/page/mathml.hpp"
-#include "output/page/sections.hpp"
+#include "output/page/page.hpp"
 
 namespace hopfline::detail::report {
 namespace {

@@ -1,13 +1,7 @@
 #include "output/page/page.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "output/figures/parts.hpp"
-#include "output/page/sections.hpp"
-#include "output/terminal.hpp"
-#include "output/text/numbers.hpp"
+#include "output/account/account.hpp"
+#include "output/stored/stored.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -15,25 +9,17 @@ namespace {
 /// Special points get figures of their own until the page has this many bytes.
 constexpr std::size_t kFullPage = 4'000'000;
 
-Answer answer_of(const Result& result) {
-  Answer answer = std::visit([](const auto& held) { return report::answer_of(held); }, result);
-  std::erase_if(answer, [](const Text& paragraph) { return paragraph.empty(); });
-  return answer;
+std::vector<Range> ranges_of(const Result& result) {
+  return std::visit([](const auto& held) { return varied_in(held.options); }, result);
 }
 
 Text title_of(const Result& result, const Notation& names) {
-  constexpr std::array<std::string_view, std::variant_size_v<Result>> kTitles{
-      "Characteristic roots", "Equilibria",         "Bifurcations",     "Stability chart", "Claims",
-      "Simulation",           "Lyapunov exponents", "Long-term regimes"};
   std::vector<Text> varied;
-  for (const Range& range : varied_in(result)) varied.push_back(names(range.parameter));
+  for (const Range& range : ranges_of(result)) varied.push_back(names(range.parameter));
   return phrase("{}: {}{}{}",
                 {std::filesystem::path(common_of(result).model.name()).filename().string(),
-                 kTitles[result.index()], varied.empty() ? "" : " in ", listed(varied)});
+                 command_of(result).title, varied.empty() ? "" : " in ", listed(varied)});
 }
-
-constexpr std::string_view kPartial =
-    "This result is partial: the computation did not finish all that was asked for.";
 
 std::string warnings_html(const CommonResult& result) {
   if (result.complete && result.warnings.empty()) return "";
@@ -52,23 +38,12 @@ std::string figure_html(const Plot& plot, bool is_file) {
                      is_file ? fmt::format(" <code>{}.svg</code>", plot.name) : "");
 }
 
-std::string point_html(const Result& result, const SpecialPoint& point, const Notation& names,
-                       bool with_figures) {
-  const CommonResult& common = common_of(result);
-  const double tolerance =
-      std::visit([](const auto& held) { return held.options.tolerance; }, result);
-  const auto& parameters = common.model.parameters();
-  std::vector<Text> place;
-  for (const Range& range : varied_in(result)) {
-    const double value =
-        point.parameters[std::find(parameters.begin(), parameters.end(), range.parameter) -
-                         parameters.begin()];
-    place.push_back(names(range.parameter) + " = " + located(range, value, point.error, tolerance));
-  }
-  std::string text = fmt::format(
-      "<details class=\"point\"><summary>{}</summary><div id=\"{}\">",
-      html(phrase("{}, {}: {}", {point.label, detail::words_for(point.type), joined(place, ", ")})),
-      escaped(id_of(point)));
+std::string point_html(const CommonResult& common, const SpecialPoint& point, const Text& place,
+                       const Notation& names, bool with_figures) {
+  std::string text =
+      fmt::format("<details class=\"point\"><summary>{}</summary><div id=\"{}\">",
+                  html(phrase("{}, {}: {}", {point.label, about(point.type).words, place})),
+                  escaped(id_of(point)));
   if (!point.state.empty())
     text += fmt::format("<p>Equilibrium: {}.</p>",
                         html(names.assignments(common.model.states(), point.state)));
@@ -82,16 +57,15 @@ std::string point_html(const Result& result, const SpecialPoint& point, const No
 }
 
 /// `room` is the number of bytes that their figures may take.
-std::string points_html(const Result& result, const Notation& names, std::size_t room) {
-  const std::vector<SpecialPoint>* points = nullptr;
-  if (const auto* traced = std::get_if<TraceResult>(&result)) points = &traced->points;
-  if (const auto* charted = std::get_if<ChartResult>(&result)) points = &charted->points;
-  if (points == nullptr || points->empty()) return "";
-  std::vector<std::string> sections(points->size());
-  for (const SpecialPoint* point : by_importance(*points)) {
-    std::string& section = sections[point - points->data()];
-    section = point_html(result, *point, names, room > 0);
-    if (section.size() > room) section = point_html(result, *point, names, false);
+template <typename Held>
+std::string points_html(const Held& result, const Notation& names, std::size_t room) {
+  if (result.points.empty()) return "";
+  std::vector<std::string> sections(result.points.size());
+  for (const SpecialPoint* point : by_importance(result.points)) {
+    std::string& section = sections[point - result.points.data()];
+    const Text place = place_of(result, *point, names);
+    section = point_html(result, *point, place, names, room > 0);
+    if (section.size() > room) section = point_html(result, *point, place, names, false);
     room -= std::min(room, section.size());
   }
   std::string text = "<section id=\"points\"><h2>Each point in detail</h2>\n";
@@ -102,17 +76,18 @@ std::string points_html(const Result& result, const Notation& names, std::size_t
 Text parameters_text(const Result& result, const Notation& names) {
   constexpr std::size_t kMostShown = 100;
   const CommonResult& common = common_of(result);
-  const std::vector<Range> varied = varied_in(result);
+  const std::vector<Range> varied = ranges_of(result);
+  const auto ties = std::visit([](const auto& held) { return held.options.tie; }, result);
   std::vector<Text> items;
   for (std::size_t k = 0; k < common.parameters.size(); ++k) {
     const std::string& name = common.model.parameters()[k];
-    const auto range = std::find_if(varied.begin(), varied.end(),
-                                    [&](const Range& r) { return r.parameter == name; });
-    items.push_back(
-        range == varied.end()
-            ? names(name) + "\u00A0=\u00A0" + significant(common.parameters[k], 12)
-            : joined({significant(range->low, 12), names(name), significant(range->high, 12)},
-                     "\u00A0≤\u00A0"));
+    const auto range = std::ranges::find(varied, name, &Range::parameter);
+    const Text value = ties.contains(name) ? Text(ties.at(name), Style::Code)
+                                           : significant(common.parameters[k], 12);
+    items.push_back(range == varied.end() ? names(name) + "\u00A0=\u00A0" + value
+                                          : joined({significant(range->low, 12), names(name),
+                                                    significant(range->high, 12)},
+                                                   "\u00A0≤\u00A0"));
   }
   if (items.empty()) return {};
   return phrase(
@@ -145,10 +120,6 @@ std::string closing_html(const Result& result, const Notation& names,
 
 }  // namespace
 
-Plots plots_of(const Result& result) {
-  return std::visit([](const auto& held) { return plots_of(held); }, result);
-}
-
 std::string page_of(const Result& result, const Plots& plots, std::string_view computed_by) {
   const Notation names(common_of(result).model);
   const Text title = title_of(result, names);
@@ -161,14 +132,18 @@ std::string page_of(const Result& result, const Plots& plots, std::string_view c
       "<body>\n<main>\n<h1>{}</h1>\n{}<section class=\"answer\">\n",
       kPageOpening, escaped(plain(title)), kPageStyle, html(title),
       warnings_html(common_of(result)));
-  for (const Text& paragraph : answer_of(result))
-    page += fmt::format("<p>{}</p>\n", html(paragraph));
+  const Account account = account_of(result);
+  for (const Text& paragraph : account.answer) page += fmt::format("<p>{}</p>\n", html(paragraph));
   page += "</section>\n<section class=\"figures\" id=\"figures\">\n";
   for (const Plot& plot : plots) page += figure_html(plot, true);
   page += "</section>\n";
-  for (const Table& table : tables_of(result)) page += html(table);
+  for (const Table& table : account.tables) page += html(table);
   const std::string closing = closing_html(result, names, computed_by);
-  page += points_html(result, names, kFullPage - std::min(kFullPage, page.size() + closing.size()));
+  const std::size_t room = kFullPage - std::min(kFullPage, page.size() + closing.size());
+  if (const auto* traced = std::get_if<TraceResult>(&result))
+    page += points_html(*traced, names, room);
+  if (const auto* charted = std::get_if<ChartResult>(&result))
+    page += points_html(*charted, names, room);
   return page +
          fmt::format("{}</main>\n<script>\n{}</script>\n</body>\n</html>\n", closing, kPageScript);
 }
@@ -186,24 +161,6 @@ std::vector<Figure> figures(const Result& result) {
   return all;
 }
 
-std::string summary(const Result& result) {
-  Answer answer = answer_of(result);
-  if (!common_of(result).complete) answer.insert(answer.begin(), kPartial);
-  std::u32string text = decoded(plain(joined(answer, "\n")));
-  std::replace_if(
-      text.begin(), text.end(), [](char32_t c) { return c == U'\u00A0' || c == U'\u202F'; }, U' ');
-  return encoded(text) + "\n";
-}
-
 std::string to_html(const Result& result) { return page_of(result, plots_of(result), version()); }
-
-std::string to_latex(const Result& result) {
-  const std::vector<Table> tables = tables_of(result);
-  return tables.empty() ? "" : latex(tables.front());
-}
-
-std::string to_text(const Result& result) {
-  return std::visit([](const auto& held) { return to_text(held); }, result);
-}
 
 }  // namespace hopfline

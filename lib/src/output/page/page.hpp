@@ -11,7 +11,9 @@ constexpr std::string_view kPageOpening =
 extern const std::string_view kPageStyle;
 extern const std::string_view kPageScript;
 
-Plots plots_of(const Result& result);
+/// The model's equations in MathML.
+std::string equations_html(const Model& model);
+
 /// `computed_by` is the version of the program that gave the result.
 std::string page_of(const Result& result, const Plots& plots, std::string_view computed_by);
 

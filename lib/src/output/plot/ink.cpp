@@ -222,7 +222,7 @@ class Painter {
     for (const Mark* mark : marks) {
       if (mark->label.empty()) continue;
       const Point at = frame_(mark->at);
-      const auto near = std::find_if(clusters.begin(), clusters.end(), [&](const Cluster& other) {
+      const auto near = std::ranges::find_if(clusters, [&](const Cluster& other) {
         return std::hypot(other.at.x - at.x, other.at.y - at.y) < 4;
       });
       if (near != clusters.end()) {

@@ -73,12 +73,12 @@ int Placement::ink_in(const Box& box) const {
 bool Placement::is_free(const Box& box) const {
   const Box inner = frame_.widened(-3);
   return inner.contains({box.left, box.top}) && inner.contains({box.right, box.bottom}) &&
-         std::none_of(labels_.begin(), labels_.end(),
-                      [&](const Place& other) {
-                        return other.box.widened(2).overlaps(box) || crosses(other.leader, box);
-                      }) &&
-         std::none_of(markers_.begin(), markers_.end(),
-                      [&](const Box& marker) { return marker.overlaps(box); });
+         std::ranges::none_of(labels_,
+                              [&](const Place& other) {
+                                return other.box.widened(2).overlaps(box) ||
+                                       crosses(other.leader, box);
+                              }) &&
+         std::ranges::none_of(markers_, [&](const Box& marker) { return marker.overlaps(box); });
 }
 
 double Placement::cost_of(const Place& place, Point at) const {

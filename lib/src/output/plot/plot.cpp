@@ -6,8 +6,7 @@ namespace hopfline::detail::report {
 
 void Plot::explain(const Key& key) {
   const std::string words = plain(key.label);
-  if (std::none_of(legend.begin(), legend.end(),
-                   [&](const Key& known) { return plain(known.label) == words; })) {
+  if (std::ranges::none_of(legend, [&](const Key& known) { return plain(known.label) == words; })) {
     legend.push_back(key);
   }
 }

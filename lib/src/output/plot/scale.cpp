@@ -106,7 +106,7 @@ Graduation graduate(const Axis& axis, const Scale& scale, bool horizontal) {
   if (!scale.logarithmic) return linear(axis.title, low, high, scale.length(), horizontal);
   Graduation result = decades(axis.title, low, high, scale.length(), horizontal);
   const auto labelled = [](const Tick& tick) { return !tick.label.empty(); };
-  if (std::count_if(result.ticks.begin(), result.ticks.end(), labelled) >= 2) return result;
+  if (std::ranges::count_if(result.ticks, labelled) >= 2) return result;
   return linear(axis.title, std::pow(10, low), std::pow(10, high), scale.length() / 2, horizontal);
 }
 

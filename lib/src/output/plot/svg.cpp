@@ -19,9 +19,8 @@ Extent data_of(const Panel& panel, double Point::*coordinate, bool logarithmic) 
   const auto add = [&](const Point& p) {
     if (std::isfinite(p.x + p.y) && (!logarithmic || p.*coordinate > 0)) extent.add(p.*coordinate);
   };
-  for (const Line& line : panel.lines) std::for_each(line.points.begin(), line.points.end(), add);
-  for (const Cloud& cloud : panel.clouds)
-    std::for_each(cloud.points.begin(), cloud.points.end(), add);
+  for (const Line& line : panel.lines) std::ranges::for_each(line.points, add);
+  for (const Cloud& cloud : panel.clouds) std::ranges::for_each(cloud.points, add);
   for (const Mark& mark : panel.marks) add(mark.at);
   return extent;
 }
@@ -99,8 +98,7 @@ class Layout {
     double x = start;
     top_ += 2;
     std::vector<Key> keys = plot_.legend;
-    std::stable_sort(keys.begin(), keys.end(),
-                     [](const Key& a, const Key& b) { return a.kind < b.kind; });
+    std::ranges::stable_sort(keys, [](const Key& a, const Key& b) { return a.kind < b.kind; });
     for (const Key& key : keys) {
       const double sample = key.kind == Key::Kind::Line ? 26 : 13;
       const Text label = shortened(key.label, plot_.width - start - 40);

@@ -47,6 +47,12 @@ Symbol Notation::symbol(const std::string& name) const {
   return found != uses_.end() && found->second > 1 ? Symbol{name} : split(name);
 }
 
+Text Notation::operator()(const std::string& name) const {
+  if (uses_.empty()) return name;
+  if (!name.ends_with('\'')) return text_of(symbol(name));
+  return (*this)(name.substr(0, name.size() - 1)) + Text("′", Style::Number);
+}
+
 Text Notation::ours(const std::string& name, const Text& otherwise) const {
   return uses_.contains(printed(name)) ? otherwise : text_of(split(name));
 }
@@ -58,7 +64,7 @@ Text Notation::assignments(const std::vector<std::string>& names, const std::vec
   for (std::size_t k = 0; k < std::min(values.size(), kMostShown); ++k)
     items.push_back((*this)(names[k]) + " = " + significant(values[k], digits));
   if (values.size() > kMostShown)
-    items.push_back(phrase("and {} more", {std::to_string(values.size() - kMostShown)}));
+    items.push_back(phrase("and {} more", {values.size() - kMostShown}));
   return joined(items, ", ");
 }
 

@@ -20,11 +20,13 @@ Text text_of(const Symbol& symbol);
 /// look alike, such as x1 and x_1, are printed as they were typed.
 class Notation {
  public:
+  /// Leaves every name as it was typed.
+  Notation() = default;
   /// `more` are other names that are printed beside the states and parameters.
   explicit Notation(const Model& model, const std::vector<std::string>& more = {});
 
   Symbol symbol(const std::string& name) const;
-  Text operator()(const std::string& name) const { return text_of(symbol(name)); }
+  Text operator()(const std::string& name) const;
   /// A symbol of our own, or `otherwise` if the model uses it for something else.
   Text ours(const std::string& name, const Text& otherwise) const;
   /// Such as "x = 1, y = 2"; a long list is cut short.

@@ -2,15 +2,15 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <charconv>
 #include <cmath>
-
-#include "output/lookup.hpp"
 
 namespace hopfline::detail::report {
 namespace {
 
 constexpr int kMostDigits = 16;
+/// Keeps a number that is whole but for rounding from being rounded up to the next.
+constexpr double kSlack = 1e-9;
 
 Text digits_text(std::string digits, Style style = Style::Number) {
   if (digits.starts_with('-')) digits.replace(0, 1, "−");
@@ -41,8 +41,8 @@ Text rounded(double value, int digits, bool keep_zeros) {
   };
   // Zeros before the point would pass for digits that are known.
   if (exponent >= -4 && exponent < (keep_zeros ? digits : std::max(digits, 6))) {
-    return finished(fmt::format("{:.{}f}", std::strtod(scientific.c_str(), nullptr),
-                                std::max(0, digits - 1 - exponent)));
+    std::from_chars(scientific.data(), scientific.data() + scientific.size(), value);
+    return finished(fmt::format("{:.{}f}", value, std::max(0, digits - 1 - exponent)));
   }
   return finished(scientific.substr(0, scientific.find('e'))) + Text("×", Style::Number) +
          power_of_ten(exponent);
@@ -54,9 +54,9 @@ Text complex_of(const Text& real, double imaginary, const Text& size) {
   return real + (imaginary < 0 ? " − " : " + ") + part;
 }
 
-double rounded_up(double error) {
-  const double unit = std::pow(10.0, exponent_of(error));
-  return unit > 0 ? unit * std::ceil(error / unit - 1e-9) : error;
+double rounded_up(double error, int digits) {
+  const double unit = std::pow(10.0, exponent_of(error) - digits + 1);
+  return unit > 0 ? unit * std::ceil(error / unit - kSlack) : error;
 }
 
 }  // namespace
@@ -75,8 +75,8 @@ Text significant(double value, int digits) { return rounded(value, digits, false
 
 Text significant(std::complex<double> value, int digits) {
   if (!std::isfinite(std::abs(value))) return "undefined";
-  const Text real = significant(value.real(), digits);
-  if (value.imag() == 0) return significant(value.real(), digits);
+  Text real = significant(value.real(), digits);
+  if (value.imag() == 0) return real;
   return complex_of(real, value.imag(), significant(std::abs(value.imag()), digits));
 }
 
@@ -85,7 +85,7 @@ Text supported(double value, double error, int most_digits) {
   if (!std::isfinite(error)) return "about " + significant(value, 2);
   if (error <= 0) return significant(value, most_digits);
   if (std::abs(value) <= error) return digits_text("0");
-  const int last = static_cast<int>(std::ceil(std::log10(error) - 1e-9));
+  const int last = static_cast<int>(std::ceil(std::log10(error) - kSlack));
   const int digits = exponent_of(value) - last + 1;
   if (digits < 1) return "about " + significant(value, 1);
   // Rounding 0.0996 up to 0.10 adds a digit on the left, not one on the right.
@@ -103,52 +103,56 @@ Text supported(std::complex<double> value, double error, int most_digits) {
 }
 
 Text located(const Range& range, double value, double error, double tolerance) {
-  const double width = range.high - range.low;
-  if (std::abs(value) < 1e-13 * width) return digits_text("0");
+  constexpr double kZero = 1e-13;  // Of the range; empirical.
+  const double width = width_of(range);
+  if (std::abs(value) < kZero * width) return digits_text("0");
   // An error of zero is an estimate too, and does not make the value exact.
-  return supported(value, std::max(error, 1e-15 * std::abs(value)),
+  return supported(value, std::max(error, kRounding * std::abs(value)),
                    digits_within(value, width, digits_of(tolerance) + 1));
 }
 
 Text in_brief(const TraceResult& result, double value) {
   const Range& range = result.options.vary;
-  const double width = range.high - range.low;
+  const double width = width_of(range);
   if (value == range.low || value == range.high)
     return significant(value, digits_within(value, width, 6));
-  if (std::abs(value) < 1e-11 * width) return digits_text("0");
+  if (std::abs(value) < kRoundingOfRange * width) return digits_text("0");
   int digits = digits_within(value, width, 4);
   double error = 0;
-  const bool is_point =
-      std::any_of(result.points.begin(), result.points.end(),
-                  [&](const SpecialPoint& point) { return varied_value(result, point) == value; });
+  const bool is_point = std::ranges::any_of(result.points, [&](const SpecialPoint& point) {
+    return varied_value(result, point) == value;
+  });
   for (const SpecialPoint& point : result.points) {
     const double gap = std::abs(varied_value(result, point) - value);
     if (gap <= point.error) error = std::max(error, point.error);
-    if (gap > std::max(10 * point.error, (is_point ? 1e-11 : 1e-6) * width))
+    if (gap > std::max(10 * point.error, (is_point ? kRoundingOfRange : kSampleAtPoint) * width))
       digits = std::max(digits, digits_within(value, gap, 3));
   }
   return supported(value, error, digits);
 }
 
-Text error_bound(double error) {
+Text error_bound(double error, int digits) {
   if (!std::isfinite(error)) return "unknown";
-  return significant(error > 0 ? rounded_up(error) : 0, 1);
+  return significant(error > 0 ? rounded_up(error, digits) : 0, digits);
 }
 
-Text with_error(double value, double error) {
+Text with_error(double value, double error, int digits) {
+  constexpr int kMostDecimals = 7;  // Beyond these, powers of ten are easier to read.
+  constexpr double kLargest = 1e6;
   if (!std::isfinite(value)) return "undefined";
-  if (!std::isfinite(error) || !std::isfinite(rounded_up(std::abs(error))))
-    return significant(value, 3) + " (error unknown)";
   if (error <= 0) return significant(value, 6);
-  const int last = exponent_of(rounded_up(error), 1);
-  if (last <= 0 && last >= -7 && std::abs(value) < 1e6)
-    return fixed(value, -last) + " ± " + fixed(rounded_up(error), -last);
-  const int digits = value == 0 ? 0 : exponent_of(value) - last + 1;
-  return rounded(digits < 1 ? 0 : value, digits, true) + " ± " + error_bound(error);
+  const double bound = std::isfinite(error) ? rounded_up(error, digits) : error;
+  if (!std::isfinite(bound)) return "about " + significant(value, 2) + " (error unknown)";
+  const int first = exponent_of(bound, digits);
+  const int last = first - digits + 1;
+  if (first <= 0 && first >= -kMostDecimals && std::abs(value) < kLargest)
+    return fixed(value, -last) + " ± " + fixed(bound, -last);
+  const int known = value == 0 ? 0 : exponent_of(value) - last + 1;
+  return rounded(known < 1 ? 0 : value, known, true) + " ± " + error_bound(error, digits);
 }
 
 int digits_of(double tolerance) {
-  if (!(tolerance > 1e-15)) return 15;
+  if (!(tolerance > kRounding)) return 15;
   return static_cast<int>(std::max(1.0, std::round(-std::log10(tolerance))));
 }
 

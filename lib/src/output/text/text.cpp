@@ -1,5 +1,7 @@
 #include "output/text/text.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <boost/locale/utf.hpp>
@@ -33,85 +35,6 @@ std::string translated(std::string_view text, std::u32string_view from, std::u32
     c = to[place];
   }
   return encoded(result);
-}
-
-/// What LaTeX's mathematics has for a character; empty if it is one for text.
-std::string latex_symbol(char32_t c) {
-  static const std::map<char32_t, std::string_view> symbols{
-      {U'−', "-"},           {U'×', "\\times "},  {U'±', "\\pm "},      {U'≤', "\\le "},
-      {U'≥', "\\ge "},       {U'·', "\\cdot "},   {U'′', "'"},          {U'µ', "\\mu "},
-      {U'ϕ', "\\phi "},      {U'φ', "\\varphi "}, {U'ϵ', "\\epsilon "}, {U'ε', "\\varepsilon "},
-      {U'ϑ', "\\vartheta "}, {U'ℓ', "\\ell "},    {U'≈', "\\approx "},  {U'≠', "\\ne "}};
-  if (c < 0x80) return "";
-  if (const auto found = symbols.find(c); found != symbols.end()) return std::string(found->second);
-  if (c >= U'₀' && c <= U'₉') return "{}_" + std::to_string(c - U'₀');
-  if (const std::size_t digit = std::u32string_view(U"⁰¹²³⁴⁵⁶⁷⁸⁹").find(c); digit < 10)
-    return "{}^" + std::to_string(digit);
-  for (const auto& [name, letter] : greek_letters()) {
-    if (letter == c) return std::string("\\").append(name).append(" ");
-  }
-  return "";
-}
-
-std::string latex_character(char32_t c) {
-  // A bracket that starts a row would be read as part of the \\ before it.
-  static const std::map<char32_t, std::string_view> special{{'\\', "\\textbackslash{}"},
-                                                            {'^', "\\textasciicircum{}"},
-                                                            {'~', "\\textasciitilde{}"},
-                                                            {'<', "\\textless{}"},
-                                                            {'>', "\\textgreater{}"},
-                                                            {'|', "\\textbar{}"},
-                                                            {'[', "{[}"},
-                                                            {'\n', " "},
-                                                            {U'–', "--"},
-                                                            {'\r', " "},
-                                                            {U'\uFFFD', "?"},
-                                                            {U'\u200B', "\\allowbreak{}"},
-                                                            {U'\u202F', "\\,"}};
-  if (const auto found = special.find(c); found != special.end()) return std::string(found->second);
-  const bool reserved = std::u32string_view(U"#$%&_{}").find(c) != std::u32string_view::npos;
-  return (reserved ? "\\" : "") + encoded({&c, 1});
-}
-
-/// Joins pieces of LaTeX, opening and closing mathematics as needed.
-class LatexLine {
- public:
-  void add(std::string_view piece, bool mathematics) {
-    if (mathematics != in_mathematics_) text_ += '$';
-    in_mathematics_ = mathematics;
-    text_ += piece;
-  }
-  void add_words(std::string_view words) {
-    for (const char32_t c : decoded(words)) {
-      const std::string symbol = latex_symbol(c);
-      add(symbol.empty() ? latex_character(c) : symbol, !symbol.empty());
-    }
-  }
-  std::string finished() {
-    add("", false);
-    return text_;
-  }
-
- private:
-  std::string text_;
-  bool in_mathematics_ = false;
-};
-
-std::string latex_words(std::string_view words) {
-  LatexLine line;
-  line.add_words(words);
-  return line.finished();
-}
-
-std::string latex_mathematics(std::string_view text) {
-  std::string result;
-  for (const char32_t c : decoded(text)) {
-    const bool ordinary = c < 0x80 && (std::isalnum(static_cast<int>(c)) != 0 || c == '.');
-    const std::string symbol = ordinary ? encoded({&c, 1}) : latex_symbol(c);
-    if (symbol.empty()) return "\\mbox{" + latex_words(text) + "}";
-    result += symbol;
-  }
-  return result;
 }
 
 }  // namespace
@@ -205,6 +128,12 @@ std::string greek(std::string_view name) {
   return found == greek_letters().end() ? std::string(name) : encoded({&found->second, 1});
 }
 
+std::string_view greek_name(char32_t letter) {
+  const auto found = std::ranges::find_if(
+      greek_letters(), [&](const auto& entry) { return entry.second == letter; });
+  return found == greek_letters().end() ? "" : found->first;
+}
+
 std::string lowered_digits(std::string_view text) {
   return translated(text, U"0123456789", U"₀₁₂₃₄₅₆₇₈₉");
 }
@@ -222,6 +151,22 @@ std::string plain(const Text& text) {
   return encoded(decoded(result));
 }
 
+std::string typed(const Text& text) {
+  std::string result;
+  for (const Run& run : text.runs) {
+    const bool negative =
+        run.style != Style::Plain && run.style != Style::Code && run.text.starts_with("−");
+    const std::string rest = run.text.substr(negative ? std::string_view("−").size() : 0);
+    if (run.style == Style::Superscript && result.ends_with("×10")) {
+      result.resize(result.rfind("×"));
+      result += fmt::format("e{}{:0>2}", negative ? '-' : '+', rest);
+    } else {
+      result += negative ? '-' + rest : rest;
+    }
+  }
+  return result;
+}
+
 std::string html(const Text& text) {
   constexpr std::array<std::string_view, 6> kTags{"", "i", "", "sub", "sup", "code"};
   std::string result;
@@ -233,28 +178,6 @@ std::string html(const Text& text) {
     if (!tag.empty()) result.append("</").append(tag).append(">");
   }
   return result;
-}
-
-std::string latex(const Text& text) {
-  LatexLine line;
-  for (const Run& run : text.runs) {
-    switch (run.style) {
-      case Style::Plain: line.add_words(run.text); break;
-      case Style::Italic:
-      case Style::Number: line.add(latex_mathematics(run.text), true); break;
-      case Style::Subscript:
-      case Style::Superscript:
-        line.add(run.style == Style::Subscript ? "_{" : "^{", true);
-        line.add(latex_mathematics(run.text), true);
-        line.add("}", true);
-        break;
-      case Style::Code:
-        line.add("\\texttt{", false);
-        line.add_words(run.text);
-        line.add("}", false);
-    }
-  }
-  return line.finished();
 }
 
 }  // namespace hopfline::detail::report

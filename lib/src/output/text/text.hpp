@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <initializer_list>
 #include <string>
@@ -22,6 +23,10 @@ struct Text {
   Text(std::string_view text, Style style = Style::Plain);
   Text(const std::string& text) : Text(std::string_view(text)) {}
   Text(const char* text) : Text(std::string_view(text)) {}
+  template <std::integral Count>
+  requires(sizeof(Count) > 1)  // No character, and no flag.
+      Text(Count count)
+      : Text(std::to_string(count), Style::Number) {}
 
   bool empty() const { return runs.empty(); }
   Text& operator+=(const Text& more);
@@ -46,11 +51,19 @@ std::string encoded(std::u32string_view text);
 std::string escaped(std::string_view text);
 
 std::string plain(const Text& text);
+/// For the terminal, with numbers as a program reads them: -1.5e-07.
+std::string typed(const Text& text);
 std::string html(const Text& text);
 std::string latex(const Text& text);
 
 /// The Greek letter that `name` spells, or else `name`.
 std::string greek(std::string_view name);
+/// The reverse; empty for any other character.
+std::string_view greek_name(char32_t letter);
+/// In ASCII, whatever the locale.
+constexpr bool is_letter_or_digit(char c) {
+  return (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
 /// Digits as Unicode's subscripts; empty if there is anything else in the text.
 std::string lowered_digits(std::string_view text);
 

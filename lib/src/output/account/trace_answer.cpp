@@ -1,25 +1,22 @@
 // The sentences that sum up a trace.
 
-#include <algorithm>
-#include <map>
-
-#include "output/figures/parts.hpp"
-#include "output/lookup.hpp"
-#include "output/page/sections.hpp"
-#include "output/text/numbers.hpp"
+#include "output/account/account.hpp"
 
 namespace hopfline::detail::report {
 namespace {
 
+/// Branches or points beyond this many are summed up, and get no sentence of their own.
+constexpr std::size_t kMostOwnSentences = 3;
+
 class Narrator {
  public:
-  explicit Narrator(const TraceResult& result)
-      : result_(result), names_(result.model), parameter_(names_(result.options.vary.parameter)) {
+  Narrator(const TraceResult& result, const Notation& names)
+      : result_(result), names_(names), parameter_(names_(result.options.vary.parameter)) {
     for (const Branch& branch : result.branches)
       (branch.kind == BranchKind::Orbit ? orbits_ : equilibria_).push_back(&branch);
   }
 
-  Answer answer() const {
+  std::vector<Text> answer() const {
     if (result_.branches.empty()) {
       return {result_.equilibrium.state.empty()
                   ? "No equilibrium was found, so no branch was followed."
@@ -43,8 +40,7 @@ class Narrator {
         if (stretch.stability == stability && !part.empty()) parts.push_back(part);
       }
     }
-    std::sort(parts.begin(), parts.end(),
-              [](const Extent& a, const Extent& b) { return a.low < b.low; });
+    std::ranges::sort(parts, {}, &Extent::low);
     std::vector<Extent> merged;
     for (const Extent& part : parts) {
       if (merged.empty() || part.low > merged.back().high) merged.push_back(part);
@@ -54,15 +50,16 @@ class Narrator {
   }
 
   Text where(const std::vector<Extent>& parts) const {
+    // Empirical shares of the range. An edge that is also a special point is left out.
+    constexpr double kAtEdge = 1e-13;
+    constexpr double kAtPoint = 1e-9;
     const Range& range = result_.options.vary;
     const auto is_edge = [&](double value) {
-      return std::min(std::abs(value - range.low), std::abs(value - range.high)) <
-                 1e-13 * (range.high - range.low) &&
-             std::none_of(result_.points.begin(), result_.points.end(),
-                          [&](const SpecialPoint& point) {
-                            return std::abs(varied_value(result_, point) - value) <=
-                                   1e-9 * (range.high - range.low);
-                          });
+      const auto is_there = [&](const SpecialPoint& point) {
+        return std::abs(varied_value(result_, point) - value) <= kAtPoint * width_of(range);
+      };
+      const double distance = std::min(std::abs(value - range.low), std::abs(value - range.high));
+      return distance < kAtEdge * width_of(range) && std::ranges::none_of(result_.points, is_there);
     };
     std::vector<Text> items;
     for (const Extent& part : parts) {
@@ -79,11 +76,9 @@ class Narrator {
   }
 
   Text stability_along(const Branch& branch) const {
-    const auto rising = [](const Sample& a, const Sample& b) {
-      return a.parameters[0] < b.parameters[0];
-    };
-    const bool folded = !std::is_sorted(branch.samples.begin(), branch.samples.end(), rising) &&
-                        !std::is_sorted(branch.samples.rbegin(), branch.samples.rend(), rising);
+    const bool folded =
+        !std::ranges::is_sorted(branch.samples, {}, &Sample::parameters) &&
+        !std::ranges::is_sorted(branch.samples, std::greater(), &Sample::parameters);
     std::vector<Text> parts;
     for (const Stability stability :
          {Stability::Stable, Stability::Unstable, Stability::Undecided}) {
@@ -109,33 +104,26 @@ class Narrator {
   /// Where a branch stops inside the range, the intervals alone would suggest a change of
   /// stability.
   Text ends_of(const Branch& branch) const {
-    static const std::map<EndReason, std::string_view> reasons{
-        {EndReason::Negative, "a population reaches zero"},
-        {EndReason::Unbounded, "it grows without bound"},
-        {EndReason::UnboundedPeriod, "its period grows without bound"},
-        {EndReason::Failed, "the computation gave up"},
-        {EndReason::Cancelled, "the computation was cancelled"}};
     std::vector<Text> ends;
     for (const bool last : {false, true}) {
-      const auto reason = reasons.find(branch.ends[last ? 1 : 0].reason);
+      const std::string_view clause = about(branch.ends[last ? 1 : 0].reason).clause;
       const Sample& sample = last ? branch.samples.back() : branch.samples.front();
-      if (reason == reasons.end()) continue;
+      if (clause.empty()) continue;
       ends.push_back(phrase("at {}\u00A0=\u00A0{}, where {}",
-                            {parameter_, in_brief(result_, sample.parameters[0]), reason->second}));
+                            {parameter_, in_brief(result_, sample.parameters[0]), clause}));
     }
     return ends.empty() ? Text()
                         : phrase("The branch {} stops {}.", {branch.label, joined(ends, ", and ")});
   }
 
   Text equilibria() const {
-    constexpr std::size_t kMostTold = 3;
     std::vector<Text> sentences;
-    if (equilibria_.size() > kMostTold) {
+    if (equilibria_.size() > kMostOwnSentences) {
       const std::vector<Extent> stable = intervals(equilibria_, Stability::Stable);
-      return phrase("{} branches of equilibria were followed. {}.",
-                    {std::to_string(equilibria_.size()),
-                     stable.empty() ? "None was found to be stable anywhere"
-                                    : "At least one is stable for " + where(stable)});
+      return phrase(
+          "{} branches of equilibria were followed. {}.",
+          {equilibria_.size(), stable.empty() ? "None was found to be stable anywhere"
+                                              : "At least one is stable for " + where(stable)});
     }
     for (const Branch* branch : equilibria_)
       sentences.push_back(joined({stability_along(*branch), ends_of(*branch)}, " "));
@@ -160,7 +148,7 @@ class Narrator {
     const HopfData& data = *point.hopf;
     if (point.multiplicity > 1) {
       return phrase("At {}, {} equal pairs of roots reach the imaginary axis together.",
-                    {at(point), std::to_string(point.multiplicity)});
+                    {at(point), point.multiplicity});
     }
     if (data.criticality == Criticality::Degenerate || !(std::abs(data.mu2) > 0)) {
       return phrase(
@@ -176,20 +164,17 @@ class Narrator {
   }
 
   Text changes_of_equilibria() const {
-    constexpr std::size_t kMostTold = 3;
     const std::vector<const SpecialPoint*> points = changes(false);
     std::vector<Text> sentences;
-    for (std::size_t k = 0; k < std::min(points.size(), kMostTold); ++k) {
+    for (std::size_t k = 0; k < std::min(points.size(), kMostOwnSentences); ++k) {
       const SpecialPoint& point = *points[k];
       sentences.push_back(
-          point.hopf
-              ? hopf(point)
-              : phrase("At {} there is a {}.",
-                       {at(point), point.type == PointType::Fold ? "fold" : "branch point"}));
+          point.hopf ? hopf(point)
+                     : phrase("At {} there is a {}.", {at(point), about(point.type).noun}));
     }
-    if (points.size() > kMostTold) {
+    if (points.size() > kMostOwnSentences) {
       sentences.push_back(phrase("The stability of an equilibrium also changes at {}.",
-                                 {census({points.begin() + kMostTold, points.end()})}));
+                                 {census({points.begin() + kMostOwnSentences, points.end()})}));
     }
     if (result_.points.empty()) sentences.emplace_back("No bifurcation was found.");
     std::vector<const SpecialPoint*> others = by_importance(result_.points);
@@ -207,7 +192,7 @@ class Narrator {
         stable.empty() ? "Periodic orbits were followed, and none was found to be stable."
                        : phrase("Stable periodic orbits were found for {}.", {where(stable)})};
     for (const Branch* branch : orbits_) {
-      if (const Text ends = ends_of(*branch); !ends.empty() && sentences.size() < 3)
+      if (const Text ends = ends_of(*branch); !ends.empty() && sentences.size() < kMostOwnSentences)
         sentences.push_back(ends);
     }
     return joined(sentences, " ");
@@ -225,11 +210,7 @@ class Narrator {
   Text last_doublings() const {
     std::vector<Text> labels;
     for (const SpecialPoint* point : changes(true)) {
-      const auto starts = [&](const Branch* b) {
-        return b->ends[0].point == point->label || b->ends[1].point == point->label;
-      };
-      if (point->type == PointType::PeriodDoubling &&
-          std::none_of(orbits_.begin(), orbits_.end(), starts))
+      if (point->type == PointType::PeriodDoubling && !has_orbits_from(result_, *point))
         labels.emplace_back(point->label);
     }
     return labels.empty() ? Text()
@@ -239,20 +220,19 @@ class Narrator {
   Text start() const {
     const StartingEquilibrium& start = result_.equilibrium;
     if (start.state.empty()) return {};
-    const std::string& varied = result_.options.vary.parameter;
-    return phrase(
-        "The trace started from the equilibrium {} at {}{}.",
-        {names_.assignments(result_.model.states(), start.state, 5),
-         names_.assignments({varied}, {parameter_named(result_.model, result_.parameters, varied)}),
-         start.others.empty() ? ""
-                              : phrase(", one of {} that a search found",
-                                       {std::to_string(start.others.size() + 1)})});
+    const Range& range = result_.options.vary;
+    return phrase("The trace started from the equilibrium {} at {}{}.",
+                  {names_.assignments(result_.model.states(), start.state, 5),
+                   names_.assignments({range.parameter},
+                                      {result_.parameters[index_of(result_.model, range)]}),
+                   start.others.empty()
+                       ? ""
+                       : phrase(", one of {} that a search found", {start.others.size() + 1})});
   }
 
   Text cascade() const {
-    const auto found =
-        std::find_if(result_.cascades.begin(), result_.cascades.end(),
-                     [](const Cascade& c) { return c.accumulation && !c.points.empty(); });
+    const auto found = std::ranges::find_if(
+        result_.cascades, [](const Cascade& c) { return c.accumulation && !c.points.empty(); });
     if (found == result_.cascades.end()) return {};
     return phrase(
         "A cascade of {} runs from {} to {}; if it goes on as it began, it accumulates at "
@@ -271,7 +251,7 @@ class Narrator {
   }
 
   const TraceResult& result_;
-  Notation names_;
+  const Notation& names_;
   Text parameter_;
   std::vector<const Branch*> equilibria_;
   std::vector<const Branch*> orbits_;
@@ -279,6 +259,8 @@ class Narrator {
 
 }  // namespace
 
-Answer answer_of(const TraceResult& result) { return Narrator(result).answer(); }
+std::vector<Text> answer_of(const TraceResult& result, const Notation& names) {
+  return Narrator(result, names).answer();
+}
 
 }  // namespace hopfline::detail::report
