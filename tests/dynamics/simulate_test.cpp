@@ -1,6 +1,8 @@
 #include "hopfline/simulate.hpp"
 
 #include "analysis/initial_value.hpp"
+#include "hopfline/lyapunov.hpp"
+#include "hopfline/sweep.hpp"
 #include "support.hpp"
 
 namespace hopfline::test {
@@ -33,6 +35,27 @@ TEST(Simulate, ConvergesWithOrderFive) {
                        std::log(1.0 * fine.steps / coarse.steps);
   EXPECT_GT(order, 4.7);
   EXPECT_LT(largest_error(fine, by_steps), 1e-11);
+}
+
+TEST(Stepper, ItsStepItsEstimateAndItsDenseOutputHaveTheirOrders) {
+  // x = exp(sin t).
+  const Model model = Model::parse("x' = x*cos(t)");
+  const detail::Flow flow(detail::Field::with_time(model.definition(), {}), {1}, 1);
+  detail::Evaluator equations(flow, 1);
+  const auto stepper = detail::dormand_prince(1);
+  const auto exact = [](double t) { return std::exp(std::sin(t)); };
+  const auto errors = [&](double h) {
+    detail::Step step{1, 1 + h, 1 + h, {exact(1)}, {exact(1) * std::cos(1)}, {0}, {0}, {0}};
+    stepper->take(equations, detail::Past(1, 0), step);
+    std::array<detail::Quartic, 1> piece{};
+    stepper->interpolate(step, piece);
+    return Eigen::Array3d(step.next[0] - exact(1 + h), step.error[0],
+                          detail::value_at(piece[0], 0.3) - exact(1 + 0.3 * h));
+  };
+  const Eigen::Array3d orders = (errors(0.05) / errors(0.025)).log() / std::log(2);
+  EXPECT_NEAR(orders[0], 6, 0.25);
+  EXPECT_NEAR(orders[1], stepper->order(), 0.25);
+  EXPECT_NEAR(orders[2], 5, 0.25);
 }
 
 TEST(Simulate, TheFirstTimeIsZeroWithoutASign) {
@@ -121,6 +144,65 @@ TEST(Simulate, TroubleEndsWithTheTimeAndTheCause) {
     EXPECT_TRUE(contains(warnings_of(result), cause));
     EXPECT_NEAR(result.time.back(), time, 1e-4) << model;
   }
+}
+
+TEST(Simulate, ATimeOfBlowUpHasOnlyDigitsThatAreRight) {
+  // x = tan t.
+  for (const double tolerance : {1e-3, 1e-5, 1e-8, 1e-13}) {
+    const std::string warning = warnings_of(run("x' = 1 + x^2\ninit x = 0", 10, tolerance));
+    const std::size_t first = warning.find("t = ") + 4;
+    const std::string time = warning.substr(first, warning.find(',', first) - first);
+    EXPECT_EQ(time, fmt::format("{:.{}g}", pi / 2, time.size() - 1)) << warning;
+    EXPECT_GE(time.size(), tolerance <= 1e-8 ? 7 : 3) << warning;
+  }
+  // Growth past any bound takes the same time at every tolerance.
+  EXPECT_FALSE(contains(warnings_of(run("x' = x\ninit x = 1", 1000)), "uncertain"));
+}
+
+TEST(Simulate, AFaultThatErrorsDecideIsUncertain) {
+  // Each has the bounded solution x = sin t, or x = cos t, which repels its neighbours.
+  for (const char* model : {"x' = cos(t) + 2*(x - sin(t)) + (x - sin(t))^3\ninit x = 0",
+                            "x' = cos(t) + 2*(x - sin(t))\ny' = sqrt(4 - x^2)\ninit x = 0, y = 0",
+                            "x' = -x(t - pi/2) + 2*(x - cos(t)) + (x - cos(t))^3\ninit x = cos(t)"})
+    EXPECT_TRUE(contains(warnings_of(run(model, 100)), "uncertain")) << model;
+}
+
+TEST(Simulate, ItsRelativesAlsoDoubtSuchAFault) {
+  // The solution has z = x², which repels.
+  const Model model = Model::parse(
+      "param a = 1\nx' = -y\ny' = x\nz' = a*(z - x^2) + (z - x^2)^3 - 2*x*y\ninit x = 1, y = 0, z "
+      "= 1");
+  EXPECT_TRUE(contains(warnings_of(lyapunov(model)), "uncertain"));
+  for (const SweepCell& cell : sweep(model, {{}, {{{"a", 1, 2}, 2}}}).cells)
+    EXPECT_TRUE(contains(cell.note, "uncertain"));
+}
+
+TEST(Simulate, RangesDoNotDependOnTheSpacing) {
+  const Model model = Model::parse(
+      "x'=-delay(x,pi/2)\nx(0)=cos(t)\ninit x=1\naux e=x+delay(x,1)\naux r=sqrt(x)", "m.ode");
+  for (const std::optional<double> dt :
+       {std::optional(2 * pi), std::optional(0.7), std::optional<double>()}) {
+    const SimulateResult result = simulate(model, {{.tolerance = 1e-10}, 20, dt});
+    EXPECT_EQ(result.range_since, 10);
+    EXPECT_NEAR(result.minimum.at(0), -1, 1e-8);
+    EXPECT_NEAR(result.maximum.at(0), 1, 1e-8);
+    EXPECT_NEAR(result.minimum.at(1), -2 * std::cos(0.5), 1e-8);
+    EXPECT_NEAR(result.maximum.at(1), 2 * std::cos(0.5), 1e-8);
+    EXPECT_TRUE(std::isnan(result.minimum.at(2)) && std::isnan(result.maximum.at(2)));
+  }
+  EXPECT_NEAR(run("x' = -x\ninit x = 1", 6).maximum.at(0), std::exp(-3), 1e-8);
+  const SimulateResult stopped = run("x' = -1\ny' = sqrt(x)\ninit x = 2, y = 0", 10);
+  EXPECT_EQ(stopped.range_since, 0.625);
+  EXPECT_NEAR(stopped.maximum.at(0), 1.375, 1e-8);
+}
+
+TEST(Simulate, AnAuxiliaryWithALongDelayLeavesTheSolutionAlone) {
+  const std::string text = "x'=delay(x,1)\nx(0)=exp(-(20*(t+0.5))^2)\ninit x=0\n@ delay=1e6\n";
+  const auto end = [](const std::string& file) {
+    return simulate(Model::parse(file, "m.ode"), {{}, 1}).state[0].back();
+  };
+  EXPECT_NEAR(end(text), std::sqrt(pi) / 20, 1e-8);
+  EXPECT_EQ(end(text + "aux old=delay(x,1e6)"), end(text));
 }
 
 TEST(Simulate, CanBeCancelled) {

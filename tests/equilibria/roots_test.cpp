@@ -186,7 +186,7 @@ TEST(Roots, ThatCrowdOnACurveAreAllFound) {
 
 TEST(Generator, ConvergesFasterThanAnyPower) {
   const detail::Characteristic matrix{
-      1, {{0, 0, 0, -1}, {0, 0, 1, -2}}, Eigen::Vector2d(0, 1), Eigen::Vector2d(0, 0)};
+      1, {{0, 0, 0, -1}, {0, 0, 1, -2}}, {detail::Delay::constant(0), detail::Delay::constant(1)}};
   const auto error = [&](int degree) {
     double least = 1e9;
     for (const Complex value : detail::generator_eigenvalues(matrix, degree, 0)) {

@@ -1,3 +1,4 @@
+#include "expression/taylor.hpp"
 #include "model/field.hpp"
 #include "numerics/random.hpp"
 #include "support.hpp"
@@ -25,7 +26,6 @@ void check_derivatives(const std::string& expression, std::uint32_t seed) {
   Random random(seed);
   const Vector at = 0.55 + 0.2 * random.vector(field.inputs()).array();
   const Vector u = random.vector(field.inputs());
-  const Vector v = random.vector(field.inputs());
   const auto entries = [&](const Vector& input) {
     return Vector(field.jacobian().at(input).tail(field.entries().size()));
   };
@@ -37,8 +37,8 @@ void check_derivatives(const std::string& expression, std::uint32_t seed) {
                expression);
   expect_close(field.second_derivative(at, u),
                difference([&](double h) { return entries(at + h * u); }), expression);
-  expect_close(field.third_derivative(at, u, v),
-               difference([&](double h) { return field.second_derivative(at + h * v, u); }),
+  expect_close(derivative_along<2>(field.jacobian(), at, u).tail(field.entries().size()),
+               difference([&](double h) { return field.second_derivative(at + h * u, u); }),
                expression);
 }
 
@@ -77,12 +77,64 @@ TEST(Derivatives, OfAPowerWithAFreeExponentExistAtZero) {
   const Model model = Model::parse("param n = 2\nx' = x^n");
   const int free = 0;
   const Field field(model.definition(), model.definition().defaults, {&free, 1});
-  const Vector at = Eigen::Vector2d(0, 2);
-  const Vector along = Eigen::Vector2d(1, 0);
+  const Vector at = Eigen::Vector3d(0, 2, 0);
+  const Vector along = Eigen::Vector3d(1, 0, 0);
   const Index k = field.entries()[0].input == 0 ? 0 : 1;
   EXPECT_TRUE(field.jacobian().at(at).isZero(0));
   EXPECT_EQ(field.second_derivative(at, along)[k], 2);
-  EXPECT_EQ(field.third_derivative(at, along, along)[k], 0);
+  EXPECT_EQ(derivative_along<2>(field.jacobian(), at, along)[1 + k], 0);
+}
+
+/// The seventh derivative of a formula in x along a direction.
+template <typename Scalar>
+Scalar seventh(const std::string& formula, double x, Scalar direction) {
+  const Model model = Model::parse("x' = " + formula);
+  const Field field(model.definition(), {});
+  return derivative_along<7, Scalar>(field.rates(), Eigen::Vector2d(x, 0),
+                                     Eigen::Vector2<Scalar>(direction, 0))[0];
+}
+
+TEST(Derivatives, OfHighOrderAgreeWithClosedForms) {
+  const double x = 0.7;
+  const double hermite = 64 * std::pow(x, 6) - 480 * std::pow(x, 4) + 720 * x * x - 120;
+  const std::vector<std::tuple<std::string, double, double>> cases{
+      {"exp(2*x)", x, 128 * std::exp(2 * x)},
+      {"sin(x)*cos(x)", x, -64 * std::cos(2 * x)},
+      {"log(x)", x, 720 / std::pow(x, 7)},
+      {"x/(1 + x)", x, 5040 / std::pow(1 + x, 8)},
+      {"x^2.5", x, std::tgamma(3.5) / std::tgamma(-3.5) * std::pow(x, -4.5)},
+      {"sqrt(x)", x, std::tgamma(1.5) / std::tgamma(-5.5) * std::pow(x, -6.5)},
+      {"3^x", x, std::pow(std::log(3), 7) * std::pow(3, x)},
+      {"erf(x)", x, 2 * std::numbers::inv_sqrtpi * hermite * std::exp(-x * x)},
+      {"x^x", 1, -42},  // From the series about 1, as the others are from those about 0.
+      {"tan(x)", 0, 272},
+      {"tanh(x)", 0, -272},
+      {"asin(x)", 0, 225},
+      {"atan(x)", 0, -720},
+      {"besselj(1, x)", 0, -35.0 / 128}};
+  for (const auto& [formula, at, exact] : cases) {
+    EXPECT_NEAR(seventh(formula, at, 1.0) / exact, 1, 1e-12) << formula;
+    const Complex direction(0.6, -1.1);
+    EXPECT_LT(std::abs(seventh(formula, at, direction) / std::pow(direction, 7) / exact - 1.0),
+              1e-11)
+        << formula;
+  }
+}
+
+TEST(Delay, TheSymbolsDerivativesAgreeWithDifferences) {
+  const auto delay = [](double s) { return Delay{{{0.5 + 2 * s, 0.3, 2}, {1.5 - s, -0.8, -1}}}; };
+  const Complex lambda(-0.4, 2);
+  const auto parts = [](Complex z) { return Vector(Eigen::Vector2d(z.real(), z.imag())); };
+  const Symbol symbol = delay(0).symbol(lambda);
+  expect_close(parts(symbol.value),
+               parts(0.3 * std::exp(-0.5 * lambda) - 0.8 * std::exp(-1.5 * lambda)), "value");
+  expect_close(parts(symbol.by_lambda),
+               difference([&](double h) { return parts(delay(0).symbol(lambda + h).value); }),
+               "by λ");
+  expect_close(parts(symbol.slope),
+               difference([&](double h) { return parts(delay(h).symbol(lambda).value); }), "slope");
+  EXPECT_LE(std::abs(symbol.value), delay(0).bound(lambda.real()));
+  EXPECT_EQ(delay(0).reach(), 1.5);
 }
 
 TEST(Tape, ManyPointsAtOnceEqualEachAlone) {

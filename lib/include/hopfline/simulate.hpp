@@ -26,6 +26,12 @@ struct SimulateResult : CommonResult {
   std::vector<std::vector<double>> state;  ///< By state, then by time.
   long steps = 0;                          ///< Accepted by the integrator.
   std::vector<Auxiliary> auxiliary;
+  /// The range of each state, then of each auxiliary quantity, from `range_since` to the end: over
+  /// the second half of a complete run. It comes from the dense output, and so does not depend on
+  /// `dt`. Both are NaN for a quantity that is not always defined there.
+  std::vector<double> minimum;
+  std::vector<double> maximum;
+  double range_since = 0;
 };
 
 /// The solution that starts from the model's history. Throws InputError.

@@ -13,21 +13,33 @@
 namespace hopfline::detail {
 namespace {
 
-/// The model with the time as one more parameter; nothing if the time does not occur.
-std::optional<Definition> with_time_as_parameter(const Definition& model) {
-  std::vector<NodeId> rates;
-  for (const Located& rate : model.rates) rates.push_back(rate.expression);
-  const auto uses_time = [&](NodeId id) { return model.graph.contains(id, Op::Time); };
-  if (std::none_of(rates.begin(), rates.end(), uses_time)) return {};
-  Definition copy = model;
-  Graph& graph = copy.graph;
-  const auto index = static_cast<int>(model.parameters.size());
-  rates = graph.rewrite(graph, rates, [&](const GraphNode& leaf, Expr delay) {
-    if (leaf.op == Op::State) return graph.state(leaf.index, delay);
-    return graph.leaf(Op::Parameter, leaf.op == Op::Time ? index : leaf.index);
-  });
-  for (std::size_t j = 0; j < rates.size(); ++j) copy.rates[j].expression = rates[j];
-  return copy;
+/// The moment at which a forced model is sized up; at 0 the forcing is often absent.
+constexpr double kTypicalTime = 0.382;
+
+/// The cause of a fault, at a time in words.
+std::string cause_of(const Fault& fault, const std::string& time, const Model& model) {
+  const std::string state = quote(model.states()[fault.state]);
+  switch (fault.kind) {
+    case Fault::Kind::Unbounded:
+      return fmt::format("the solution blows up: {} grows without bound at t = {}", state, time);
+    case Fault::Kind::NotFinite:
+      return fmt::format("the equation for {} gives NaN or infinity at t = {}", state, time);
+    case Fault::Kind::Stiff:
+      return fmt::format(
+          "the problem is too stiff at t = {}: a fast decay of {} keeps the steps so short "
+          "that the end is out of reach",
+          time, state);
+    case Fault::Kind::Memory:
+      return fmt::format(
+          "the steps at t = {} are so short that one delay of them would not fit in 800 MB; "
+          "the problem may be stiff",
+          time);
+    default:
+      return fmt::format(
+          "the steps shrink to nothing at t = {}: the equation for {} is singular there, very "
+          "stiff, or slides along a jump",
+          time, state);
+  }
 }
 
 /// The hints' `init`, with each missing value a little above the equilibrium. The offsets differ,
@@ -61,16 +73,12 @@ bool is_own(const Definition& model, const CommonOptions& options, const Hints& 
 
 }  // namespace
 
-InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result,
-                                          double least_span) {
+InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result) {
   const Definition& model = result.model.definition();
-  std::vector<double> parameters = result.parameters;
+  const std::vector<double>& parameters = result.parameters;
   warn_of_reading(result);
   check_delays(model, parameters);
-  const std::optional<Definition> forced = with_time_as_parameter(model);
-  const auto time_index = static_cast<int>(parameters.size());
-  if (forced) parameters.push_back(0.382);  // For sizes only; at 0 the forcing is often absent.
-  const Field frozen(forced ? *forced : model, parameters);
+  Field frozen = Field::with_time(model, parameters, kTypicalTime);
   const Hints hints = hints_at(model, parameters, options);
   const Vector constants = completed(hints, frozen, result);
 
@@ -88,12 +96,13 @@ InitialValueProblem initial_value_problem(const CommonOptions& options, CommonRe
                                            : graph.constant(parameters[leaf.index]);
               })[0]);
   }
-  Program program(graph, formulas, 1);
-  const auto function = [&](double time, std::span<double> values) {
-    *program.inputs() = time;
-    program.run();
+  const TimeFunction function = [tape = Tape(graph, formulas)](double time,
+                                                               std::span<double> values) {
+    std::ranges::copy(tape.at(Vector::Constant(1, time)), values.begin());
+  };
+  const auto checked = [&](double time, std::span<double> values) {
+    function(time, values);
     for (std::size_t j = 0; j < values.size(); ++j) {
-      values[j] = program[j];
       if (std::isfinite(values[j])) continue;
       throw InputError(fmt::format("{}: the history (init) of {} is not finite at t = {:.6g}",
                                    model.source.name, quote(model.states[j]), time));
@@ -102,10 +111,10 @@ InitialValueProblem initial_value_problem(const CommonOptions& options, CommonRe
 
   start = start.array().isFinite().select(start, constants);
   const Units units = natural_units(frozen, start);
-  Flow flow(forced ? Field(*forced, parameters, {&time_index, 1}) : frozen,
+  Flow flow(frozen.forced() ? Field::with_time(model, parameters) : std::move(frozen),
             as_list(state_scale(start, 0.2 * units.state)), units.rate);
-  History history = fit_history(flow, function, options.tolerance, least_span);
-  history.start = as_list(start);
+  History history = fit_history(flow, checked, options.tolerance, as_list(start));
+  history.function = function;
   if (!history.resolved)
     give_up(result, "the history varies too fast to be resolved to the tolerance");
   return {std::move(flow), std::move(history)};
@@ -122,35 +131,27 @@ double rounded_down(double value) {
   return power * (leading >= 5 ? 5 : leading >= 2 ? 2 : 1);
 }
 
-std::string describe(const Fault& fault, double time, const Model& model) {
-  const std::string state = quote(model.states()[fault.state]);
-  switch (fault.kind) {
-    case Fault::Kind::Unbounded:
-      return fmt::format("the solution blows up: {} grows without bound at t = {:.8g}", state,
-                         time);
-    case Fault::Kind::NotFinite:
-      return fmt::format("the equation for {} gives NaN or infinity at t = {:.8g}", state, time);
-    case Fault::Kind::Stiff:
-      return fmt::format(
-          "the problem is too stiff at t = {:.8g}: a fast decay of {} keeps the steps so short "
-          "that the end is out of reach",
-          time, state);
-    case Fault::Kind::Memory:
-      return fmt::format(
-          "the steps at t = {:.8g} are so short that one delay of them would not fit in 800 MB; "
-          "the problem may be stiff",
-          time);
-    default:
-      return fmt::format(
-          "the steps shrink to nothing at t = {:.8g}: the equation for {} is singular there, very "
-          "stiff, or slides along a jump",
-          time, state);
+std::string describe(const Fault& fault, const Model& model) {
+  const auto text = [](double time) { return fmt::format("{:.8g}", time); };
+  if (!fault.rerun) return cause_of(fault, text(fault.time), model);
+  const Fault::Rerun& rerun = *fault.rerun;
+  if (rerun.agrees) {
+    const double unit =
+        std::pow(10.0, std::ceil(std::log10(2 * std::abs(rerun.time - fault.time))));
+    return cause_of(fault, text(unit > 0 ? unit * std::round(rerun.time / unit) : rerun.time),
+                    model);
   }
+  return fmt::format(
+      "it is uncertain whether and when the true solution breaks down, as amplified errors of "
+      "integration "
+      "may decide that: with a tolerance of {:.2g} it {} t = {:.3g}, while in this run {}",
+      rerun.tolerance, rerun.kind == Fault::Kind::None ? "goes on past" : "breaks down near",
+      rerun.time, cause_of(fault, fmt::format("{:.3g}", fault.time), model));
 }
 
 bool report_progress(const Integrator& integrator, const Observer& observer) {
-  if (integrator.steps() % 256 != 0) return false;
-  if (observer.progress && integrator.steps() % 4096 == 0)
+  if (integrator.steps() % kStepsBetweenPolls != 0) return false;
+  if (observer.progress && integrator.steps() % (16 * kStepsBetweenPolls) == 0)
     observer.progress(fmt::format("t = {:.6g} of {:.6g}", integrator.time(), integrator.horizon));
   return observer.cancelled && observer.cancelled();
 }

@@ -17,10 +17,8 @@ struct InitialValueProblem {
 };
 
 /// The equations at `result.parameters`, and the model's history with the options laid over it. A
-/// state without one starts near the equilibrium, which the result then records. The history
-/// covers the longest delay, and at least `least_span`. Throws InputError.
-InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result,
-                                          double least_span = 0);
+/// state without one starts near the equilibrium, which the result then records. Throws InputError.
+InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result);
 
 /// Throws InputError unless the value is positive and finite.
 void check_positive(const std::optional<double>& value, std::string_view option);
@@ -28,8 +26,9 @@ void check_positive(const std::optional<double>& value, std::string_view option)
 /// The largest of 1, 2 and 5 times a power of ten that does not exceed the value.
 double rounded_down(double value);
 
-/// Such as "'x' grows without bound at t = 2".
-std::string describe(const Fault& fault, double time, const Model& model);
+/// Such as "'x' grows without bound at t = 2". A time has the digits that its rerun confirms; if
+/// there are none, it says that the fault is uncertain.
+std::string describe(const Fault& fault, const Model& model);
 
 /// Tells the observer how far an integration has got, now and then. True if it is cancelled.
 bool report_progress(const Integrator& integrator, const Observer& observer);

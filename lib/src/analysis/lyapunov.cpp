@@ -17,13 +17,16 @@ namespace {
 
 using namespace detail;
 
+// All empirical.
 constexpr int kMostExponents = 200;
-constexpr double kTransientShare = 0.2;  // of the whole run, so that it grows with it
-constexpr double kShortestRun = 400;     // time scales
+constexpr double kTransientShare = 0.2;    // of the whole run, so that it grows with it
+constexpr double kShortestRun = 400;       // time scales
+constexpr double kLeastTransient = 50;     // time scales
+constexpr double kDefaultAccuracy = 0.01;  // of the exponent, or of one over the time scale
 constexpr long kManySteps = 200'000;
 constexpr double kMostCost = 6e10;  // about a minute
 
-void check_count(int count, const Field& field, const Flow& flow) {
+void check_count(int count, const Flow& flow) {
   if (count < 1 || count > kMostExponents) {
     throw InputError(
         fmt::format("count: it is {}, but must be between 1 and {}", count, kMostExponents));
@@ -31,7 +34,7 @@ void check_count(int count, const Field& field, const Flow& flow) {
   if (count <= flow.states()) return;
   const Vector size = as_vector(flow.size);
   const Vector anywhere = size.array() * (1 + 0.3 * Random(0).vector(size.size()).array());
-  if (characteristic_at(field, {anywhere, {}, size, flow.rate}).reduced().memory() > 0) return;
+  if (characteristic_at(flow.field, {anywhere, {}, size, flow.rate}).reduced().memory() > 0) return;
   throw InputError(fmt::format(
       "count: it is {}, but with no delay in a feedback loop the model has only {} exponents",
       count, flow.states()));
@@ -56,6 +59,7 @@ class Averaging {
   Averaging(const InitialValueProblem& problem, LyapunovResult& result, const Observer& observer)
       : result_(result),
         observer_(observer),
+        history_(problem.history),
         integrator_(problem.flow, problem.history, tangent_tolerance(result.options.tolerance),
                     result.options.count),
         growth_(integrator_) {}
@@ -64,11 +68,13 @@ class Averaging {
     const LyapunovOptions& options = result_.options;
     const Flow& flow = integrator_.flow();
     if (options.time) {
-      const double transient = std::max(*options.time * kTransientShare, 50 * flow.time_scale());
+      const double transient =
+          std::max(*options.time * kTransientShare, kLeastTransient * flow.time_scale());
       const bool reached = advance(transient + *options.time);
       estimate(reached ? transient : kTransientShare * integrator_.time());
     } else {
-      result_.accuracy = options.accuracy.value_or(rounded_down(0.01 / flow.time_scale()));
+      result_.accuracy =
+          options.accuracy.value_or(rounded_down(kDefaultAccuracy / flow.time_scale()));
       run_to_accuracy(std::max(4 * flow.time_scale(), kShortestRun * flow.memory));
     }
     if (order_.empty() && result_.complete)
@@ -111,7 +117,8 @@ class Averaging {
   double largest_excess(const std::vector<double>& errors) const {
     double largest = 0;
     for (std::size_t k = 0; k < errors.size(); ++k) {
-      const double share = result_.options.accuracy ? 0 : 0.01 * std::abs(result_.exponents[k]);
+      const double share =
+          result_.options.accuracy ? 0 : kDefaultAccuracy * std::abs(result_.exponents[k]);
       largest = std::max(largest, errors[k] / std::max(result_.accuracy, share));
     }
     return largest;
@@ -122,7 +129,8 @@ class Averaging {
     while (integrator_.time() < until) {
       std::string trouble;
       if (const Fault fault = integrator_.step(until)) {
-        trouble = describe(fault, integrator_.time(), result_.model);
+        trouble =
+            describe(with_rerun(fault, integrator_, history_, observer_.cancelled), result_.model);
         if (fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
           trouble += "; or the last exponent asked for is too far below the first";
         broke_down_ = true;
@@ -193,6 +201,7 @@ class Averaging {
 
   LyapunovResult& result_;
   const Observer& observer_;
+  const History& history_;
   Integrator integrator_;
   Growth growth_;
   std::vector<int> order_;          ///< The tangents, by falling exponent.
@@ -210,9 +219,9 @@ LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
   check_positive(options.time, "time");
   check_positive(options.accuracy, "accuracy");
   if (options.time && options.accuracy) throw InputError("give either time or accuracy, not both");
-  const Field field(definition, result.parameters);
+  const Field autonomous(definition, result.parameters);
   const InitialValueProblem problem = initial_value_problem(options, result);
-  check_count(options.count, field, problem.flow);
+  check_count(options.count, problem.flow);
   Averaging(problem, result, observer).run();
   return result;
 }

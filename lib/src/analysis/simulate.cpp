@@ -7,7 +7,7 @@
 
 #include "analysis/common.hpp"
 #include "analysis/initial_value.hpp"
-#include "dynamics/auxiliaries.hpp"
+#include "dynamics/ranges.hpp"
 #include "hopfline/error.hpp"
 
 namespace hopfline {
@@ -16,13 +16,19 @@ namespace {
 using namespace detail;
 
 constexpr double kMostOutput = 5e7;  // numbers
+// Without a spacing, the output is thinned to this many numbers, but within these numbers of rows.
+constexpr std::size_t kThinnedOutput = 4'000'000;
+constexpr std::size_t kFewestRows = 2000;
+constexpr std::size_t kMostRows = 400'000;
+constexpr double kDefaultTime = 60;  // time scales
 
 /// Writes the solution into the result, from the dense output of each step.
 class Output {
  public:
-  Output(SimulateResult& result, Auxiliaries auxiliaries, double end, std::optional<double> spacing)
+  Output(SimulateResult& result, const Auxiliaries& auxiliaries, double end,
+         std::optional<double> spacing)
       : result_(result),
-        auxiliaries_(std::move(auxiliaries)),
+        auxiliaries_(auxiliaries),
         end_(end),
         spacing_(spacing),
         present_(result.model.states().size()) {
@@ -30,7 +36,7 @@ class Output {
     for (const std::string& name : result.model.definition().auxiliaries)
       result.auxiliary.push_back({name});
     const std::size_t columns = result.state.size() + result.auxiliary.size();
-    most_ = std::clamp<std::size_t>(4'000'000 / columns, 2000, 400'000);
+    most_ = std::clamp<std::size_t>(kThinnedOutput / columns, kFewestRows, kMostRows);
   }
 
   void add_present(const Integrator& integrator) {
@@ -70,10 +76,9 @@ class Output {
   void add_row(const Past& past, double time, std::span<const double> state) {
     result_.time.push_back(time);
     for (std::size_t j = 0; j < state.size(); ++j) result_.state[j].push_back(state[j]);
-    auxiliaries_.evaluate(past, time, state);
-    for (std::size_t k = 0; k < result_.auxiliary.size(); ++k)
-      result_.auxiliary[k].values.push_back(std::isfinite(auxiliaries_[k]) ? auxiliaries_[k]
-                                                                           : kNaN);
+    if (auxiliaries_.size() == 0) return;
+    const Vector values = auxiliaries_.at(past, time, state);
+    for (Index k = 0; k < values.size(); ++k) result_.auxiliary[k].values.push_back(values[k]);
   }
 
   void thin() {
@@ -84,7 +89,7 @@ class Output {
   }
 
   SimulateResult& result_;
-  Auxiliaries auxiliaries_;
+  const Auxiliaries& auxiliaries_;
   double end_;
   std::optional<double> spacing_;
   std::vector<double> present_;
@@ -102,10 +107,10 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
   check_positive(options.time, "time");
   check_positive(options.dt, "dt");
   check_delays(definition, definition.auxiliary_delays, result.parameters);
-  const Auxiliaries auxiliaries(definition, result.parameters);
-  const auto [flow, history] = initial_value_problem(options, result, auxiliaries.memory());
-  const double end =
-      options.time.value_or(definition.total_time.value_or(rounded_down(60 * flow.time_scale())));
+  const auto [flow, history] = initial_value_problem(options, result);
+  const Auxiliaries auxiliaries(definition, result.parameters, history.function);
+  const double end = options.time.value_or(
+      definition.total_time.value_or(rounded_down(kDefaultTime * flow.time_scale())));
   const std::optional<double> spacing = options.dt ? options.dt : definition.output_step;
   const auto columns = static_cast<double>(1 + flow.states() + definition.auxiliaries.size());
   if (spacing && end / *spacing * columns > kMostOutput) {
@@ -118,10 +123,14 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
   integrator.horizon = end;
   integrator.keep = std::max(flow.memory, auxiliaries.memory());
   Output output(result, auxiliaries, end, spacing);
+  RangeFinder finder(integrator, auxiliaries, end);
   output.add_present(integrator);
   for (bool stopped = false; !stopped && integrator.time() < end;) {
     const Fault fault = integrator.step(end);
-    if (integrator.steps() > result.steps) output.add_step(integrator);
+    if (integrator.steps() > result.steps) {
+      output.add_step(integrator);
+      finder.follow();
+    }
     result.steps = integrator.steps();
     stopped = fault || report_progress(integrator, observer);
     if (fault) {
@@ -129,12 +138,19 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
       for (int j = 0; j < std::min(flow.states(), 6); ++j)
         place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", model.states()[j],
                              integrator.state(j));
-      give_up(result, describe(fault, integrator.time(), model) + place);
+      give_up(result,
+              describe(with_rerun(fault, integrator, history, observer.cancelled), model) + place);
     } else if (stopped) {
       give_up(result, fmt::format("cancelled at t = {:.8g}", integrator.time()));
     }
   }
   output.add_present(integrator);
+  if (result.steps > 0) {
+    const Ranges ranges = finder.ranges();
+    result.minimum = as_list(ranges.least);
+    result.maximum = as_list(ranges.greatest);
+    result.range_since = ranges.since;
+  }
   if (output.stride() > 1) {
     warn(result,
          fmt::format("the output holds one step in {}; --dt sets its spacing", output.stride()));

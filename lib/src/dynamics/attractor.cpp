@@ -19,7 +19,15 @@ constexpr double kFirstStretch = 20;
 constexpr double kLeastForChaos = 250;  // in the last stretch, which is half of the whole
 constexpr double kMostInStretch = 4000;
 constexpr long kMostSteps = 3'000'000;
+constexpr double kLongestRun = 1e9;  // time scales
 constexpr int kMostStatesForNewton = 24;
+// Distances, in the states' sizes or swings.
+constexpr double kUnbounded = 1e30;
+constexpr double kNearLimit = 0.3;
+constexpr double kLinearNeighbourhood = 0.05;
+constexpr double kLeastGapOfChaos = 1e-4;
+/// Derived, as a logarithm: it takes the smallest double to 1.
+constexpr double kGrowthFromNothing = 750;
 /// A transient can stretch a perturbation by no more than the precision that it starts with.
 constexpr double kLeastGrowthOfChaos = 20;  // as a logarithm
 
@@ -28,8 +36,8 @@ constexpr double kLeastGrowthOfChaos = 20;  // as a logarithm
 /// the nonlinear terms have died out. As a `last_resort`, faster will do: then they are helping.
 bool approaches(double before, double after, double span, double decay, bool last_resort) {
   const double ratio = std::log(after / before) / span / decay;
-  return decay < 0 &&
-         (last_resort ? after < 0.3 && ratio > 0.5 : after < 0.05 && ratio > 0.7 && ratio < 1.4);
+  return decay < 0 && (last_resort ? after < kNearLimit && ratio > 0.5
+                                   : after < kLinearNeighbourhood && ratio > 0.7 && ratio < 1.4);
 }
 
 class Classifier {
@@ -37,13 +45,14 @@ class Classifier {
   Classifier(const Flow& flow, const History& history, const Equations& equations, int observed,
              double tolerance)
       : flow_(flow),
+        history_(history),
         equations_(equations),
         observed_(observed),
         integrator_(flow, history, tolerance, 1),
         growth_(integrator_),
         stretch_(integrator_, 1, observed, observed) {
     integrator_.keep = 1.5 * flow.memory;
-    integrator_.bound = 1e30;
+    integrator_.bound = kUnbounded;
   }
 
   std::optional<Attractor> run(const std::function<bool()>& cancelled) {
@@ -59,9 +68,16 @@ class Classifier {
         break;
       }
     }
-    result_.time = integrator_.time();
-    if (!result_.fault) result_.end = integrator_.past().tail(result_.time - integrator_.keep, 2);
-    if (result_.fault.kind == Fault::Kind::Unbounded) result_.cell.regime = Regime::Unbounded;
+    if (result_.fault) {
+      const Fault& fault = result_.fault =
+          with_rerun(result_.fault, integrator_, history_, cancelled);
+      if (cancelled()) return {};
+      if (fault.kind == Fault::Kind::Unbounded &&
+          (fault.rerun->agrees || fault.rerun->kind == fault.kind))
+        result_.cell.regime = Regime::Unbounded;
+    } else {
+      result_.end = integrator_.past().tail(integrator_.time() - integrator_.keep, 2);
+    }
     result_.cell.computed = true;
     return std::move(result_);
   }
@@ -77,10 +93,10 @@ class Classifier {
       if (result_.fault) return true;
       tangent_lost_ = !growth_.follow(integrator_) || tangent_lost_;
       stretch_.follow(integrator_);
-      if (integrator_.steps() % 256 == 0 && cancelled()) return false;
+      if (integrator_.steps() % kStepsBetweenPolls == 0 && cancelled()) return false;
     }
     last_ = 2 * integrator_.steps() > kMostSteps || length() > kMostInStretch ||
-            until > 1e9 * flow_.time_scale();
+            until > kLongestRun * flow_.time_scale();
     return !cancelled();
   }
 
@@ -133,7 +149,7 @@ class Classifier {
   /// Once the smallest double would have grown large, the solution will never leave.
   void suspect(const std::string& doubt, double growth_rate) {
     doubt_ = doubt + "; try another history";
-    last_ = last_ || growth_rate * (stretch_.to - stretch_.from) > 750;
+    last_ = last_ || growth_rate * (stretch_.to - stretch_.from) > kGrowthFromNothing;
   }
 
   bool at_equilibrium() {
@@ -151,7 +167,7 @@ class Classifier {
     };
     Vector middle(size.size());
     for (Index j = 0; j < size.size(); ++j) middle[j] = (late.least[j] + late.greatest[j]) / 2;
-    if (distance(late, middle) > 0.3) return false;
+    if (distance(late, middle) > kNearLimit) return false;
     const auto x = solve_steady(equations_.fixed, middle, size);
     if (!x) return false;
     const double before = distance(early, *x);
@@ -249,7 +265,7 @@ class Classifier {
     if (!doubt_.empty() || (length() < kLeastForChaos && !(last_ && length() > 50))) return false;
     // A solution that is held on an unstable cycle by a symmetry stretches perturbations too.
     const auto close = recurrences(stretch_.section.points, SectionMetric(stretch_, flow_));
-    return (close.empty() || close.back().gap > 1e-4) && stationary() && diverging() &&
+    return (close.empty() || close.back().gap > kLeastGapOfChaos) && stationary() && diverging() &&
            conclude(Regime::Chaotic, exponent(), stretch_.observed.values);
   }
 
@@ -274,6 +290,7 @@ class Classifier {
   }
 
   const Flow& flow_;
+  const History& history_;
   const Equations& equations_;
   int observed_;
   Integrator integrator_;

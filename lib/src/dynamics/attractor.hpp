@@ -25,7 +25,6 @@ struct Attractor {
   Fault fault;
   std::optional<Past> end;     ///< The last delay and a half of the solution, unless it broke down.
   std::optional<Orbit> orbit;  ///< If it is periodic, and collocation confirms that.
-  double time = 0;             ///< For which it was followed.
 };
 
 /// Follows a solution over stretches of doubling length until the evidence for one regime is

@@ -5,14 +5,14 @@
 
 namespace hopfline::detail {
 
-BreakingPoints::BreakingPoints(std::vector<double> delays) : delays_(std::move(delays)) {
-  std::erase(delays_, 0.0);
+BreakingPoints::BreakingPoints(std::vector<double> delays, int order)
+    : delays_(std::move(delays)), highest_derivative_(order) {
   for (const double delay : delays_) memory_ = std::max(memory_, delay);
   // With very many delays their sums are countless and each jump is slight, so the error control is
   // left to deal with the higher derivatives.
   constexpr double kMostPoints = 5000;
   double sums = 1;
-  for (int terms = 1; terms < 5 && highest_derivative_ == 5; ++terms) {
+  for (int terms = 1; terms < order && highest_derivative_ == order; ++terms) {
     sums *= static_cast<double>(delays_.size() + terms) / terms;
     if (sums > kMostPoints) highest_derivative_ = std::max(terms, 2);
   }

@@ -10,7 +10,8 @@ namespace hopfline::detail {
 /// back, at each t + τ, as one in derivative k + 1; it is followed as long as the method feels it.
 class BreakingPoints {
  public:
-  explicit BreakingPoints(std::vector<double> delays);
+  /// For positive delays, and a method of this order.
+  BreakingPoints(std::vector<double> delays, int order);
 
   /// Times closer than this near t are the same but for rounding.
   double blur(double time) const;
@@ -24,7 +25,7 @@ class BreakingPoints {
  private:
   std::vector<double> delays_;
   double memory_ = 0;
-  int highest_derivative_ = 5;
+  int highest_derivative_;
   std::map<double, int> ahead_;
 };
 

@@ -2,57 +2,59 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <utility>
 
 namespace hopfline::detail {
 
 Evaluator::Evaluator(const Flow& flow, int lanes)
     : flow_(&flow),
       lanes_(lanes),
-      rates_(flow.rates),
-      jacobian_(flow.jacobian),
+      rates_(flow.field.rates()),
+      jacobian_(flow.field.jacobian()),
       timers_(flow.timers),
       jumps_(flow.jumps),
-      slots_(flow.slots.size() * lanes),
-      cursors_(flow.delays.size()) {}
+      slots_(flow.field.slot_count() * lanes),
+      cursors_(flow.readings.empty() ? 0 : flow.readings.back().tap + 1) {}
 
 template <int Lanes>
 void Evaluator::evaluate(const Past& past, double time, const double* y, double* slope) {
   const Flow& flow = *flow_;
   const int lanes = Lanes > 0 ? Lanes : lanes_;
-  Program& program = lanes == 1 ? rates_ : jacobian_;
-  double* input = program.inputs();
-  double* values = slots_.data();
+  Registers<>& tape = lanes == 1 ? rates_ : jacobian_;
+  double* input = tape.inputs();
   const Quartic* piece = nullptr;
   double theta = 0;
   int located = 0;
-  for (const auto [state, delay] : flow.slots) {
-    if (delay != located) {
-      located = delay;
-      const double then = time - flow.delays[delay];
-      const std::size_t k = past.find(then, std::min(cursors_[delay], past.pieces() - 1));
-      cursors_[delay] = k;
+  int slot = -1;
+  for (const Field::Reading& read : flow.readings) {
+    if (read.tap != located) {
+      located = read.tap;
+      const double then = time - read.lag;
+      const std::size_t k = past.find(then, std::min(cursors_[read.tap], past.pieces() - 1));
+      cursors_[read.tap] = k;
       piece = past.piece(k).data();
       theta = std::max(0.0, (then - past.start(k)) / past.width(k));
     }
-    for (int k = 0; k < lanes; ++k) {
-      values[k] = delay == 0 ? y[state * lanes + k] : value_at(piece[state * lanes + k], theta);
+    const bool adds = std::exchange(slot, read.slot) == read.slot;
+    double* values = &slots_[slot * lanes];
+    for (int k = 0, i = read.state * lanes; k < lanes; ++k, ++i) {
+      const double value = read.tap == 0 ? y[i] : read.weight * value_at(piece[i], theta);
+      values[k] = adds ? values[k] + value : value;
     }
-    *input++ = values[0];
-    values += lanes;
+    input[slot] = values[0];
   }
-  *input = time_ = time;
-  program.run();
+  input[slot + 1] = time_ = time;
+  tape.run();
 
   const int n = flow.states();
   for (int j = 0; j < n; ++j) {
-    slope[j * lanes] = program[j];
+    slope[j * lanes] = tape[j];
     for (int k = 1; k < lanes; ++k) slope[j * lanes + k] = 0;
   }
-  for (std::size_t e = 0; lanes > 1 && e < flow.entries.size(); ++e) {
-    const auto [row, slot] = flow.entries[e];
-    const double entry = program[n + e];
-    for (int k = 1; k < lanes; ++k) slope[row * lanes + k] += entry * slots_[slot * lanes + k];
+  for (std::size_t e = 0; lanes > 1 && e < flow.field.entries().size(); ++e) {
+    const auto [row, column] = flow.field.entries()[e];
+    const double entry = tape[n + e];
+    for (int k = 1; k < lanes; ++k) slope[row * lanes + k] += entry * slots_[column * lanes + k];
   }
 }
 
@@ -65,24 +67,24 @@ void Evaluator::operator()(const Past& past, double time, const double* y, doubl
   }
 }
 
-void Evaluator::run_on_slots(Program& program) {
-  const std::size_t count = flow_->slots.size();
-  for (std::size_t k = 0; k < count; ++k) program.inputs()[k] = slots_[k * lanes_];
-  program.inputs()[count] = time_;
-  program.run();
+void Evaluator::run_on_slots(Registers<>& tape) {
+  const Index count = flow_->field.slot_count();
+  for (Index k = 0; k < count; ++k) tape.inputs()[k] = slots_[k * lanes_];
+  tape.inputs()[count] = time_;
+  tape.run();
 }
 
-std::vector<bool> Evaluator::signs_of(const Program& program) {
-  std::vector<bool> signs(program.outputs());
-  for (std::size_t k = 0; k < signs.size(); ++k) signs[k] = program[k] >= 0;
+std::vector<bool> Evaluator::signs_of(const Registers<>& tape) {
+  std::vector<bool> signs(tape.outputs());
+  for (std::size_t k = 0; k < signs.size(); ++k) signs[k] = tape[k] >= 0;
   return signs;
 }
 
 void Evaluator::measure_terms(std::span<double> sizes) {
   if (lanes_ == 1) run_on_slots(jacobian_);
   std::fill(sizes.begin(), sizes.end(), 0);
-  for (std::size_t e = 0; e < flow_->entries.size(); ++e) {
-    const auto [row, slot] = flow_->entries[e];
+  for (std::size_t e = 0; e < flow_->field.entries().size(); ++e) {
+    const auto [row, slot] = flow_->field.entries()[e];
     const double term = std::abs(jacobian_[sizes.size() + e] * slots_[slot * lanes_]);
     if (std::isfinite(term)) sizes[row] += term;
   }
@@ -95,7 +97,7 @@ void Evaluator::measure_terms(std::span<double> sizes) {
 double Evaluator::next_switch(double from, double to) {
   constexpr int kSamples = 8;
   const auto signs_at = [&](double time) {
-    timers_.inputs()[flow_->slots.size()] = time;
+    timers_.inputs()[flow_->field.time_input()] = time;
     timers_.run();
     return signs_of(timers_);
   };
@@ -109,7 +111,7 @@ double Evaluator::next_switch(double from, double to) {
     }
     return high;
   }
-  return std::numeric_limits<double>::infinity();
+  return kInfinity;
 }
 
 void Evaluator::rewind(std::size_t pieces) {

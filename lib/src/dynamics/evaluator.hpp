@@ -31,15 +31,15 @@ class Evaluator {
  private:
   template <int Lanes>
   void evaluate(const Past& past, double time, const double* y, double* slope);
-  void run_on_slots(Program& program);
-  static std::vector<bool> signs_of(const Program& program);
+  void run_on_slots(Registers<>& tape);
+  static std::vector<bool> signs_of(const Registers<>& tape);
 
   const Flow* flow_;
   int lanes_;
   double time_ = 0;
-  Program rates_, jacobian_, timers_, jumps_;
+  Registers<> rates_, jacobian_, timers_, jumps_;
   std::vector<double> slots_;
-  std::vector<std::size_t> cursors_;  ///< For each delay, the piece last read.
+  std::vector<std::size_t> cursors_;  ///< For each tap, the piece last read.
   std::vector<bool> sides_;
   bool jumped_ = false;
 };

@@ -2,46 +2,29 @@
 
 #include <vector>
 
-#include "expression/program.hpp"
+#include "model/field.hpp"
 
 namespace hopfline::detail {
 
-class Field;
-
-/// A model at fixed parameter values, in the form that time integration needs. The programs' inputs
-/// are the slots, followed by the time.
+/// A model at fixed parameter values, with what time integration needs to know of it.
 struct Flow {
-  /// The field's one free parameter, if it has one, is the time.
-  Flow(const Field& field, std::vector<double> sizes, double typical_rate);
-
-  struct Slot {
-    int state;
-    int delay;
-  };
-  struct Entry {
-    int row;
-    int slot;
-  };
+  /// The field has no free parameter.
+  Flow(Field equations, std::vector<double> sizes, double typical_rate);
 
   int states() const { return static_cast<int>(size.size()); }
   /// A time in which the solution should show its character: an oscillation, or the longest delay.
-  double time_scale() const;
+  double time_scale() const { return std::max(memory, 2 * kPi / rate); }
 
+  Field field;
   std::vector<double> size;  ///< A typical size of each state.
   double rate;               ///< One over a typical time.
-  bool forced;               ///< Whether the time occurs.
 
-  std::vector<double> delays;  ///< The first is 0; the others are positive.
-  double memory = 0;           ///< The longest.
-  std::vector<Slot> slots;     ///< By delay.
-  std::vector<Entry> entries;  ///< Of the Jacobian.
+  std::vector<Field::Reading> readings;
+  std::vector<double> lags;  ///< Those of the taps that are positive.
+  double memory = 0;         ///< The longest.
 
-  Program rates;
-  Program jacobian;  ///< The rates, then the entries.
-  /// Functions of time alone whose sign switches `abs`, `heav` or the like.
-  Program timers;
-  /// Functions of the states at whose zeros a rate may jump.
-  Program jumps;
+  Tape timers;  ///< Functions of time alone whose sign switches `abs`, `heav` or the like.
+  Tape jumps;   ///< Functions of the states at whose zeros a rate may jump.
 };
 
 }  // namespace hopfline::detail

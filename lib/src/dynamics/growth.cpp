@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/algebra.hpp"
-
 namespace hopfline::detail {
 namespace {
 
@@ -46,8 +44,8 @@ Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach
 Growth::Growth(Integrator& integrator)
     : reach_(integrator.flow().states()), total_(integrator.lanes() - 1), totals_(total_.size()) {
   const Flow& flow = integrator.flow();
-  for (const auto [state, delay] : flow.slots)
-    reach_[state] = std::max(reach_[state], flow.delays[delay]);
+  for (const Field::Reading& read : flow.readings)
+    reach_[read.state] = std::max(reach_[read.state], read.lag);
   orthonormalise(integrator);
 }
 

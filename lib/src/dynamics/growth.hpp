@@ -17,8 +17,8 @@ struct Exponent {
 /// Up to this gap between two exponents, times the delay, the error control resolves both.
 constexpr double kResolvedGap = 5;
 
-/// Keeps an integrator's tangents orthonormal, and records how much each has grown (Benettin's
-/// method). The inner product is that of the present values plus the mean over the delay.
+/// Keeps an integrator's tangents orthonormal, and records how much each has grown
+/// [Benettin 1980]. The inner product is that of the present values plus the mean over the delay.
 class Growth {
  public:
   explicit Growth(Integrator& integrator);

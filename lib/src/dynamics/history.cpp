@@ -52,12 +52,18 @@ History History::after(Past past) {
 }
 
 History fit_history(const Flow& flow, const TimeFunction& function, double tolerance,
-                    double least_span) {
+                    std::vector<double> start) {
+  // Empirical.
   constexpr int kFirstPieces = 64;
-  const double span = std::max(span_of(flow), least_span);
+  constexpr double kShareOfTolerance = 0.1;
+  constexpr double kBestFit = 2e-14;
+  constexpr double kKinkWidth = 1e-5;  // of the span
+  const double span = span_of(flow);
   History history{Past(flow.states(), -span), std::vector<double>(flow.states())};
   Past& past = history.past;
+  history.function = function;
   function(0, history.start);
+  if (!start.empty()) history.start = std::move(start);
 
   std::vector<double> ends;  // Of the pieces still to be made, the earliest last.
   std::vector<double> size(flow.states());
@@ -73,14 +79,14 @@ History fit_history(const Flow& flow, const TimeFunction& function, double toler
     history.resolved =
         past.pieces() * 5 * past.components() < kMostCoefficients || past.pieces() <= kFirstPieces;
     if (!history.resolved || ends.back() - from < 4 * kEpsilon * span ||
-        fits(past, function, size, std::max(0.1 * tolerance, 2e-14))) {
+        fits(past, function, size, std::max(kShareOfTolerance * tolerance, kBestFit))) {
       ends.pop_back();
     } else {
       past.drop_last();
       ends.push_back((from + ends.back()) / 2);
     }
   }
-  history.kinks = kinks_of(past, 1e-5 * span);
+  history.kinks = kinks_of(past, kKinkWidth * span);
   return history;
 }
 

@@ -7,7 +7,12 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double kFar = std::numeric_limits<double>::infinity();
+// Empirical. Gaps are in the states' swings.
+constexpr std::size_t kLongestRecurrence = 512;
+constexpr double kLargestGap = 0.02;
+constexpr double kClosingGap = 0.8;  // of what it was
+constexpr std::size_t kFewestToFill = 400;
+constexpr double kLargestEndGap = 3e-3;  // of the length that is filled
 
 /// The length of the sorted values' range that is left when each gap is cut down to `widest`.
 double filled(const std::vector<double>& sorted, double widest) {
@@ -45,7 +50,7 @@ double SectionMetric::from_set(std::span<const SectionPoint> points,
                                std::span<const SectionPoint> set) const {
   double farthest = 0;
   for (const SectionPoint& point : points) {
-    double nearest = kFar;
+    double nearest = kInfinity;
     for (const SectionPoint& member : set) nearest = std::min(nearest, (*this)(point, member));
     farthest = std::max(farthest, nearest);
   }
@@ -54,11 +59,10 @@ double SectionMetric::from_set(std::span<const SectionPoint> points,
 
 std::vector<Recurrence> recurrences(std::span<const SectionPoint> points,
                                     const SectionMetric& metric) {
-  constexpr std::size_t kLongest = 512;
   std::vector<Recurrence> found;
-  double bar = 0.02;
+  double bar = kLargestGap;
   const std::size_t count = points.size();
-  for (std::size_t length = 1; length <= kLongest && 4 * length + 2 <= count; ++length) {
+  for (std::size_t length = 1; length <= kLongestRecurrence && 4 * length + 2 <= count; ++length) {
     const std::size_t window = std::max(length, count / 4);
     const auto gap_until = [&](std::size_t end, double enough) {
       double gap = 0;
@@ -68,14 +72,14 @@ std::vector<Recurrence> recurrences(std::span<const SectionPoint> points,
     };
     const double gap = gap_until(count, bar);
     if (!(gap < bar)) continue;
-    found.push_back({length, gap, gap < 0.8 * gap_until(length + window, kFar)});
+    found.push_back({length, gap, gap < kClosingGap * gap_until(length + window, kInfinity)});
     bar = gap / 3;
   }
   return found;
 }
 
 bool fills_intervals(std::span<const double> values, double noise) {
-  if (values.size() < 400) return false;
+  if (values.size() < kFewestToFill) return false;
   const std::vector<double> all = in_order(values);
   std::vector<double> gaps(all.size());
   std::adjacent_difference(all.begin(), all.end(), gaps.begin());
@@ -87,7 +91,7 @@ bool fills_intervals(std::span<const double> values, double noise) {
   const auto covers = [&](std::span<const double> half) {
     const std::vector<double> sorted = in_order(half);
     return std::abs(filled(sorted, 16 * gap) - length) < 0.1 * length &&
-           (sorted.front() - all.front()) + (all.back() - sorted.back()) < 3e-3 * length;
+           (sorted.front() - all.front()) + (all.back() - sorted.back()) < kLargestEndGap * length;
   };
   return covers(values.first(values.size() / 2)) && covers(values.last(values.size() / 2));
 }

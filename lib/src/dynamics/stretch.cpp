@@ -31,8 +31,8 @@ bool PeakFinder::follow(const Integrator& integrator) {
 
 void Extent::include(const Integrator& integrator) {
   const int n = integrator.flow().states();
-  least.resize(n, std::numeric_limits<double>::infinity());
-  greatest.resize(n, -std::numeric_limits<double>::infinity());
+  least.resize(n, kInfinity);
+  greatest.resize(n, -kInfinity);
   for (int j = 0; j < n; ++j) {
     least[j] = std::min(least[j], integrator.state(j));
     greatest[j] = std::max(greatest[j], integrator.state(j));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "dynamics/integrator.hpp"
@@ -20,7 +21,7 @@ class PeakFinder {
  private:
   int state_;
   bool rising_ = false;
-  double lowest_ = std::numeric_limits<double>::infinity();  ///< Since the last maximum.
+  double lowest_ = kInfinity;  ///< Since the last maximum.
 };
 
 /// The least and the greatest value of each state, at the ends of the steps.

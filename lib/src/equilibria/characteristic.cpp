@@ -9,6 +9,11 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical. Balancing only has to tame the spread of the entries.
+constexpr int kMostBalancingSweeps = 40;
+constexpr double kBalancedWithin = 0.2;  // of a row's sum over its column's
+constexpr double kLargestScale = 1e100;
+
 /// Scales that make |a_ij| = |a_ji| along a spanning forest of the mutual couplings. That balances
 /// a long diffusive chain at once, where Osborne's iteration would need n² sweeps.
 Vector symmetrizing_scales(Index size, const std::vector<Coupling>& couplings) {
@@ -28,7 +33,8 @@ Vector symmetrizing_scales(Index size, const std::vector<Coupling>& couplings) {
         const Index j = out->first.second;
         const auto back = strength.find({j, i});
         if (scales[j] != 0 || back == strength.end()) continue;
-        scales[j] = std::clamp(scales[i] * std::sqrt(back->second / out->second), 1e-100, 1e100);
+        scales[j] = std::clamp(scales[i] * std::sqrt(back->second / out->second), 1 / kLargestScale,
+                               kLargestScale);
         open.push_back(j);
       }
     }
@@ -43,12 +49,13 @@ double off_diagonal_sum(const std::vector<Coupling>& couplings, const Vector& sc
   return sum;
 }
 
-/// Osborne's iteration: scales d such that a_ij d_j / d_i has equal row and column sums.
+/// The iteration of [Osborne 1960]: scales d such that a_ij d_j / d_i has equal row and column
+/// sums.
 Vector balancing_scales(Index size, const std::vector<Coupling>& couplings) {
   Vector scales = symmetrizing_scales(size, couplings);
   if (off_diagonal_sum(couplings, scales) > off_diagonal_sum(couplings, Vector::Ones(size)))
     scales.setOnes();
-  for (int sweep = 0; sweep < 40; ++sweep) {
+  for (int sweep = 0; sweep < kMostBalancingSweeps; ++sweep) {
     Vector rows = Vector::Zero(size);
     Vector columns = Vector::Zero(size);
     for (const Coupling& c : couplings) {
@@ -62,7 +69,7 @@ Vector balancing_scales(Index size, const std::vector<Coupling>& couplings) {
       if (rows[i] == 0 || columns[i] == 0) continue;
       const double ratio = rows[i] / columns[i];
       scales[i] *= std::sqrt(std::sqrt(ratio));  // Half a step, as all rows move at once.
-      balanced = balanced && std::abs(ratio - 1) < 0.2;
+      balanced = balanced && std::abs(ratio - 1) < kBalancedWithin;
     }
     if (balanced) break;
   }
@@ -74,65 +81,65 @@ Vector balancing_scales(Index size, const std::vector<Coupling>& couplings) {
 double Characteristic::memory() const {
   double longest = 0;
   for (const Coupling& c : couplings) {
-    if (c.value != 0) longest = std::max(longest, delays[c.delay]);
+    if (c.value != 0) longest = std::max(longest, delays[c.delay].reach());
   }
   return longest;
 }
 
 double Characteristic::rate() const { return std::min(natural_rate, 1 / memory()); }
 
-ComplexVector Characteristic::lags(Complex lambda) const {
-  // The cap keeps a vanishing coupling times its lag at zero.
-  return delays.unaryExpr([lambda](double delay) {
-    if (delay == 0) return Complex(1);
-    return std::polar(std::exp(std::min(-lambda.real() * delay, 650.0)), -lambda.imag() * delay);
-  });
+std::vector<Symbol> Characteristic::symbols(Complex lambda) const {
+  std::vector<Symbol> result(delays.size());
+  for (std::size_t k = 0; k < delays.size(); ++k) result[k] = delays[k].symbol(lambda);
+  return result;
 }
 
 bool Characteristic::factor(Complex lambda, Lu<Complex>& lu) const {
-  const ComplexVector lag = lags(lambda);
+  const std::vector<Symbol> s = symbols(lambda);
   std::vector<Triplet<Complex>> entries;
   entries.reserve(couplings.size() + size);
   for (Index i = 0; i < size; ++i) entries.push_back({i, i, lambda});
-  for (const Coupling& c : couplings) entries.push_back({c.row, c.column, -c.value * lag[c.delay]});
+  for (const Coupling& c : couplings)
+    entries.push_back({c.row, c.column, -c.value * s[c.delay].value});
   return lu.factor(size, entries);
 }
 
 ComplexVector Characteristic::times(Complex lambda, const ComplexVector& q) const {
-  const ComplexVector lag = lags(lambda);
+  const std::vector<Symbol> s = symbols(lambda);
   ComplexVector product = lambda * q;
-  for (const Coupling& c : couplings) product[c.row] -= c.value * lag[c.delay] * q[c.column];
+  for (const Coupling& c : couplings) product[c.row] -= c.value * s[c.delay].value * q[c.column];
   return product;
 }
 
 ComplexVector Characteristic::derivative_times(Complex lambda, const ComplexVector& q,
                                                bool transposed) const {
-  const ComplexVector lag = lags(lambda).cwiseProduct(delays);
+  const std::vector<Symbol> s = symbols(lambda);
   ComplexVector product = q;
   for (const Coupling& c : couplings) {
-    product[transposed ? c.column : c.row] +=
-        c.value * lag[c.delay] * q[transposed ? c.row : c.column];
+    product[transposed ? c.column : c.row] -=
+        c.value * s[c.delay].by_lambda * q[transposed ? c.row : c.column];
   }
   return product;
 }
 
 ComplexVector Characteristic::slope_times(Complex lambda, const ComplexVector& q) const {
-  const ComplexVector lag = lags(lambda);
+  const std::vector<Symbol> s = symbols(lambda);
   ComplexVector product = ComplexVector::Zero(size);
   for (const Coupling& c : couplings) {
-    product[c.row] -=
-        (c.slope - lambda * c.value * delay_slopes[c.delay]) * lag[c.delay] * q[c.column];
+    product[c.row] -= (c.slope * s[c.delay].value + c.value * s[c.delay].slope) * q[c.column];
   }
   return product;
 }
 
 Vector Characteristic::magnitude_times(Complex lambda, const ComplexVector& q) const {
   // Rounding λτ moves the exponential by |λ|τ units in the last place.
-  const Vector lag = lags(lambda).cwiseAbs().array() * (1 + std::abs(lambda) * delays.array());
+  Vector sizes(delays.size());
+  for (Index k = 0; k < sizes.size(); ++k)
+    sizes[k] = delays[k].bound(lambda.real()) * (1 + std::abs(lambda) * delays[k].reach());
   const Vector moduli = q.cwiseAbs2().cwiseSqrt();
   Vector product = (std::abs(lambda) + rate()) * moduli;
   for (const Coupling& c : couplings)
-    product[c.row] += std::abs(c.value) * lag[c.delay] * moduli[c.column];
+    product[c.row] += product_or_zero(std::abs(c.value), sizes[c.delay]) * moduli[c.column];
   return product;
 }
 
@@ -157,18 +164,16 @@ Characteristic characteristic_at(const Field& field, const Equilibrium& equilibr
   const Index n = field.states();
   const Vector input = field.constant_input(equilibrium.x, equilibrium.p);
   const Vector values = field.jacobian().at(input).tail(std::ssize(field.entries()));
-  const Matrix delays = field.delays(equilibrium.p);
+  const Vector dp = direction.tail(direction.size() != 0 ? equilibrium.p.size() : 0);
+  const Vector slopes =
+      direction.size() != 0
+          ? field.second_derivative(input, field.constant_input(direction.head(n), dp))
+          : Vector::Zero(values.size());
 
-  Characteristic result;
-  result.size = n;
-  result.natural_rate = equilibrium.rate;
-  result.delays = delays.col(0).cwiseMax(0);  // Rounding may leave a zero delay just below zero.
-  result.delay_slopes = Vector::Zero(delays.rows());
-  Vector slopes = Vector::Zero(values.size());
-  if (direction.size() != 0) {
-    const Vector dp = direction.tail(equilibrium.p.size());
-    slopes = field.second_derivative(input, field.constant_input(direction.head(n), dp));
-    result.delay_slopes = delays.rightCols(dp.size()) * dp;
+  Characteristic result{n, {}, field.delays(equilibrium.p, dp), equilibrium.rate};
+  for (Delay& delay : result.delays) {
+    // Rounding may leave a zero lag just below zero.
+    for (Tap& tap : delay.taps) tap.lag = std::max(tap.lag, 0.0);
   }
   for (Index k = 0; k < values.size(); ++k) {
     const auto [row, input_index] = field.entries()[k];

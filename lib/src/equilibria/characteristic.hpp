@@ -16,14 +16,15 @@ struct Coupling {
   double slope = 0;
 };
 
-/// The characteristic matrix Δ(λ) = λI - Σ A_k exp(-λτ_k) of an equilibrium.
+/// The characteristic matrix Δ(λ) = λI - Σ A_k s_k(λ) of an equilibrium, where s_k is the symbol of
+/// the k-th delay: exp(-λτ_k) for a constant one.
 struct Characteristic {
   Index size = 0;
   std::vector<Coupling> couplings;
-  Vector delays;
-  Vector delay_slopes;
+  std::vector<Delay> delays;
   double natural_rate = 1;
 
+  bool is_delayed(const Coupling& coupling) const { return delays[coupling.delay].reach() > 0; }
   /// The longest delay that has an effect; zero for an ordinary differential equation.
   double memory() const;
   /// A size for roots near the origin: the natural rate, or their spacing if that is less.
@@ -46,7 +47,7 @@ struct Characteristic {
   Characteristic reduced() const;
 
  private:
-  ComplexVector lags(Complex lambda) const;
+  std::vector<Symbol> symbols(Complex lambda) const;
 };
 
 /// An equilibrium with its parameters, and the sizes its states are measured by.

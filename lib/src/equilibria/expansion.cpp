@@ -7,6 +7,9 @@
 namespace hopfline::detail {
 namespace {
 
+/// Relative differences below this are taken for rounding; empirical.
+constexpr double kRoundedAway = 1e-12;
+
 /// Column 0 holds the coefficients, and column 1 the sizes of what was added up in each.
 using Terms = std::map<double, Eigen::MatrixX2d>;
 
@@ -14,8 +17,9 @@ using Terms = std::map<double, Eigen::MatrixX2d>;
 void add(Terms& sum, const Terms& terms, double factor, double size, int power, double delay) {
   for (const auto& [earlier, columns] : terms) {
     const double total = earlier + delay;
-    auto place = sum.lower_bound(total * (1 - 1e-12));  // Sums in another order round differently.
-    if (place == sum.end() || place->first > total * (1 + 1e-12))
+    auto place =
+        sum.lower_bound(total * (1 - kRoundedAway));  // Sums in another order round differently.
+    if (place == sum.end() || place->first > total * (1 + kRoundedAway))
       place = sum.emplace(total, Eigen::MatrixX2d::Zero(columns.rows(), 2)).first;
     const Index count = columns.rows() - power;
     place->second.col(0).tail(count) += factor * columns.col(0).head(count);
@@ -38,16 +42,17 @@ QuasiPolynomial expand_determinant(const Characteristic& matrix) {
     };
     extend(row, 1, 1, 1, 0);
     for (const Coupling& c : matrix.couplings) {
+      if (c.row != row) continue;
       // An entry that should be zero is left at the rounding error of the natural rate.
-      if (c.row == row)
-        extend(c.column, -c.value, std::abs(c.value) + 0.01 * matrix.rate(), 0,
-               matrix.delays[c.delay]);
+      const double size = std::abs(c.value) + 0.01 * matrix.rate();
+      for (const Tap& tap : matrix.delays[c.delay].taps)
+        extend(c.column, -c.value * tap.weight, size * std::abs(tap.weight), 0, tap.lag);
     }
   }
   QuasiPolynomial result;
   for (const auto& [delay, columns] : minors.back()) {
-    const Vector kept =
-        (columns.col(0).array().abs() > 1e-12 * columns.col(1).array()).select(columns.col(0), 0);
+    const Vector kept = (columns.col(0).array().abs() > kRoundedAway * columns.col(1).array())
+                            .select(columns.col(0), 0);
     Index length = kept.size();
     while (length > 0 && kept[length - 1] == 0) --length;
     if (length > 0) result[delay] = kept.head(length);

@@ -1,12 +1,14 @@
 #include "equilibria/forms.hpp"
 
 #include "equilibria/steady.hpp"
+#include "expression/taylor.hpp"
 
 namespace hopfline::detail {
 
 Forms::Forms(const Field& field, const Equilibrium& equilibrium)
     : field_(field),
       scale_(equilibrium.scale),
+      parameters_(equilibrium.p),
       delays_(field.delays(equilibrium.p)),
       input_(field.constant_input(equilibrium.x, equilibrium.p)) {}
 
@@ -14,26 +16,22 @@ ComplexVector Forms::mode(Complex lambda, const ComplexVector& v) const {
   ComplexVector input = ComplexVector::Zero(field_.inputs());
   for (Index k = 0; k < field_.slot_count(); ++k) {
     const auto [state, delay] = field_.slots()[k];
-    input[k] = scale_[state] * v[state] * std::exp(-lambda * delays_(delay, 0));
+    input[k] = scale_[state] * v[state] * delays_[delay].symbol(lambda).value;
   }
   return input;
 }
 
-ComplexVector Forms::second_entries(const ComplexVector& u) const {
-  return field_.second_derivative(input_, u.real()) +
-         kI * field_.second_derivative(input_, u.imag());
+template <int Order>
+ComplexVector Forms::entries_along(const ComplexVector& u) const {
+  return derivative_along<Order>(field_.jacobian(), input_, u).tail(std::ssize(field_.entries()));
 }
 
 ComplexVector Forms::second(const ComplexVector& u, const ComplexVector& v) const {
-  return contract(second_entries(u), v);
+  return contract(entries_along<1>(u), v);
 }
 
 ComplexVector Forms::third(const ComplexVector& u, const ComplexVector& v) const {
-  const auto part = [&](const Vector& a, const Vector& b) {
-    return field_.third_derivative(input_, a, b);
-  };
-  return contract(
-      part(u.real(), u.real()) - part(u.imag(), u.imag()) + 2.0 * kI * part(u.real(), u.imag()), v);
+  return contract(entries_along<2>(u), v);
 }
 
 ComplexVector Forms::contract(const ComplexVector& entries, const ComplexVector& v) const {
@@ -48,18 +46,24 @@ ComplexVector Forms::contract(const ComplexVector& entries, const ComplexVector&
 ComplexVector Forms::gradient(Complex lambda, const ComplexVector& p,
                               const ComplexVector& q) const {
   const Index n = field_.states();
-  const Index free = delays_.cols() - 1;
-  const ComplexVector phi = mode(lambda, q);
-  const ComplexVector seconds = second_entries(phi);  // B is symmetric, so this holds every column.
+  const Index free = parameters_.size();
+  // B is symmetric, so this holds every column.
+  const ComplexVector seconds = entries_along<1>(mode(lambda, q));
   const Vector firsts = field_.jacobian().at(input_).tail(seconds.size());
+  Eigen::MatrixXcd symbol_slopes(free, delays_.size());
+  for (Index j = 0; j < free; ++j) {
+    const std::vector<Delay> moving = field_.delays(parameters_, Vector::Unit(free, j));
+    for (Index k = 0; k < std::ssize(moving); ++k)
+      symbol_slopes(j, k) = moving[k].symbol(lambda).slope;
+  }
   ComplexVector result = ComplexVector::Zero(n + free);
   for (Index k = 0; k < seconds.size(); ++k) {
     const auto [row, input] = field_.entries()[k];
     const Complex weight = p[row] / scale_[row];
     result[field_.column_of(input)] += weight * seconds[k];
     if (input >= field_.slot_count()) continue;
-    result.tail(free) -= weight * lambda * firsts[k] * phi[input] *
-                         delays_.row(field_.slots()[input].delay).tail(free).transpose();
+    const auto [state, delay] = field_.slots()[input];
+    result.tail(free) += weight * firsts[k] * scale_[state] * q[state] * symbol_slopes.col(delay);
   }
   return result;
 }

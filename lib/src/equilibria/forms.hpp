@@ -21,12 +21,15 @@ class Forms {
   ComplexVector gradient(Complex lambda, const ComplexVector& p, const ComplexVector& q) const;
 
  private:
-  ComplexVector second_entries(const ComplexVector& u) const;
+  /// The derivative of the Jacobian's entries along u.
+  template <int Order>
+  ComplexVector entries_along(const ComplexVector& u) const;
   ComplexVector contract(const ComplexVector& entries, const ComplexVector& v) const;
 
   const Field& field_;
   Vector scale_;
-  Matrix delays_;
+  Vector parameters_;
+  std::vector<Delay> delays_;
   Vector input_;
 };
 

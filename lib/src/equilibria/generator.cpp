@@ -9,12 +9,17 @@
 namespace hopfline::detail {
 namespace {
 
+// The degree for shift and invert, by the distance from the shift times the delay; empirical.
+constexpr double kLeastDegree = 6;
+constexpr double kDegreePerRadian = 1.5;
+constexpr double kHighestDegree = 16;
+
 /// The history of the delayed states, at the points θ = -τξ for Chebyshev points ξ in (0, 1].
 struct History {
   History(const Characteristic& matrix, Index degree)
       : memory(matrix.memory()), place(matrix.size, -1) {
     for (const Coupling& c : matrix.couplings) {
-      if (degree == 0 || c.value == 0 || matrix.delays[c.delay] == 0) continue;
+      if (degree == 0 || c.value == 0 || !matrix.is_delayed(c)) continue;
       couplings.push_back(c);
       if (place[c.column] < 0) {
         place[c.column] = std::ssize(states);
@@ -29,11 +34,15 @@ struct History {
   std::vector<Index> place;  ///< Of each state among `states`, or -1.
 };
 
-/// Row k: the values of the basis polynomials at θ = -τ_k.
-Matrix values_at_delays(const Characteristic& matrix, const LagrangeBasis& basis, double memory) {
-  Matrix values(matrix.delays.size(), basis.points().size());
+/// Row k: what the k-th delay makes of exp(σθ) times each basis polynomial.
+Eigen::MatrixXcd delayed_values(const Characteristic& matrix, const LagrangeBasis& basis,
+                                double memory, Complex shift) {
+  Eigen::MatrixXcd values =
+      Eigen::MatrixXcd::Zero(std::ssize(matrix.delays), basis.points().size());
   for (Index k = 0; k < values.rows(); ++k) {
-    values.row(k) = basis.at(std::min(1.0, matrix.delays[k] / memory));
+    for (const Tap& tap : matrix.delays[k].taps)
+      values.row(k) +=
+          tap.weight * std::exp(-shift * tap.lag) * basis.at(std::min(1.0, tap.lag / memory));
   }
   return values;
 }
@@ -54,7 +63,8 @@ std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index d
   Matrix generator = Matrix::Zero(size, size);
   generator.diagonal().head(n).setConstant(-shift);
   for (const Coupling& c : matrix.couplings) {
-    if (degree == 0 || matrix.delays[c.delay] == 0) generator(c.row, c.column) += c.value;
+    if (degree == 0 || !matrix.is_delayed(c))
+      generator(c.row, c.column) += c.value * matrix.delays[c.delay].symbol(0).value.real();
   }
   if (!history.states.empty()) {
     const LagrangeBasis basis(chebyshev_points(degree));
@@ -64,12 +74,11 @@ std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index d
       generator.block(first_of(state), first_of(state), degree, degree) =
           derivative.rightCols(degree);
     }
-    const Matrix values = values_at_delays(matrix, basis, history.memory);
+    const Matrix values = delayed_values(matrix, basis, history.memory, shift).real();
     for (const Coupling& c : history.couplings) {
-      const double factor = c.value * std::exp(-shift * matrix.delays[c.delay]);
-      generator(c.row, c.column) += factor * values(c.delay, 0);
+      generator(c.row, c.column) += c.value * values(c.delay, 0);
       generator.block(c.row, first_of(c.column), 1, degree) +=
-          factor * values.row(c.delay).tail(degree);
+          c.value * values.row(c.delay).tail(degree);
     }
   }
 
@@ -83,7 +92,8 @@ std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index d
 
 NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Complex shift,
                                              double reach, Index count) {
-  const auto degree = static_cast<Index>(std::min(6 + 1.5 * reach * matrix.memory(), 16.0));
+  const auto degree = static_cast<Index>(
+      std::min(kLeastDegree + kDegreePerRadian * reach * matrix.memory(), kHighestDegree));
   Lu<Complex> characteristic;
   if (!matrix.factor(shift, characteristic)) return {};
   const History history(matrix, degree);
@@ -95,11 +105,8 @@ NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Compl
   // ψ.
   const LagrangeBasis basis(chebyshev_points(degree));
   const Matrix integral = -history.memory * basis.integration();
-  const Matrix to_delays =
-      delayed == 0
-          ? Matrix(0, degree)
-          : Matrix(values_at_delays(matrix, basis, history.memory).rightCols(degree) * integral);
-  const ComplexVector lags = (-shift * matrix.delays.cast<Complex>()).array().exp();
+  const Eigen::MatrixXcd to_delays =
+      delayed_values(matrix, basis, history.memory, shift).rightCols(degree).lazyProduct(integral);
 
   // Spectra takes real operators, so real and imaginary parts are stacked. That adds the conjugate
   // of each eigenvalue.
@@ -107,12 +114,11 @@ NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Compl
     const auto past = [&](Index part) {
       return input.segment(part * size + n, size - n).reshaped(degree, delayed);
     };
-    const Matrix real = to_delays * past(0);
-    const Matrix imaginary = to_delays * past(1);
-    ComplexVector right = -input.head(n) - Complex(0, 1) * input.segment(size, n);
+    ComplexVector right = -input.head(n) - kI * input.segment(size, n);
     for (const Coupling& c : history.couplings) {
-      const Index j = history.place[c.column];
-      right[c.row] += c.value * lags[c.delay] * Complex(real(c.delay, j), imaginary(c.delay, j));
+      const Index first = n + degree * history.place[c.column];
+      const auto psi = input.segment(first, degree) + kI * input.segment(size + first, degree);
+      right[c.row] += c.value * to_delays.row(c.delay).transpose().cwiseProduct(psi).sum();
     }
     const ComplexVector x = characteristic.solve(right);
     Vector output(2 * size);

@@ -8,9 +8,9 @@
 //
 //     φ ↦ φ'  on [-τ, 0],  where  φ'(0) = Σ A_k φ(-τ_k).
 //
-// Collocation at Chebyshev points makes it a matrix; only the states that are delayed need a
-// history. With degree N it resolves the roots with |λ - σ| τ up to about N, where σ is a shift
-// that is applied before discretising, by putting A_k exp(-στ_k) for A_k.
+// Collocation at Chebyshev points makes it a matrix [Breda 2005]; only the states that are delayed
+// need a history. With degree N it resolves the roots with |λ - σ| τ up to about N, where σ is a
+// shift that is applied before discretising, by putting A_k exp(-στ_k) for A_k.
 
 namespace hopfline::detail {
 

@@ -33,8 +33,10 @@ std::optional<HopfNormalForm> hopf_normal_form(const Field& field, const Equilib
 
   const ComplexVector q = critical->q.cwiseProduct(equilibrium.scale);
   const double length = q.stableNorm();
-  const double cancellation = 1e-12 + 100 * critical->root.error / omega;
-  const double noise = cancellation * (100 * terms.cwiseAbs().sum() + 0.01 * omega);
+  constexpr double kRelativeError = 1e-12;  // Of each term, at the least; empirical.
+  constexpr double kSafety = 100;
+  const double cancellation = kRelativeError + kSafety * critical->root.error / omega;
+  const double noise = cancellation * (kSafety * terms.cwiseAbs().sum() + 0.01 * omega);
   const double reach = 1 / std::max({std::sqrt(std::abs(c1) / omega), h20.norm() / 2, h11.norm()});
   return HopfNormalForm{omega,
                         critical->root.slope,

@@ -17,7 +17,8 @@ struct HopfNormalForm {
   double reach = 0;
 };
 
-/// With pᵀΔ'(iω)q = 1, φ = q exp(iωθ), and B and C the second and third derivatives of f:
+/// With pᵀΔ'(iω)q = 1, φ = q exp(iωθ), and B and C the second and third derivatives of f
+/// [Kuznetsov 2004]:
 ///
 ///     h₂₀ = exp(2iωθ) Δ(2iω)⁻¹ B(φ, φ),    h₁₁ = Δ(0)⁻¹ B(φ, φ̄),
 ///     c₁  = ½ pᵀ [ C(φ, φ, φ̄) + B(φ̄, h₂₀) + 2 B(φ, h₁₁) ].

@@ -12,7 +12,7 @@ RootBounds::RootBounds(const Characteristic& matrix)
   for (const Coupling& c : matrix.couplings) {
     if (on_diagonal(c)) {
       centres_[c.row] += c.value;
-    } else if (matrix.delays[c.delay] == 0) {
+    } else if (!matrix.is_delayed(c)) {
       skew[std::minmax(c.row, c.column)] += c.row < c.column ? c.value / 2 : -c.value / 2;
     }
   }
@@ -23,12 +23,11 @@ RootBounds::RootBounds(const Characteristic& matrix)
 }
 
 bool RootBounds::on_diagonal(const Coupling& coupling) const {
-  return coupling.row == coupling.column && matrix_.delays[coupling.delay] == 0;
+  return coupling.row == coupling.column && !matrix_.is_delayed(coupling);
 }
 
 double RootBounds::bound(const Coupling& coupling, double line) const {
-  if (coupling.value == 0) return 0;
-  return std::abs(coupling.value) * std::exp(-line * matrix_.delays[coupling.delay]);
+  return product_or_zero(std::abs(coupling.value), matrix_.delays[coupling.delay].bound(line));
 }
 
 Vector RootBounds::disc_radii(double line) const {
@@ -71,14 +70,17 @@ double RootBounds::height(double line) const {
   // The numerical range, which diffusion does not widen.
   Vector range = skew_;
   for (const Coupling& c : matrix_.couplings) {
-    if (matrix_.delays[c.delay] == 0) continue;
+    if (!matrix_.is_delayed(c)) continue;
     range[c.row] += bound(c, line) / 2;
     range[c.column] += bound(c, line) / 2;
   }
   double height = std::min(range.maxCoeff(), discs);
   if (!std::isfinite(height)) return kInfinity;
+  // Tightened by large factors, then by small ones, unless the contour is short as it is.
+  constexpr double kShortContour = 4;  // radians of exp(-λτ); empirical
   for (const double factor : {16.0, 1.5}) {
-    while (height * matrix_.memory() > 4 && excludes(line, height / factor)) height /= factor;
+    while (height * matrix_.memory() > kShortContour && excludes(line, height / factor))
+      height /= factor;
   }
   return height;
 }

@@ -12,6 +12,8 @@ namespace {
 constexpr double kLargestSlopeChange = 1.5;
 constexpr double kLargestMismatch = 0.25;
 constexpr double kDifferenceStep = 1e-6;  // of the step
+constexpr double kShortestStep = 1e-8;    // of |λ|; a root is then taken to lie on the contour
+constexpr double kLongestStep = 1.5;      // radians of exp(-λτ)
 constexpr int kMostSamples = 2'000'000;
 
 Complex wrapped(Complex logarithm) {
@@ -49,17 +51,17 @@ class Contour {
       const double end = done + 1.1 * step >= length ? length : done + step;
       step = end - done;
       const Complex point = from + end * direction;
-      if (step < 1e-8 * (std::abs(point) + matrix_.rate()) || ++samples_ > kMostSamples)
+      if (step < kShortestStep * (std::abs(point) + matrix_.rate()) || ++samples_ > kMostSamples)
         return false;
       const auto next = sample(point, step * direction);
       if (!next) return false;
 
       const Complex predicted = step * direction * (here->slope + next->slope) / 2.0;
       const Complex mismatch = wrapped(next->logarithm - here->logarithm - predicted);
-      const double strain =
+      const double error_ratio =
           std::max(step * std::abs(next->slope - here->slope) / kLargestSlopeChange,
                    std::abs(mismatch) / kLargestMismatch);
-      if (strain <= 1) {
+      if (error_ratio <= 1) {
         angle_ += (predicted + mismatch).imag();
         if (shrinking_ && step > last_step_)
           dips_.emplace_back(last_step_, from + done * direction);
@@ -67,7 +69,7 @@ class Contour {
         done = end;
         here = next;
       }
-      step *= std::clamp(0.7 / std::sqrt(strain), 0.25, 2.5);
+      step *= std::clamp(0.7 / std::sqrt(error_ratio), 0.25, 2.5);
     }
     return here.has_value();
   }
@@ -79,7 +81,7 @@ class Contour {
   };
 
   /// A step never spans a period of exp(-λτ), except far right where that term has died out.
-  double longest_step(Complex at) const { return 1.5 / memory_ + (at.real() - line_) / 2; }
+  double longest_step(Complex at) const { return kLongestStep / memory_ + (at.real() - line_) / 2; }
 
   std::optional<Sample> sample(Complex point, Complex step) {
     const Complex beside = point + kDifferenceStep * step;

@@ -23,6 +23,14 @@ constexpr Index kLargestScanned = 16;
 constexpr int kSurplus = 12;
 /// The error estimate of a root leaves out that of the equilibrium and of the Jacobian.
 constexpr double kNoisePerError = 200;
+/// Derived: a move of the line by ln 2 over the delay doubles the delayed terms.
+constexpr double kDoublingStride = 0.7;
+// Empirical budgets.
+constexpr double kDeepestLine = 500;  // As -Re λ·τ; exp overflows at 709.
+constexpr int kMostBisections = 24;
+constexpr int kMostDenseAttempts = 6;
+constexpr int kRootsPerShift = 6;
+constexpr int kLeastShifts = 80;
 
 class Finder {
  public:
@@ -30,7 +38,7 @@ class Finder {
       : matrix_(matrix),
         bounds_(matrix),
         memory_(matrix.memory()),
-        stride_(std::min(0.7 / memory_, bounds_.radius() + matrix.rate())),
+        stride_(std::min(kDoublingStride / memory_, bounds_.radius() + matrix.rate())),
         right_of_(request.right_of),
         wanted_(memory_ > 0 ? request.count
                             : std::min<int>(request.count, static_cast<int>(matrix.size))),
@@ -67,7 +75,7 @@ class Finder {
 
   bool affordable(double line) const {
     return memory_ == 0 ||
-           (-line * memory_ < 500 && bounds_.height(line) * memory_ < kLongestContour);
+           (-line * memory_ < kDeepestLine && bounds_.height(line) * memory_ < kLongestContour);
   }
 
   /// Counts at this line or, if a root is in the way, slightly left of it.
@@ -99,15 +107,17 @@ class Finder {
       too_few = line_;
       // While the bound stays low, roots are few and far between.
       const bool sparse = memory_ == 0 || bounds_.height(line_ - stride) * memory_ < 10;
-      if (!count_at(line_ - (sparse ? stride : std::min(stride, 0.7 / memory_)))) return true;
-      stride = sparse ? 2 * stride : std::min(stride, 0.7 / memory_);
+      if (!count_at(line_ - (sparse ? stride : std::min(stride, kDoublingStride / memory_))))
+        return true;
+      stride = sparse ? 2 * stride : std::min(stride, kDoublingStride / memory_);
     }
     bisect(too_few);
     return true;
   }
 
   void bisect(double too_few) {
-    for (int halving = 0; halving < 24 && count_ > wanted_ + kSurplus && !cancelled(); ++halving) {
+    for (int halving = 0; halving < kMostBisections && count_ > wanted_ + kSurplus && !cancelled();
+         ++halving) {
       const double middle = (line_ + too_few) / 2;
       std::vector<Complex> passed;
       const auto count = count_roots(matrix_, bounds_, middle, &passed);
@@ -137,7 +147,7 @@ class Finder {
     const auto enough = static_cast<Index>(0.6 * reach) + 8;
     // The bound is often far too high, so the degree starts from the number of roots.
     Index degree = std::min<Index>(enough, 12 + count_);
-    for (int attempt = 0; attempt < 6 && !complete(); ++attempt) {
+    for (int attempt = 0; attempt < kMostDenseAttempts && !complete(); ++attempt) {
       if (generator_size(matrix_, degree) > kLargestDenseGenerator) return;
       add_dense(degree, std::min(line_, 0.0) * (attempt % 3) / 2);
       degree = degree < enough ? std::min(2 * degree, enough) : degree + degree / 3;
@@ -160,7 +170,8 @@ class Finder {
   /// Shift and invert, resolved to a distance of `reach`. Returns the radius within which it leaves
   /// out no root.
   double search_near(Complex shift, double reach) {
-    const NearbyEigenvalues near = generator_eigenvalues_near(matrix_, shift, reach, 6);
+    const NearbyEigenvalues near =
+        generator_eigenvalues_near(matrix_, shift, reach, kRootsPerShift);
     for (const Complex candidate : near.values) {
       if (candidate.real() > line_ - 0.1 * stride_) found_.add(candidate);
     }
@@ -203,7 +214,7 @@ class Finder {
           {{line_, top * k / strips}, {std::max(bounds_.right(), line_), top * (k + 1) / strips}});
     }
     std::vector<std::pair<Complex, double>> discs;
-    for (int budget = 80 + 6 * strips + 2 * count_;
+    for (int budget = kLeastShifts + 6 * strips + 2 * count_;
          budget > 0 && !cells.empty() && !complete() && !cancelled();) {
       // The bounds may be far too wide, and roots gather near the origin. But one may lie far up
       // the axis, so every second shift goes to the oldest cell.

@@ -7,7 +7,14 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical. Errors are relative to |λ| plus the natural rate.
 constexpr int kMostPolishSteps = 50;  // Convergence to a defective root is only linear.
+constexpr int kMostSetbacks = 4;
+constexpr double kLargestResidual = 1e-11;    // of the terms that cancel in it
+constexpr double kLargestLastStep = 1e-10;    // A longer one is noise, and is not taken.
+constexpr double kLargestSimpleError = 1e-9;  // A root with more is taken to be defective.
+constexpr double kLargestRootError = 1e-5;    // About ∛ε, that of a triple root.
+constexpr double kDeepestRoot = 600;          // As -Re λ·τ; exp overflows at 709.
 
 Complex bilinear(const ComplexVector& p, const ComplexVector& q) { return p.cwiseProduct(q).sum(); }
 
@@ -29,8 +36,8 @@ std::optional<RootWithVectors> polish_root(const Characteristic& matrix, Complex
   Lu<Complex> lu;
   double previous = kInfinity;
   int setbacks = 0;
-  for (int iteration = 0; iteration < kMostPolishSteps && setbacks < 4; ++iteration) {
-    if (-lambda.real() * memory > 600 || !matrix.factor(lambda, lu)) return {};
+  for (int iteration = 0; iteration < kMostPolishSteps && setbacks < kMostSetbacks; ++iteration) {
+    if (-lambda.real() * memory > kDeepestRoot || !matrix.factor(lambda, lu)) return {};
     q = unit(lu.solve(matrix.derivative_times(lambda, iteration == 0 ? unit(lu.solve(q)) : q)));
     if (iteration == 0) p = unit(lu.solve_transposed(p));
     p = unit(lu.solve_transposed(matrix.derivative_times(lambda, p, true)));
@@ -44,11 +51,12 @@ std::optional<RootWithVectors> polish_root(const Characteristic& matrix, Complex
     const double rounding =
         kEpsilon * p.cwiseAbs2().cwiseSqrt().dot(magnitude) / std::abs(derivative);
     const bool stalled = size > 0.9 * previous;
-    if ((size <= 4 * rounding || stalled) && residual.norm() <= 1e-11 * magnitude.norm()) {
+    if ((size <= 4 * rounding || stalled) &&
+        residual.norm() <= kLargestResidual * magnitude.norm()) {
       const double scale = std::abs(lambda) + rate;
-      Root root{size < 1e-10 * scale ? lambda - step : lambda,
-                std::min(size + rounding, 1e-5 * scale)};
-      if (root.error < 1e-9 * scale)
+      Root root{size < kLargestLastStep * scale ? lambda - step : lambda,
+                std::min(size + rounding, kLargestRootError * scale)};
+      if (root.error < kLargestSimpleError * scale)
         root.slope = -bilinear(p, matrix.slope_times(lambda, q)) / derivative;
       return RootWithVectors{root, p / derivative, q};
     }

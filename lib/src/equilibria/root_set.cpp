@@ -8,23 +8,27 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical. Two roots are one within this share of their size, plus this many of their errors.
+constexpr double kSameRoot = 1e-11;
+constexpr double kErrorsApart = 20;
+/// About 1/√ε: left and right null vectors this near to orthogonal mark a defective root.
+constexpr double kDefectiveCondition = 1e7;
+
 int members(const Root& root) { return root.multiplicity * (root.value.imag() == 0 ? 1 : 2); }
 
 }  // namespace
 
-double RootSet::blur(const Root& root) const {
-  return 1e-11 * (std::abs(root.value) + rate_) + 20 * root.error;
+double RootSet::resolution(const Root& root) const {
+  return kSameRoot * (std::abs(root.value) + rate_) + kErrorsApart * root.error;
 }
 
 void RootSet::add(Complex guess) {
   const auto polished = polish_root(matrix_, guess);
   if (!polished) return;
   Root root = polished->root;
-  // Left and right null vectors that are all but orthogonal mark a defective root, whose slope is
-  // noise.
-  if (polished->p.norm() > 1e7) root.slope = kNaN;
+  if (polished->p.norm() > kDefectiveCondition) root.slope = kNaN;  // It would be noise.
   if (std::abs(root.value.real()) < 1e-3 * root.error) root.value.real(0);
-  if (std::abs(root.value.imag()) <= blur(root)) {
+  if (std::abs(root.value.imag()) <= resolution(root)) {
     root.value.imag(0);
     root.slope.imag(0);
   } else if (root.value.imag() < 0) {
@@ -32,7 +36,7 @@ void RootSet::add(Complex guess) {
     root.slope = std::conj(root.slope);
   }
   for (const Root& known : roots_) {
-    if (std::abs(known.value - root.value) <= std::max(blur(known), blur(root))) return;
+    if (std::abs(known.value - root.value) <= std::max(resolution(known), resolution(root))) return;
   }
   const auto place = std::find_if(roots_.begin(), roots_.end(), [&](const Root& known) {
     return known.value.real() < root.value.real();
@@ -43,7 +47,7 @@ void RootSet::add(Complex guess) {
 void RootSet::measure_multiplicities(double line) {
   for (Root& root : roots_) {
     if (root.value.real() <= line) break;
-    root.multiplicity = multiplicity_of(matrix_, root.value, 10 * blur(root));
+    root.multiplicity = multiplicity_of(matrix_, root.value, 10 * resolution(root));
   }
 }
 

@@ -26,7 +26,7 @@ class RootSet {
 
  private:
   /// Roots closer than this cannot be told apart.
-  double blur(const Root& root) const;
+  double resolution(const Root& root) const;
 
   const Characteristic& matrix_;
   double rate_;

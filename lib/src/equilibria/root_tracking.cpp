@@ -12,12 +12,16 @@ namespace {
 /// Larger models have too many roots near the axis to watch them all to a fixed depth.
 constexpr Index kLargestFullyWatched = 24;
 constexpr int kStableRootsWatched = 6;
+// Empirical limits on a step along the branch.
+constexpr double kLargestRowChange = 0.2;
+constexpr double kShortestSafeStep = 1e-5;  // A slope may be infinite, as that of √p at 0.
 
 /// Left of this depth, the delayed terms would have to grow by a factor e^0.5 for a root to reach
 /// the axis. With short delays it takes in all the roots that the model without delay has.
 double watched_depth(const Characteristic& matrix) {
   double longest = 0;
-  for (const Coupling& c : matrix.couplings) longest = std::max(longest, matrix.delays[c.delay]);
+  for (const Coupling& c : matrix.couplings)
+    longest = std::max(longest, matrix.delays[c.delay].reach());
   return std::min(0.5 / longest, 2 * RootBounds(matrix).radius() + matrix.rate());
 }
 
@@ -51,14 +55,15 @@ double longest_safe_step(const Characteristic& matrix) {
   for (const Coupling& c : matrix.couplings) {
     row_size[c.row] += std::abs(c.value);
     row_change[c.row] += std::abs(c.slope);
-    delay_change = std::max(delay_change, std::abs(matrix.delay_slopes[c.delay]));
+    for (const Tap& tap : matrix.delays[c.delay].taps)
+      delay_change = std::max(delay_change, std::abs(tap.lag_slope));
   }
-  double spectral = 0.2 / row_change.cwiseQuotient(row_size).maxCoeff();
+  double spectral = kLargestRowChange / row_change.cwiseQuotient(row_size).maxCoeff();
   if (delay_change > 0) {
     const RootBounds bounds(matrix);
     spectral = std::min(spectral, 1 / (delay_change * bounds.height(0)));
   }
-  return spectral > 1e-5 ? spectral : 1e-5;  // A slope may be infinite, as that of √p at 0.
+  return spectral > kShortestSafeStep ? spectral : kShortestSafeStep;
 }
 
 }  // namespace hopfline::detail

@@ -48,9 +48,8 @@ class Analysis {
       if (!graph_.equals(id, 0)) equate(sizes_.at(id), unknown(j).plus(1, rate));
       equate(unknown(j), known(reference.size() != 0 ? reference[j] : 1), kHint);
     }
-    const Vector delays = field.delays({}).col(0);
-    for (const double delay : delays) {
-      if (delay > 0) equate(rate, known(1 / delay), kDelayWeight);
+    for (const Delay& delay : field.delays()) {
+      if (delay.reach() > 0) equate(rate, known(1 / delay.reach()), kDelayWeight);
     }
     equate(rate, {}, kHint * kHint);
   }

@@ -1,69 +1,12 @@
 #include "expression/derivative.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <unordered_map>
 
-#include "hopfline/error.hpp"
+#include "expression/chain_rule.hpp"
 
 namespace hopfline::detail {
 namespace {
-
-/// ∂f/∂a, where f = op(a) or op(a, b).
-Expr by_left(Op op, Expr f, Expr a, Expr b) {
-  Graph& graph = *f.graph;
-  switch (op) {
-    case Op::Add:
-    case Op::Subtract: return graph.constant(1);
-    case Op::Multiply:
-    case Op::Scale: return b;
-    case Op::Divide: return 1 / b;
-    case Op::Power: return call(Op::Scale, b, call(Op::Power, a, b - 1));
-    case Op::Min: return call(Op::Heaviside, b - a);
-    case Op::Max: return call(Op::Heaviside, a - b);
-    case Op::Atan2: return b / (a * a + b * b);
-    case Op::BesselJ:
-    case Op::BesselY:
-    case Op::BesselI: throw InputError("the order of a Bessel function cannot be varied");
-    case Op::Negate: return graph.constant(-1);
-    case Op::Exp: return f;
-    case Op::Log: return 1 / a;
-    case Op::Sqrt: return 0.5 / f;
-    case Op::Sin: return call(Op::Cos, a);
-    case Op::Cos: return -call(Op::Sin, a);
-    case Op::Tan: return f * f + 1;
-    case Op::Asin: return 1 / call(Op::Sqrt, 1 - a * a);
-    case Op::Acos: return -1 / call(Op::Sqrt, 1 - a * a);
-    case Op::Atan: return 1 / (a * a + 1);
-    case Op::Sinh: return call(Op::Cosh, a);
-    case Op::Cosh: return call(Op::Sinh, a);
-    case Op::Tanh: return 1 - f * f;
-    case Op::Asinh: return 1 / call(Op::Sqrt, a * a + 1);
-    case Op::Acosh: return 1 / call(Op::Sqrt, a * a - 1);
-    case Op::Atanh: return 1 / (1 - a * a);
-    case Op::Abs: return call(Op::Sign, a);
-    case Op::Erf: return 2 * std::numbers::inv_sqrtpi * call(Op::Exp, -(a * a));
-    case Op::Erfc: return -by_left(Op::Erf, f, a, b);
-    default: return graph.constant(0);  // sign, heav and floor, away from their jumps
-  }
-}
-
-/// ∂f/∂b, where f = op(a, b).
-Expr by_right(Op op, Expr f, Expr a, Expr b) {
-  switch (op) {
-    case Op::Add: return f.graph->constant(1);
-    case Op::Subtract: return f.graph->constant(-1);
-    case Op::Divide: return -(f / b);
-    case Op::Power: return call(Op::Scale, f, call(Op::Log, a));
-    case Op::Min:
-    case Op::Max: return 1 - by_left(op, f, a, b);
-    case Op::Atan2: return -a / (a * a + b * b);
-    case Op::BesselJ:
-    case Op::BesselY: return 0.5 * (call(op, a - 1, b) - call(op, a + 1, b));
-    case Op::BesselI: return 0.5 * (call(op, a - 1, b) + call(op, a + 1, b));
-    default: return a;  // the products
-  }
-}
 
 /// Calls visit(operand, ∂node/∂operand) for the operands that `matters` picks.
 template <typename Filter, typename Visit>
@@ -71,8 +14,8 @@ void for_operands(Graph& graph, NodeId id, Filter matters, Visit visit) {
   const GraphNode node = graph[id];
   const Expr a = graph.at(node.left);
   const Expr b = graph.at(node.right);
-  if (matters(a.id)) visit(a.id, by_left(node.op, graph.at(id), a, b));
-  if (b.id != kNoNode && matters(b.id)) visit(b.id, by_right(node.op, graph.at(id), a, b));
+  if (matters(a.id)) visit(a.id, by_left(node.op, a, b));
+  if (b.id != kNoNode && matters(b.id)) visit(b.id, by_right(node.op, a, b));
 }
 
 }  // namespace

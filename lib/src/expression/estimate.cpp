@@ -2,21 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <unordered_map>
+#include <vector>
 
 #include "expression/analytic.hpp"
+#include "expression/tape.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-using Complex = std::complex<double>;
-
-constexpr double kRounding = 2 * std::numeric_limits<double>::epsilon();
+constexpr double kRounding = 2 * kEpsilon;
+constexpr double kLargestExpandedPower = 1024;
 
 Complex power(Complex base, Complex exponent) {
   const double whole = std::round(exponent.real());
-  if (exponent != whole || std::abs(whole) > 1024) return std::pow(base, exponent);
+  if (exponent != whole || std::abs(whole) > kLargestExpandedPower) return std::pow(base, exponent);
   Complex product = 1;
   for (int k = 0; k < std::abs(whole); ++k) product *= base;
   return whole < 0 ? 1.0 / product : product;
@@ -50,42 +49,38 @@ double spread(const Estimate& argument, Complex value, Function f) {
   for (const Complex direction : {Complex(1), Complex(-1), Complex(0, 1), Complex(0, -1)}) {
     if (argument.error == 0 || (direction.imag() != 0 && argument.value.imag() == 0)) continue;
     const double change = std::abs(f(argument.value + argument.error * direction) - value);
-    largest =
-        std::isnan(change) ? std::numeric_limits<double>::infinity() : std::max(largest, change);
+    largest = std::isnan(change) ? kInfinity : std::max(largest, change);
   }
   return largest;
 }
 
-Estimate combine(Op op, const Estimate& a, const Estimate& b) {
+}  // namespace
+
+void execute(Op op, const Estimate& a, Estimate b, Estimate& result) {
+  if (is_unary(op)) b = {};
   const Complex value = value_of(op, a.value, b.value);
   const bool exact = op == Op::Negate || op == Op::Sign || op == Op::Heaviside;
-  Estimate result{value, exact ? 0 : kRounding * std::abs(value), std::abs(value)};
+  result = {value, exact ? 0 : kRounding * std::abs(value)};
   result.error += spread(a, value, [&](Complex moved) { return value_of(op, moved, b.value); }) +
                   spread(b, value, [&](Complex moved) { return value_of(op, a.value, moved); });
   // A divisor that may be zero leaves nothing known.
-  if (op == Op::Divide && b.error >= std::abs(b.value))
-    result.error = std::numeric_limits<double>::infinity();
+  if (op == Op::Divide && b.error >= std::abs(b.value)) result.error = kInfinity;
   if (op == Op::Add || op == Op::Subtract) result.terms = a.terms + b.terms;
   if (op == Op::Negate || op == Op::Real || op == Op::Imaginary) result.terms = a.terms;
-  return result;
 }
-
-}  // namespace
 
 Estimate estimate(const Graph& graph, NodeId expression,
                   const std::function<Estimate(const GraphNode&)>& leaf) {
-  std::unordered_map<NodeId, Estimate> values{{kNoNode, {}}};
-  for (const NodeId id : graph.reachable({&expression, 1})) {
-    const GraphNode& node = graph[id];
-    Estimate& result = values[id];
-    if (is_leaf(node.op)) {
-      result = node.op == Op::Constant ? Estimate{node.value} : leaf(node);
-      result.terms = std::abs(result.value);
-    } else {
-      result = combine(node.op, values.at(node.left), values.at(node.right));
-    }
-  }
-  return values.at(expression);
+  std::vector<Estimate> inputs;
+  const Tape tape(graph, {&expression, 1}, 0, [&](const GraphNode& node) {
+    const Estimate given = leaf(node);
+    inputs.push_back({given.value, given.error});
+    return static_cast<int>(inputs.size()) - 1;
+  });
+  Registers<Estimate> values(tape);
+  std::copy(inputs.begin(), inputs.end(), values.inputs());
+  values.run();
+  return values[0];
 }
 
 }  // namespace hopfline::detail

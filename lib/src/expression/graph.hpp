@@ -86,15 +86,6 @@ class Graph {
 };
 
 inline Expr call(Op op, Expr a, Expr b = {}) { return a.graph->make(op, a, b); }
-inline Expr operator-(Expr a) { return call(Op::Negate, a); }
-inline Expr operator+(Expr a, Expr b) { return call(Op::Add, a, b); }
-inline Expr operator-(Expr a, Expr b) { return call(Op::Subtract, a, b); }
-inline Expr operator*(Expr a, Expr b) { return call(Op::Multiply, a, b); }
-inline Expr operator/(Expr a, Expr b) { return call(Op::Divide, a, b); }
-inline Expr operator+(Expr a, double b) { return a + a.graph->constant(b); }
-inline Expr operator-(Expr a, double b) { return a - a.graph->constant(b); }
-inline Expr operator-(double a, Expr b) { return b.graph->constant(a) - b; }
-inline Expr operator*(double a, Expr b) { return b.graph->constant(a) * b; }
-inline Expr operator/(double a, Expr b) { return b.graph->constant(a) / b; }
+inline Expr constant_like(Expr other, double value) { return other.graph->constant(value); }
 
 }  // namespace hopfline::detail

@@ -28,7 +28,7 @@ double bessel(Op kind, double order, double x) {
 
 double apply(Op op, double a, double b) {
   switch (op) {
-    case Op::Scale: return a == 0 || b == 0 ? 0 : a * b;
+    case Op::Scale: return product_or_zero(a, b);
     case Op::Power: return std::pow(a, b);
     case Op::Min: return a < b || std::isnan(a) ? a : b;
     case Op::Max: return a > b || std::isnan(a) ? a : b;

@@ -9,4 +9,7 @@ namespace hopfline::detail {
 double bracketed_zero(const std::function<double(double)>& f, double a, double b, double fa,
                       double fb, double width);
 
+/// The value of f at a local minimum between a < b, which are of order 1 (Brent's method).
+double least_value(const std::function<double(double)>& f, double a, double b);
+
 }  // namespace hopfline::detail

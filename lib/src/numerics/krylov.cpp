@@ -11,6 +11,9 @@ namespace hopfline::detail {
 namespace {
 
 constexpr Index kLargestSubspace = 600;
+// Empirical: the residual of a converged Ritz pair, and the gap within which two values are one.
+constexpr double kRitzResidual = 1e-12;
+constexpr double kSameEigenvalue = 1e-8;
 
 /// Orthonormal columns that grow one at a time.
 class Basis {
@@ -60,7 +63,7 @@ std::optional<OuterSpectrum> converged_ritz_pairs(const Matrix& projection, doub
   const EigenPairs ritz = dense_eigenvalues(projection.topRows(size), true);
   if (ritz.values.size() == 0) return {};
   const Matrix spill = projection.bottomRows(projection.rows() - size);
-  const double accuracy = 1e-12 + 10 * kEpsilon * ritz.values.cwiseAbs().maxCoeff();
+  const double accuracy = kRitzResidual + 10 * kEpsilon * ritz.values.cwiseAbs().maxCoeff();
   std::vector<Index> outer;
   for (Index k = 0; k < size; ++k) {
     const double modulus = std::abs(ritz.values[k]);
@@ -83,7 +86,8 @@ std::optional<OuterSpectrum> converged_ritz_pairs(const Matrix& projection, doub
 Index highest_multiplicity(const ComplexVector& values) {
   Index highest = 0;
   for (const Complex value : values) {
-    highest = std::max(highest, ((values.array() - value).abs() < 1e-8 * std::abs(value)).count());
+    highest = std::max(
+        highest, ((values.array() - value).abs() < kSameEigenvalue * std::abs(value)).count());
   }
   return highest;
 }
@@ -144,7 +148,7 @@ std::optional<OuterSpectrum> eigenvalues_above(const Operator& apply, Index size
       const auto span = basis.first(std::ssize(images));
       const Matrix real = span * spectrum->vectors.real();
       const Matrix imaginary = span * spectrum->vectors.imag();
-      spectrum->vectors = real + Complex(0, 1) * imaginary;
+      spectrum->vectors = real + kI * imaginary;
       return spectrum;
     }
     if (exhausted) break;

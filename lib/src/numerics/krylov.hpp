@@ -6,8 +6,8 @@
 
 namespace hopfline::detail {
 
-/// Solves A x = b by GMRES without restarts, until the residual is below tolerance·|b|. Suited to
-/// the identity plus a compact operator, where a few iterations do.
+/// Solves A x = b by GMRES [Saad 1986] without restarts, until the residual is below tolerance·|b|.
+/// Suited to the identity plus a compact operator, where a few iterations do.
 std::optional<Vector> gmres(const Operator& apply, const Vector& right, double tolerance);
 
 struct OuterSpectrum {

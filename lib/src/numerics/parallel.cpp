@@ -5,9 +5,14 @@
 
 #include <algorithm>
 #include <atomic>
+#include <boost/asio/packaged_task.hpp>
+#include <boost/asio/post.hpp>
+#include <boost/asio/thread_pool.hpp>
 #include <chrono>
 #include <map>
-#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
 
 #include "hopfline/error.hpp"
 
@@ -28,35 +33,12 @@ int thread_count(int wanted) {
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
-Pool::Pool(int threads) {
-  for (int k = 0; k < threads; ++k) threads_.emplace_back([this] { serve(); });
-}
+Pool::Pool(int threads) : threads_(std::make_unique<boost::asio::thread_pool>(threads)) {}
 
-Pool::~Pool() {
-  {
-    const std::lock_guard lock(mutex_);
-    ending_ = true;
-  }
-  changed_.notify_all();
-  for (std::thread& thread : threads_) thread.join();
-}
+Pool::~Pool() = default;
 
 std::future<void> Pool::submit(std::function<void()> job) {
-  const std::lock_guard lock(mutex_);
-  changed_.notify_one();
-  return jobs_.emplace_back(std::move(job)).get_future();
-}
-
-void Pool::serve() {
-  for (;;) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return ending_ || !jobs_.empty(); });
-    if (ending_) return;
-    std::packaged_task<void()> job = std::move(jobs_.front());
-    jobs_.pop_front();
-    lock.unlock();
-    job();
-  }
+  return boost::asio::post(*threads_, std::packaged_task<void()>(std::move(job)));
 }
 
 void wait_for(std::future<void>& job, const std::function<void()>& waiting) {

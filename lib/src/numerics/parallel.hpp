@@ -1,15 +1,15 @@
 #pragma once
 
-#include <condition_variable>
 #include <cstddef>
-#include <deque>
 #include <functional>
 #include <future>
-#include <mutex>
-#include <thread>
-#include <vector>
+#include <memory>
 
 #include "hopfline/common.hpp"
+
+namespace boost::asio {
+class thread_pool;
+}
 
 namespace hopfline::detail {
 
@@ -22,19 +22,11 @@ class Pool {
  public:
   explicit Pool(int threads);
   ~Pool();
-  Pool(const Pool&) = delete;
-  Pool& operator=(const Pool&) = delete;
 
   std::future<void> submit(std::function<void()> job);
 
  private:
-  void serve();
-
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  std::deque<std::packaged_task<void()>> jobs_;
-  bool ending_ = false;
-  std::vector<std::thread> threads_;
+  std::unique_ptr<boost::asio::thread_pool> threads_;
 };
 
 /// Waits for a job, calling `waiting` some twenty times a second, and rethrows what it threw.

@@ -11,23 +11,24 @@ namespace hopfline::detail {
 struct Variational {
   struct Term {
     Index row;
-    Index slot;
+    Index reading;
   };
 
   Index states = 0;
   Index intervals = 0;
-  std::vector<Field::Slot> slots;
+  std::vector<Field::Reading> readings;
   std::vector<Term> terms;
   Matrix coefficients;  ///< h·T·a: one row a Gauss point, one column a term.
-  /// Where the Gauss points read the solution: by delay, then by interval; none for delay 0. No
+  /// Where the Gauss points read the solution: by tap, then by interval; none for the present. No
   /// point reads an interval later than its own.
   std::vector<std::vector<Lookup>> lookups;
   /// The derivatives of the residual by the period and by each free parameter.
   Matrix borders;
 };
 
-/// Gauss collocation for periodic orbits. With time scaled by the period T and the states by
-/// `scale`, the unknowns are (u at the nodes, T, p), and the equations, state by state, are
+/// Gauss collocation for periodic orbits [Engelborghs 2001]. With time scaled by the period T and
+/// the states by `scale`, the unknowns are (u at the nodes, T, p), and the equations, state by
+/// state, are
 ///
 ///     h [ u'(t) - T f(u(t), u(t - τ₁/T), ..., p) ] = 0
 ///
@@ -46,7 +47,7 @@ class Collocation {
   Vector parameters(const Vector& u) const { return u.tail(u.size() - equations() - 1); }
   /// The longest delay, in periods.
   double memory(const Vector& u) const {
-    return field_->delays(parameters(u)).col(0).maxCoeff() / period(u);
+    return reach_of(field_->delays(parameters(u))) / period(u);
   }
   Profile profile(const Vector& u) const { return {mesh_, u, states()}; }
 
@@ -58,8 +59,9 @@ class Collocation {
 
  private:
   std::vector<Lookup> look_back(double lag) const;
-  Matrix read(const Profile& profile, const std::vector<std::vector<Lookup>>& lookups,
-              bool slopes) const;
+  template <typename Read>
+  Matrix inputs(const Vector& u, const std::vector<Field::Reading>& readings, Index points,
+                Read read) const;
   void differentiate(const Vector& u, const Profile& profile, const Matrix& outputs,
                      Variational& linear) const;
 

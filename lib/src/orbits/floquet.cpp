@@ -13,6 +13,8 @@ namespace {
 constexpr double kLeastWatched = 0.25;
 /// With the trivial multiplier further off than this, the others are not trusted either.
 constexpr double kLargestDefect = 1e-3;
+/// The least uncertainty of a multiplier. All three are empirical.
+constexpr double kLeastNoise = 1e-9;
 
 std::optional<OuterSpectrum> monodromy_spectrum(Propagator& propagator, double floor) {
   return eigenvalues_above([&](const Vector& history) { return propagator.sweep(history); },
@@ -53,7 +55,7 @@ Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory
   std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
     return std::pair(std::abs(a), a.imag()) > std::pair(std::abs(b), b.imag());
   });
-  const double noise = std::min(1e-9 + 10 * result.defect, 10 * kLargestDefect);
+  const double noise = std::min(kLeastNoise + 10 * result.defect, 10 * kLargestDefect);
   for (const Complex value : values) result.spectrum.values.push_back({value, noise});
   return result;
 }

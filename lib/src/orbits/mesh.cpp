@@ -1,6 +1,7 @@
 #include "orbits/mesh.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "numerics/polynomial.hpp"
@@ -113,6 +114,7 @@ std::optional<Mesh> Mesh::halved() const {
 }
 
 Mesh Mesh::redistributed(const Vector& demand) const {
+  assert(demand.size() == intervals());
   const double count = std::ceil(demand.sum() - 1e-9);
   const double share = demand.sum() / count;
   Mesh mesh;

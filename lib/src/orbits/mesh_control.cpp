@@ -9,6 +9,11 @@ namespace hopfline::detail {
 
 Vector interval_errors(const Collocation& collocation, const Vector& u, const Vector& size) {
   constexpr double kLegendreIntegral = 0.025;  // The largest |∫₀ˣ P₈| on the unit interval.
+  // Empirical floors on what an error is measured against.
+  constexpr double kLeastAmplitude = 1e-3;  // of the states' sizes
+  constexpr double kLeastSwing = 0.05;      // of the orbit's amplitude
+  constexpr double kDipAllowance = 30;      // times a state's own size in a dip
+  constexpr double kDeepestDip = 1e-6;      // of its swing
   const Mesh& mesh = collocation.mesh();
   const Index count = mesh.intervals();
   Vector breaks(count + 1);
@@ -17,19 +22,21 @@ Vector interval_errors(const Collocation& collocation, const Vector& u, const Ve
   const Profile orbit = collocation.profile(u);
   const Vector lowest = orbit.values().colwise().minCoeff();
   const Vector highest = orbit.values().colwise().maxCoeff();
-  const double amplitude = std::max(1e-3, (highest - lowest).cwiseQuotient(size).maxCoeff());
+  const double amplitude =
+      std::max(kLeastAmplitude, (highest - lowest).cwiseQuotient(size).maxCoeff());
 
   Vector errors = Vector::Zero(count);
   for (Index j = 0; j < orbit.states(); ++j) {
-    const double swing =
-        std::min(amplitude * size[j], std::max(highest[j] - lowest[j], 0.05 * amplitude * size[j]));
+    const double swing = std::min(
+        amplitude * size[j], std::max(highest[j] - lowest[j], kLeastSwing * amplitude * size[j]));
     const bool one_sign = lowest[j] * highest[j] > 0;
     const Matrix slopes = orbit.slopes(j);
     for (Index i = 0; i < count; ++i) {
       const double defect = std::max(std::abs(slopes(0, i) - rates(i, j)),
                                      std::abs(slopes(kDegree, i) - rates(i + 1, j)));
       const double level =
-          one_sign ? 30 * orbit.piece(i, j).cwiseAbs().maxCoeff() + 1e-6 * swing : swing;
+          one_sign ? kDipAllowance * orbit.piece(i, j).cwiseAbs().maxCoeff() + kDeepestDip * swing
+                   : swing;
       errors[i] =
           std::max(errors[i], kLegendreIntegral * mesh.width(i) * defect / std::min(swing, level));
     }
@@ -39,14 +46,16 @@ Vector interval_errors(const Collocation& collocation, const Vector& u, const Ve
 
 double intervals_for_perturbations(const Variational& equation) {
   // In units of the period. Every delay counts as one period: only the bounds are of interest.
-  Characteristic average{.size = equation.states, .delays = Vector::LinSpaced(2, 0, 1)};
+  Characteristic average{.size = equation.states,
+                         .delays = {Delay::constant(0), Delay::constant(1)}};
   for (Index k = 0; k < std::ssize(equation.terms); ++k) {
-    const auto [state, delay] = equation.slots[equation.terms[k].slot];
+    const Field::Reading& read = equation.readings[equation.terms[k].reading];
     const auto coefficient = equation.coefficients.col(k);
-    const double mean = delay == 0 && state == equation.terms[k].row
+    const double mean = read.tap == 0 && read.state == equation.terms[k].row
                             ? coefficient.sum()
                             : std::copysign(coefficient.cwiseAbs().sum(), coefficient.sum());
-    average.couplings.push_back({equation.terms[k].row, state, std::min(delay, 1), mean / kDegree});
+    average.couplings.push_back(
+        {equation.terms[k].row, read.state, std::min(read.tap, 1), mean / kDegree});
   }
   const Characteristic reduced = average.reduced();
   const RootBounds bounds(reduced);

@@ -7,6 +7,10 @@
 
 namespace hopfline::detail {
 
+/// The step of the one-sided differences: about the square root of a multiplier's rounding error.
+/// They are then good to about that, and no solve need be better.
+constexpr double kMultiplierStep = 2e-7;
+
 OrbitCurve::OrbitCurve(OrbitSetting setting, const Node& start, Complex critical)
     : orbits_(std::move(setting), start), critical_(critical), found_(critical) {
   orbits_.across = across_ = start.tangent / norm(start.tangent);
@@ -39,17 +43,17 @@ std::optional<Vector> OrbitCurve::linearize(const Vector& u) {
 double OrbitCurve::slope_along(const Vector& direction) {
   const double length = norm(direction);
   if (length == 0) return 0;
-  const Vector moved = u_ + 2e-7 / length * direction;
+  const Vector moved = u_ + kMultiplierStep / length * direction;
   if (orbits_.collocation().evaluate(moved, &probe_equation_).size() == 0) return kNaN;
   probe_.prepare(probe_equation_);
   return (test(floquet_multipliers(probe_, orbits_.collocation().memory(moved)).spectrum) -
           test(multipliers_)) *
-         length / 2e-7;
+         length / kMultiplierStep;
 }
 
 std::optional<Vector> OrbitCurve::solve(const Vector& right, const Vector& row, double corner,
                                         double accuracy) {
-  accuracy = std::max(accuracy, 1e-7);
+  accuracy = std::max(accuracy, kMultiplierStep / 2);
   const Vector head = right.head(right.size() - 1);
   const auto along = orbits_.solve(head, row, corner, accuracy);
   const auto across = orbits_.solve_across(Vector::Zero(head.size()), row, 0, 1, accuracy);

@@ -15,6 +15,16 @@ namespace {
 constexpr double kFewestIntervals = 5;
 constexpr double kMostIntervals = 600;
 
+// Empirical, as are those above. Errors and amplitudes are relative to the orbit's size.
+constexpr int kMostRemeshings = 4;
+constexpr double kTightestMesh = 1e-12;
+constexpr double kLargestMeshError = 1e-4;  // With more, on the finest mesh, the branch ends.
+constexpr double kNearDoubling = 0.01;      // The amplitude of the difference between the halves.
+constexpr double kSameMultiplier = 0.05;
+constexpr double kShortStep = 3e-3;
+constexpr double kLongestOrbitStep = 0.15;
+constexpr double kLongestParameterStep = 0.04;  // of its range
+
 }  // namespace
 
 OrbitProblem::OrbitProblem(OrbitSetting setting, const Node& reference)
@@ -100,22 +110,24 @@ bool OrbitProblem::adapt_mesh(Node& node) {
   constexpr double kWantedDefect = 1e-6;
   if (defect_ > kWantedDefect) setting_.tightening /= 4;
   if (defect_ < kWantedDefect / 300) setting_.tightening *= 2;
-  setting_.tightening = std::clamp(setting_.tightening, 1e-12 / setting_.mesh_tolerance, 1.0);
+  setting_.tightening =
+      std::clamp(setting_.tightening, kTightestMesh / setting_.mesh_tolerance, 1.0);
   const double tolerance = setting_.mesh_tolerance * setting_.tightening;
   const double most = kMostIntervals * setting_.multiple;
   double fewest = kFewestIntervals * setting_.multiple;
   if (equation_.states != 0)
     fewest = std::clamp(intervals_for_perturbations(equation_), fewest, most / 2);
 
-  for (int pass = 0; pass < 4; ++pass) {
+  for (int pass = 0; pass < kMostRemeshings; ++pass) {
     const Collocation& scheme = collocation();
     const Vector errors = interval_errors(scheme, node.u, size_);
     const bool far_off = errors.maxCoeff() > 100 * tolerance;
-    mesh_exhausted_ =
-        errors.maxCoeff() > 1e-4 && static_cast<double>(scheme.mesh().intervals()) >= most;
+    mesh_exhausted_ = errors.maxCoeff() > kLargestMeshError &&
+                      static_cast<double>(scheme.mesh().intervals()) >= most;
     // Near a doubling the two halves must keep the same mesh, or the pitchfork breaks into folds.
-    const auto half = setting_.multiple > 1 && amplitude(node).value < 0.01 ? scheme.mesh().halved()
-                                                                            : std::nullopt;
+    const auto half = setting_.multiple > 1 && amplitude(node).value < kNearDoubling
+                          ? scheme.mesh().halved()
+                          : std::nullopt;
     auto mesh = half
                     ? better_mesh(*half, errors.reshaped(half->intervals(), 2).rowwise().maxCoeff(),
                                   tolerance, fewest / 2, most / 2)
@@ -143,7 +155,8 @@ void OrbitProblem::solve_again(Node& node) {
   now.note_sides();
   for (Eigenvalue& e : now.values) {
     const Eigenvalue* old = node.spectrum.nearest(e.value);
-    if (old == nullptr || std::abs(old->value - e.value) > 0.05 * std::abs(e.value)) continue;
+    if (old == nullptr || std::abs(old->value - e.value) > kSameMultiplier * std::abs(e.value))
+      continue;
     e = {e.value, e.noise, old->slope, old->drift, old->side};
   }
   // If a crossing lies between the two versions, the old one stays, so that the next step finds it.
@@ -159,7 +172,7 @@ void OrbitProblem::solve_again(Node& node) {
 void OrbitProblem::rebase(Node& node) {
   // A change of mesh moves the branch a little. That shows if the steps are short, and in the fast
   // modes of an orbit with many multipliers.
-  const bool sensitive = distance_from_base(node.u) < 3e-3 || node.spectrum.values.size() > 4;
+  const bool sensitive = distance_from_base(node.u) < kShortStep || node.spectrum.values.size() > 4;
   if (adapt(node) && sensitive) solve_again(node);
 }
 
@@ -195,9 +208,10 @@ OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
 }
 
 double OrbitProblem::longest_step(const Node& node) const {
-  double longest = std::min(0.15, 0.04 / node.tangent.tail(setting_.parameter_sizes.size())
-                                             .cwiseQuotient(setting_.parameter_sizes)
-                                             .norm());
+  double longest = std::min(
+      kLongestOrbitStep, kLongestParameterStep / node.tangent.tail(setting_.parameter_sizes.size())
+                                                     .cwiseQuotient(setting_.parameter_sizes)
+                                                     .norm());
   // Beyond zero amplitude the branch only retraces itself.
   if (node.curvature.size() != 0) {
     const auto [value, slope] = amplitude(node);

@@ -9,6 +9,10 @@ namespace hopfline::detail {
 
 std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& propagator,
                                       const Vector& scalar_sizes, double accuracy) {
+  // Empirical: what rounding lets GMRES, and then the sweep's periodicity, reach.
+  constexpr double kTightestResidual = 1e-12;
+  constexpr double kTightestMismatch = 1e-9;
+  constexpr int kMostCorrections = 3;
   const Matrix& borders = system.equation.borders;
   const Index scalars = borders.cols();
   const Index history = propagator.history_size();
@@ -35,15 +39,16 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   Vector left = z;
   left.tail(scalars) = -system.corner;
   if (!system.forcing.isZero(0)) left = mismatch(z, true);  // A tangent needs no first sweep.
-  for (int refinement = 0; refinement < 3; ++refinement) {
+  for (int refinement = 0; refinement < kMostCorrections; ++refinement) {
     const auto change = gmres([&](const Vector& v) { return mismatch(v, false); }, left,
-                              std::max(1e-2 * accuracy, 1e-12));
+                              std::max(1e-2 * accuracy, kTightestResidual));
     if (!change) return {};
     z -= *change;
     left = mismatch(z, true);
     const double size = std::max(solution.head(borders.rows()).lpNorm<Eigen::Infinity>(),
                                  z.lpNorm<Eigen::Infinity>());
-    if (left.lpNorm<Eigen::Infinity>() <= std::max(accuracy, 1e-9) * size) return solution;
+    if (left.lpNorm<Eigen::Infinity>() <= std::max(accuracy, kTightestMismatch) * size)
+      return solution;
   }
   return {};
 }
@@ -64,12 +69,13 @@ std::optional<Vector> solve_directly(const PeriodicSystem& system) {
       add(j * points + c, j, c / kDegree, element().slope_at_gauss.row(c % kDegree));
     }
     for (Index k = 0; k < std::ssize(equation.terms); ++k) {
-      const auto [state, delay] = equation.slots[equation.terms[k].slot];
+      const Field::Reading& read = equation.readings[equation.terms[k].reading];
       const Index g = c % kDegree;
-      const Lookup* lookup = delay == 0 ? nullptr : &equation.lookups[delay][c / kDegree];
-      add(equation.terms[k].row * points + c, state, delay == 0 ? c / kDegree : lookup->interval[g],
+      const Lookup* lookup = read.tap == 0 ? nullptr : &equation.lookups[read.tap][c / kDegree];
+      add(equation.terms[k].row * points + c, read.state,
+          lookup == nullptr ? c / kDegree : lookup->interval[g],
           -equation.coefficients(c, k) *
-              element().basis(delay == 0 ? element().gauss[g] : lookup->offset[g]));
+              element().basis(lookup == nullptr ? element().gauss[g] : lookup->offset[g]));
     }
   }
   const Index equations = equation.borders.rows();

@@ -1,7 +1,7 @@
 #include "orbits/propagator.hpp"
 
 #include <algorithm>
-
+#include <cassert>
 #include <numeric>
 
 namespace hopfline::detail {
@@ -9,10 +9,10 @@ namespace hopfline::detail {
 void Propagator::prepare(const Variational& equation) {
   history_length_.assign(equation.states, 1);
   past_nodes_ = 0;
-  for (const auto [state, delay] : equation.slots) {
-    if (delay == 0) continue;
-    const Index reach = -equation.lookups[delay].front().interval[0] * kDegree;
-    history_length_[state] = std::max(history_length_[state], reach + 1);
+  for (const Field::Reading& read : equation.readings) {
+    if (read.tap == 0) continue;
+    const Index reach = -equation.lookups[read.tap].front().interval[0] * kDegree;
+    history_length_[read.state] = std::max(history_length_[read.state], reach + 1);
     past_nodes_ = std::max(past_nodes_, reach);
   }
   history_size_ = std::accumulate(history_length_.begin(), history_length_.end(), Index{0});
@@ -28,14 +28,14 @@ void Propagator::describe(const Variational& equation) {
   r.intervals = static_cast<int>(equation.intervals);
   std::vector<bool> reads_own(equation.lookups.size(), false);
   reads_own[0] = true;
-  for (std::size_t delay = 1; delay < reads_own.size(); ++delay) {
-    for (int i = 0; i < r.intervals && !reads_own[delay]; ++i)
-      reads_own[delay] = equation.lookups[delay][i].interval.back() == i;
+  for (std::size_t tap = 1; tap < reads_own.size(); ++tap) {
+    for (int i = 0; i < r.intervals && !reads_own[tap]; ++i)
+      reads_own[tap] = equation.lookups[tap][i].interval.back() == i;
   }
   r.slots.clear();
-  for (const auto [state, delay] : equation.slots)
-    r.slots.push_back(
-        {state, delay == 0 ? nullptr : equation.lookups[delay].data(), reads_own[delay]});
+  for (const Field::Reading& read : equation.readings)
+    r.slots.push_back({read.state, read.tap == 0 ? nullptr : equation.lookups[read.tap].data(),
+                       reads_own[read.tap]});
 
   std::set<std::pair<int, int>> pattern;
   for (const auto [row, slot] : equation.terms) {
@@ -46,7 +46,7 @@ void Propagator::describe(const Variational& equation) {
   r.terms.clear();
   for (Index k = 0; k < std::ssize(equation.terms); ++k) {
     const auto row = static_cast<int>(equation.terms[k].row);
-    const auto slot = static_cast<int>(equation.terms[k].slot);
+    const auto slot = static_cast<int>(equation.terms[k].reading);
     r.terms.push_back({row, slot,
                        r.slots[slot].reads_own ? r.plan.blocks.at({row, r.slots[slot].state}) : -1,
                        equation.coefficients.col(k).data()});
@@ -56,6 +56,7 @@ void Propagator::describe(const Variational& equation) {
 }
 
 Vector Propagator::sweep(const Vector& history, const Vector& forcing) {
+  assert(history.size() == history_size_);
   const Index n = recursion_.states;
   for (Index j = 0, used = 0; j < n; used += history_length_[j++]) {
     const Index length = history_length_[j];

@@ -55,20 +55,24 @@ std::optional<Orbit> corrected_in_place(Orbit guess) {
 std::optional<Orbit> start_at_hopf(const Field& field, const Equilibrium& equilibrium,
                                    const HopfNormalForm& form, double parameter_size,
                                    double mesh_tolerance) {
+  // Empirical. Six intervals hold a sine wave to 1e-9.
+  constexpr Index kSineIntervals = 6;
+  constexpr double kSineError = 1e-9;
+  constexpr double kMostFirstIntervals = 300;
   const double relative_reach =
       form.reach * form.q.cwiseAbs().cwiseQuotient(equilibrium.scale).maxCoeff();
   const Vector scale =
       equilibrium.scale * (relative_reach < 1e4 ? std::max(relative_reach, 1e-6) : 5);
-  Collocation scheme(field, scale, Mesh::uniform(6));
+  Collocation scheme(field, scale, Mesh::uniform(kSineIntervals));
   Variational equation;
   if (scheme.evaluate(constant_orbit(scheme, equilibrium, form).u, &equation).size() == 0)
     return {};
-  // Six intervals hold a sine wave to 1e-9.
-  const double intervals =
-      std::max(intervals_for_perturbations(equation),
-               6 * std::pow(std::max(1.0, 1e-9 / mesh_tolerance), 1.0 / kDegree));
-  scheme = Collocation(field, scale,
-                       Mesh::uniform(static_cast<Index>(std::ceil(std::min(intervals, 300.0)))));
+  const double intervals = std::max(
+      intervals_for_perturbations(equation),
+      kSineIntervals * std::pow(std::max(1.0, kSineError / mesh_tolerance), 1.0 / kDegree));
+  scheme = Collocation(
+      field, scale,
+      Mesh::uniform(static_cast<Index>(std::ceil(std::min(intervals, kMostFirstIntervals)))));
   const OrbitSetting setting{scheme, 1, Vector::Constant(1, parameter_size), mesh_tolerance};
   const Node node = constant_orbit(scheme, equilibrium, form);
   return completed({setting, node});

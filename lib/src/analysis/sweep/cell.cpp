@@ -119,7 +119,7 @@ std::optional<CellRecord> compute_cell(const SweepResult& plan, std::size_t inde
   if (!found) return {};
 
   CellRecord record{index, std::move(found->cell)};
-  if (found->fault) record.cell.note = describe(found->fault, found->time, plan.model);
+  if (found->fault) record.cell.note = describe(found->fault, plan.model);
   if (found->end && options.carry != Carry::None) record.carried = found->end->flattened();
   std::vector<double>& maxima = record.cell.maxima;
   const std::size_t most = options.vary.size() == 1 ? 256 : 32;

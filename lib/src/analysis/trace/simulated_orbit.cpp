@@ -87,7 +87,7 @@ std::optional<Orbit> carried_into(const Orbit& orbit, Interval range) {
 
 std::string why_no_orbit(const Attractor& attractor, const Model& model) {
   const SweepCell& cell = attractor.cell;
-  if (attractor.fault) return describe(attractor.fault, attractor.time, model);
+  if (attractor.fault) return describe(attractor.fault, model);
   switch (cell.regime) {
     case Regime::Equilibrium:
       return "the solution settles on an equilibrium, not on a periodic orbit";

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "dynamics/evaluator.hpp"
+
+namespace hopfline::detail {
+
+/// One step. Its vectors are laid out as for Evaluator.
+struct Step {
+  double start = 0;
+  double end = 0;
+  /// The equations are evaluated no later than this: at the end, or just short of a jump there.
+  double latest = 0;
+  std::vector<double> y, slope;                 ///< Given, at the start.
+  std::vector<double> next, next_slope, error;  ///< Found by the stepper, at the end.
+
+  double length() const { return end - start; }
+};
+
+/// A one-step method with an error estimate and a dense output. It knows nothing of delays,
+/// tolerances or the choice of steps, which are the Integrator's.
+class Stepper {
+ public:
+  virtual ~Stepper() = default;
+  virtual std::unique_ptr<Stepper> clone() const = 0;
+
+  /// The estimate of a step's error is of this order in its length.
+  virtual int order() const = 0;
+  /// Takes the step. The past covers it wherever the equations read.
+  virtual void take(Evaluator& equations, const Past& past, Step& step) = 0;
+
+  // Of the step last taken:
+
+  /// The dense output, one polynomial a component.
+  virtual void interpolate(const Step& step, std::span<Quartic> piece) const = 0;
+  /// Whether stability, not accuracy, limits its length, as seen in this component.
+  virtual bool is_stiff(const Step& step, std::size_t component) const = 0;
+  /// The first component whose equation gave NaN or infinity.
+  virtual std::optional<std::size_t> undefined(const Step& step) const = 0;
+};
+
+/// The explicit pair of orders 5 and 4 of [Dormand 1980], with the dense output of [Shampine 1986].
+std::unique_ptr<Stepper> dormand_prince(std::size_t components);
+
+}  // namespace hopfline::detail
