@@ -3,6 +3,7 @@
 #include "arguments.hpp"
 #include "command.hpp"
 #include "dynamics.hpp"
+#include "numbers.hpp"
 
 // Each function declares one command. What its arguments are parsed into lives on in its action.
 
@@ -16,10 +17,12 @@ void add_roots(CLI::App& program, Commands& commands) {
       program, "roots", "The rightmost characteristic roots of the equilibrium",
       "hopfline roots problems/refuge.dde --set tau1=0.7,tau2=0.8 --count 5");
   const auto options = std::make_shared<RootsOptions>();
-  auto* count =
-      command.app->add_option("--count", options->count, "List this many roots")->type_name("N");
+  auto* count = command.app->add_option("--count", options->count, "List this many roots")
+                    ->transform(whole_number())
+                    ->type_name("N");
   command.app
       ->add_option("--right-of", options->right_of, "List all roots with at least this real part")
+      ->transform(real_number())
       ->type_name("R")
       ->excludes(count);
   command.app->add_flag("--characteristic", options->characteristic,
@@ -61,6 +64,7 @@ void add_trace(CLI::App& program, Commands& commands) {
   command.app
       ->add_option("--doublings", options->doublings,
                    "Locate doublings on period multiples up to 2^(N-1)")
+      ->transform(whole_number())
       ->type_name("N")
       ->capture_default_str();
   command.app->add_flag("--all", options->all,
@@ -90,6 +94,7 @@ void add_chart(CLI::App& program, Commands& commands) {
       command.app->add_flag("--orbits", options->orbits,
                             "Add the curves of period doublings, folds of cycles and torus points");
   command.app->add_option("--doublings", options->doublings, "The number of successive doublings")
+      ->transform(whole_number())
       ->type_name("N")
       ->capture_default_str()
       ->needs(orbits);

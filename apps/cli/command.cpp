@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "arguments.hpp"
+#include "numbers.hpp"
 
 namespace hopfline::cli {
 
@@ -33,6 +34,7 @@ Command::Command(CLI::App& program, const std::string& name, const std::string& 
   add_list("--init", init_,
            "A constant history; without a guess, the equilibrium nearest to it is taken");
   app->add_option("--tol", tolerance_, "Accuracy, relative to each quantity's own scale")
+      ->transform(real_number())
       ->capture_default_str()
       ->group(kGroup);
   app->add_flag("--json", json_, "Print the result as JSON")->group(kGroup);
@@ -44,6 +46,7 @@ Command::Command(CLI::App& program, const std::string& name, const std::string& 
 
 void Command::add_threads(int& threads) const {
   app->add_option("--threads", threads, "Use this many threads; by default, all the cores")
+      ->transform(whole_number())
       ->type_name("N");
 }
 

@@ -15,6 +15,7 @@ namespace hopfline::cli {
 namespace {
 
 constexpr std::chrono::milliseconds kRefresh(100);
+constexpr std::chrono::milliseconds kSameSignal(200);  ///< Faster than a hand; empirical.
 constexpr std::string_view kClearLine = "\r\033[K";
 
 std::atomic<bool> interrupted = false;
@@ -25,19 +26,28 @@ void on_interrupt(int signal) {
   const auto now = std::chrono::steady_clock::now();
   if (!interrupted) first = now;
   interrupted = true;
-  if (now - first.load() < std::chrono::milliseconds(200)) return;
+  if (now - first.load() < kSameSignal) return;
   std::signal(signal, SIG_DFL);
   std::raise(signal);
+}
+
+/// A signal that the parent has chosen to ignore, as a shell does for `command &`, stays ignored.
+void handle_stop_signals(void (*handler)(int)) {
+  for (const int signal : {SIGINT, SIGTERM}) {
+    struct sigaction present {};
+    sigaction(signal, nullptr, &present);
+    if (present.sa_handler != SIG_IGN) std::signal(signal, handler);
+  }
 }
 
 }  // namespace
 
 Console::Console() : next_(std::chrono::steady_clock::now() + kRefresh) {
-  std::signal(SIGINT, on_interrupt);
+  handle_stop_signals(on_interrupt);
 }
 
 Console::~Console() {
-  std::signal(SIGINT, SIG_DFL);
+  handle_stop_signals(SIG_DFL);
   if (shown_) print_aside(kClearLine);
 }
 

@@ -8,7 +8,7 @@
 namespace hopfline::cli {
 
 /// While it lives, shows progress on standard error if that is a terminal, and turns the first
-/// Ctrl-C into a request to stop with a partial result.
+/// Ctrl-C or SIGTERM into a request to stop with a partial result.
 class Console {
  public:
   Console();

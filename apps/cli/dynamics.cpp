@@ -4,6 +4,7 @@
 #include "arguments.hpp"
 #include "command.hpp"
 #include "dynamics.hpp"
+#include "numbers.hpp"
 #include "team.hpp"
 
 namespace hopfline::cli {
@@ -30,10 +31,13 @@ void add_simulate(CLI::App& program, Commands& commands) {
       program, "simulate", "The solution that starts from the model's history",
       "hopfline simulate problems/refuge.dde --set tau2=0.6 --time 200");
   const auto options = std::make_shared<SimulateOptions>();
-  command.app->add_option("--time", options->time, "The final time")->type_name("T");
+  command.app->add_option("--time", options->time, "The final time")
+      ->transform(real_number())
+      ->type_name("T");
   command.app
       ->add_option("--dt", options->dt,
                    "The spacing of the output; it does not change the solution")
+      ->transform(real_number())
       ->type_name("STEP");
   command.action = [&command, options] { return command.run(*options, simulate); };
 }
@@ -44,13 +48,16 @@ void add_lyapunov(CLI::App& program, Commands& commands) {
                             "hopfline lyapunov problems/mackey_glass.dde --count 3");
   const auto options = std::make_shared<LyapunovOptions>();
   command.app->add_option("--count", options->count, "This many exponents")
+      ->transform(whole_number())
       ->type_name("N")
       ->capture_default_str();
   auto* accuracy =
       command.app
           ->add_option("--accuracy", options->accuracy, "Run until the error bars are this small")
+          ->transform(real_number())
           ->type_name("E");
   command.app->add_option("--time", options->time, "Average over this time instead")
+      ->transform(real_number())
       ->type_name("T")
       ->excludes(accuracy);
   command.action = [&command, options] { return command.run(*options, lyapunov); };

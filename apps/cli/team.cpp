@@ -5,59 +5,99 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdlib>
+#include <cstring>
 #include <exception>
+#include <optional>
 #include <thread>
 
 #include "../mpi/module.hpp"
+#include "console.hpp"
 
 namespace hopfline::cli {
 namespace {
 
-/// The first of these variables that a launcher has set: Open MPI's, then MPICH's and Slurm's.
-int launcher_value(const char* open_mpi, const char* pmi, int otherwise) {
-  for (const char* name : {open_mpi, pmi}) {
-    if (const char* value = std::getenv(name)) return std::atoi(value);
+std::optional<int> first_variable_of(std::initializer_list<const char*> names) {
+  for (const char* name : names) {
+    const char* text = std::getenv(name);
+    int value = 0;
+    if (text != nullptr && std::from_chars(text, text + std::strlen(text), value).ec == std::errc{})
+      return value;
   }
-  return otherwise;
+  return {};
 }
 
+/// What the environment says about the processes that were started with this one. The variables of
+/// an mpirun come first, since it may run inside a Slurm job.
+struct Launcher {
+  /// Set only where MPI has a way to reach the other processes.
+  std::optional<int> mpi_rank =
+      first_variable_of({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK"});
+  int rank = mpi_rank.value_or(first_variable_of({"SLURM_PROCID", "PALS_RANKID"}).value_or(0));
+  /// PMIx does not give it. SLURM_NTASKS will not do: a batch script has it too, and runs once.
+  std::optional<int> size = first_variable_of(
+      {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"});
+
+  bool surely_several() const { return rank > 0 || size.value_or(1) > 1; }
+  bool perhaps_several() const { return surely_several() || (mpi_rank && !size); }
+};
+
+struct MpiModule {
+  decltype(&hopfline_mpi_join) join = nullptr;
+  decltype(&hopfline_mpi_leave) leave = nullptr;
+  std::string error;  ///< Empty if it was loaded.
+};
+
 /// The module lies beside the program in a build, and under lib once installed.
-void* load_module() {
+MpiModule load_module() {
   std::error_code ignored;
   const std::filesystem::path folder =
       std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  for (const char* place : {".", "../lib/hopfline"}) {
+  for (const char* place : {"hopfline_mpi.so", "../lib/hopfline/hopfline_mpi.so"}) {
+    if (!std::filesystem::exists(folder / place, ignored)) continue;
     // Open MPI's own plug-ins need its symbols to be global.
-    if (void* module = dlopen((folder / place / "hopfline_mpi.so").c_str(), RTLD_NOW | RTLD_GLOBAL))
-      return module;
+    void* module = dlopen((folder / place).c_str(), RTLD_NOW | RTLD_GLOBAL);
+    void* join = module != nullptr ? dlsym(module, "hopfline_mpi_join") : nullptr;
+    void* leave = join != nullptr ? dlsym(module, "hopfline_mpi_leave") : nullptr;
+    if (leave == nullptr) return {.error = fmt::format("MPI cannot be loaded ({})", dlerror())};
+    return {reinterpret_cast<decltype(MpiModule::join)>(join),
+            reinterpret_cast<decltype(MpiModule::leave)>(leave)};
   }
-  return nullptr;
+  return {.error = "this hopfline was built without MPI"};
+}
+
+int share_of_cores(int processes) {
+  const int share = std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / processes);
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) != 0) return share;
+  return std::min(share, CPU_COUNT(&allowed));
 }
 
 }  // namespace
 
 Launch::Launch() {
-  if (launcher_value("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", 1) <= 1) return;
-  void* module = load_module();
-  if (module == nullptr) {
-    idle = launcher_value("OMPI_COMM_WORLD_RANK", "PMI_RANK", 0) != 0;
-    if (!idle)
-      fmt::print(
-          stderr,
-          "warning: this hopfline was built without MPI, so one process does the whole sweep\n");
-    return;
+  const Launcher launcher;
+  if (!launcher.perhaps_several() || std::getenv("HOPFLINE_ALONE") != nullptr) return;
+  if (!launcher.mpi_rank)
+    return leave_to_first(launcher.rank, "the launcher offers no MPI (try srun --mpi=pmix)");
+  const MpiModule module = load_module();
+  if (!module.error.empty()) return leave_to_first(launcher.rank, module.error);
+  threads = share_of_cores(module.join(team));
+  leave_ = module.leave;
+  // Under a foreign launcher, MPI starts each process as a world of its own.
+  if (team.size == 1 && launcher.surely_several()) {
+    leave_to_first(launcher.rank,
+                   "the launcher does not belong to the MPI that hopfline was built with");
   }
-  const auto join =
-      reinterpret_cast<decltype(&hopfline_mpi_join)>(dlsym(module, "hopfline_mpi_join"));
-  const int on_this_machine = join(team);
-  leave_ = reinterpret_cast<decltype(&hopfline_mpi_leave)>(dlsym(module, "hopfline_mpi_leave"));
-  cpu_set_t allowed;
-  const int share =
-      std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / on_this_machine);
-  threads = sched_getaffinity(0, sizeof allowed, &allowed) == 0
-                ? std::min(share, CPU_COUNT(&allowed))
-                : share;
+}
+
+void Launch::leave_to_first(int rank, const std::string& reason) {
+  idle = rank != 0;
+  print_aside(fmt::format(
+      "warning: {}, so {}; set HOPFLINE_ALONE=1 if each process has a sweep of its own\n", reason,
+      idle ? fmt::format("process {} leaves the sweep to process 0", rank)
+           : "one process does the whole sweep"));
 }
 
 Launch::~Launch() {

@@ -4,10 +4,11 @@
 
 namespace hopfline::cli {
 
-/// This process's place among those that `mpirun` started; alone, it is a team of one.
+/// This process's place among those that `mpirun` or `srun` started; alone, it is a team of one.
 ///
 /// MPI is reached through a module that is loaded only then, so the program starts as fast and runs
-/// as well where there is no MPI. Without the module, rank 0 does all the work and says so.
+/// as well where there is no MPI. Where MPI cannot join the processes, the first does all the work,
+/// and each says so.
 class Launch {
  public:
   Launch();
@@ -20,6 +21,8 @@ class Launch {
   bool idle = false;  ///< Another process does the work.
 
  private:
+  void leave_to_first(int rank, const std::string& reason);
+
   void (*leave_)() = nullptr;
 };
 

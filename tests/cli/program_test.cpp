@@ -25,6 +25,10 @@ TEST_F(Program, BadInputGivesStatusTwoAndTheCause) {
       {"roots problems/wright.dde --set a=one", "unknown name 'one'"},
       {"roots problems/wright.dde --count 0", "between 1 and"},
       {"roots problems/wright.dde --count 2 --right-of 0", "excludes"},
+      {"roots problems/wright.dde --count 2.5", "--count: 2.5 is not a whole number"},
+      {"roots problems/wright.dde --count 0x10", "--count: "},
+      {"roots problems/wright.dde --count 1e10", "too large"},
+      {"simulate problems/wright.dde --time 0,5", "write 0.5"},
       {"trace problems/wright.dde", "--vary is required"},
       {"trace problems/wright.dde --vary a=1", "NAME=LOW:HIGH"},
       {"trace problems/wright.dde --vary a=1:2 --out problems/wright.dde/out", "cannot write"},
@@ -55,6 +59,15 @@ TEST_F(Program, JsonHoldsWhatIsNeededToRunItAgain) {
   EXPECT_EQ(result["options"]["set"]["a"], pi / 2);
   EXPECT_EQ(result["options"]["count"], 1);
   EXPECT_NEAR(result["roots"][1]["im"], -pi / 2, 1e-14);
+}
+
+TEST_F(Program, NumbersInOptionsAreDecimalExpressions) {
+  const auto options = [&](const std::string& arguments) {
+    return Json::parse(run(arguments + " --json").out)["options"];
+  };
+  EXPECT_EQ(options("roots problems/wright.dde --count 010")["count"], 10);
+  EXPECT_EQ(options("trace problems/wright.dde --vary a=1:1.1 --doublings 08")["doublings"], 8);
+  EXPECT_EQ(options("simulate problems/wright.dde --time 2*pi")["time"], 2 * pi);
 }
 
 TEST_F(Program, APartialResultIsStillWritten) {

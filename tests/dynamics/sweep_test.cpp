@@ -186,21 +186,6 @@ TEST_F(SweepFolder, TwoMpiRanksGiveTheSameResult) {
   EXPECT_EQ(ranks_with_cells, 2);
 }
 
-TEST_F(SweepFolder, CtrlCWritesThePartialResult) {
-  // The signal is sent twice, as `timeout` does, once a cell has been saved.
-  const std::string script = fmt::format(
-      "cd '{0}'; set -m; '{1}' sweep '{2}/problems/refuge.dde' --vary tau2=0:0.7:5000 --out . >out "
-      "2>err & "
-      "until grep -qs . .sweep-* || ! kill -0 $!; do sleep 0.05; done; kill -INT $!; kill -INT $!; "
-      "wait $!",
-      scratch.string(), HOPFLINE_PROGRAM, HOPFLINE_ROOT);
-  std::ofstream(scratch / "script") << script;
-  const int status = std::system(fmt::format("bash '{}/script'", scratch.string()).c_str());
-  EXPECT_EQ(WEXITSTATUS(status), 3);
-  EXPECT_TRUE(contains(read_file(scratch / "err"), "the same command resumes"));
-  EXPECT_FALSE(std::get<SweepResult>(load_result(scratch)).complete);
-}
-
 TEST_F(SweepFolder, BadOptionsAreNamed) {
   for (const auto& [arguments, cause] : std::vector<std::pair<std::string, std::string>>{
            {"sweep problems/wright.dde --vary a=1:2", "LOW:HIGH:COUNT"},

@@ -1,4 +1,6 @@
+#include <array>
 #include <cmath>
+#include <tuple>
 
 #include "input/reading.hpp"
 
@@ -84,26 +86,57 @@ TEST(Property, APrintedExpressionReadsBackWithItsValue) {
   }
 }
 
-TEST(Property, ADamagedFileIsRefusedWithItsPlaceOrReadsTheSameTwice) {
+/// What a model means: its names, and its right-hand sides at one past.
+auto meaning_of(const Model& model) {
+  return std::tuple(model.states(), model.parameters(),
+                    rates_of(model, [](int j, double delay) { return 1 + j / 7.0 + delay; }));
+}
+
+TEST(Property, DamageIsReportedOnItsLineUnlessItIsInAComment) {
   std::mt19937 engine(7);
-  for (const char* file : {"refuge.dde", "mackey_glass.ode", "neural_ring.ode"}) {
-    const std::string whole = Model::load(std::string(HOPFLINE_ROOT "/problems/") + file).text();
+  for (const std::string file : {"refuge.dde", "mackey_glass.ode", "neural_ring.ode"}) {
+    const Model model = Model::load(HOPFLINE_ROOT "/problems/" + file);
+    const std::string& whole = model.text();
+    int refused = 0;
     for (int trial = 0; trial < 1000; ++trial) {
-      std::string text = whole;
-      const std::size_t place = engine() % text.size();
-      const std::size_t length = engine() % 4;
-      text.replace(place, length,
-                   trial % 2 == 0 ? std::string(1, static_cast<char>(engine()))
-                                  : whole.substr(engine() % whole.size(), 3));
-      const std::string message = error_in(text, file);
-      if (message != "(accepted)") {
-        ASSERT_TRUE(message.starts_with(std::string(file) + ":")) << message;
+      // No language has a use for these.
+      const std::string damage = std::array{"$", "?", "~", "§", "\x01"}.at(engine() % 5);
+      const std::size_t place = engine() % whole.size();
+      const std::string before = whole.substr(0, place);
+      const std::string line = before.substr(before.rfind('\n') + 1);
+      const std::string text = before + damage + whole.substr(place);
+      if (line.find('#') != std::string::npos) {
+        ASSERT_EQ(meaning_of(Model::parse(text, file)), meaning_of(model)) << text;
+      } else if (!line.starts_with('@') && !line.starts_with("aux")) {  // These hold free text.
+        const auto number = 1 + std::count(before.begin(), before.end(), '\n');
+        ASSERT_TRUE(contains(error_in(text, file), fmt::format("{}:{}:", file, number))) << text;
+        ++refused;
+      }
+    }
+    EXPECT_GT(refused, 100) << file;
+  }
+}
+
+TEST(Property, AChangedCharacterNeverLeavesAnEquationAsItWas) {
+  const std::string head = "param a = 0.3, b = 1.7, c = 2.9\n";
+  const std::string equation = "b*x''+a*x'(t-c)=c/x-x^2(t-b)";
+  const std::string_view alphabet = "abcxt123+-*/^()='";
+  const auto original = meaning_of(Model::parse(head + equation));
+  int read = 0;
+  for (std::size_t place = 0; place < equation.size(); ++place) {
+    for (const char other : alphabet) {
+      if (other == equation[place]) continue;
+      const std::string text = head + std::string(equation).replace(place, 1, 1, other);
+      if (const std::string message = error_in(text); message != "(accepted)") {
+        ASSERT_TRUE(message.starts_with("m.dde:2:")) << message;
+        ASSERT_TRUE(message.ends_with('^')) << message;
         continue;
       }
-      const Model model = Model::parse(text, file);
-      ASSERT_EQ(Model::parse(model.text(), file).text(), model.text());
+      ASSERT_NE(meaning_of(Model::parse(text)), original) << text;
+      ++read;
     }
   }
+  EXPECT_GT(read, 50);
 }
 
 }  // namespace

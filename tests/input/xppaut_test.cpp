@@ -66,7 +66,7 @@ TEST(Xppaut, ReadsEveryKindOfDefinitionInAnyCase) {
           "dX/dT=f(twice,past)\\\n +k*pi\n"
           "aux P.E.=x^2\n"
           "set fast {rate=9}\n"
-          "@ xp=x, total=30 dt=.1, nout=5, meth=cvode\n"
+          "@ xp=x, delay=1, total=30 dt=.1, nout=5, meth=cvode\n"
           "d\n"
           "any ( text [1..");
   EXPECT_EQ(model.parameters(), (std::vector<std::string>{"Rate", "tau", "Pi"}));
@@ -94,6 +94,20 @@ TEST(Xppaut, ArraysAndBlocksExpandInOrder) {
   EXPECT_EQ(first_rate("x'=s2000\ns0=x\ns[1..2000]=s[j-1]+1", "m.ode"), 2002);
 }
 
+TEST(Xppaut, ReadsWhatPublishedFilesHold) {
+  // The first three are as in xppaut 6.11.
+  for (const auto& [text, value] :
+       Numbers{{"par a=1\n!b=5\npar c=3\nx'=shift(a,1)", 5},
+               {"par 2b=3\nx'=2b+2*2B\naux 4=x", 9},
+               {"u[1...2]=[j]\nx'=u2", 2},
+               {"5HT'=delay(5ht,1)+1e1", 11},
+               {"% x'=5\nx'=1\n%\nstray words\n%[1..2]\nu[j]=1\n% end", 1},
+               // a = 2 + b/2, b = (a + c)/2 and c = b/2.
+               {"a=x+b/2\nb=(a+c)/2\nc=b/2\nx'=100*a+10*b+c", 321}}) {
+    EXPECT_NEAR(first_rate(text, "m.ode"), value, 1e-12) << text;
+  }
+}
+
 TEST(Xppaut, TheHistoryIsZeroUnlessAFormulaGivesIt) {
   struct Case {
     const char* lines;
@@ -104,8 +118,11 @@ TEST(Xppaut, TheHistoryIsZeroUnlessAFormulaGivesIt) {
                                             {"x1(0)=1", 1, 1},
                                             {"x1(0)=2+t\ninit x1=5", 2, 5},
                                             {"init x1=5\nx1(0)=2+t", 2, 2},
-                                            {"x[1..1](0)=[j]*3", 0, 3}}) {
-    const Model model = ode(std::string("x1'=delay(x1,1)\n") + item.lines);
+                                            {"x[1..1](0)=[j]*3", 0, 3},
+                                            {"x[1..1](0)=3\ninit x1=5", 0, 3},
+                                            {"x[1..1](0)=3\nx1(0)=5", 5, 3},
+                                            {"%[1..1]\nx[j](0)=[j]\n%", 1, 1}}) {
+    const Model model = ode(std::string("x1'=delay(x1,1)\n@ delay=1\n") + item.lines);
     const detail::Definition& read = model.definition();
     const detail::NodeId start =
         read.initial[0] == detail::kNoNode ? read.history[0] : read.initial[0];
@@ -113,6 +130,8 @@ TEST(Xppaut, TheHistoryIsZeroUnlessAFormulaGivesIt) {
     EXPECT_EQ(read.value_of(start, {}), item.start) << item.lines;
     EXPECT_TRUE(read.warnings.empty()) << item.lines;
   }
+  const SimulateResult run = simulate(ode("x[1..2]'=delay(x[j],1)\nx[1..2](0)=[j]+t"), {{}, 1});
+  EXPECT_NEAR(run.state[1].back(), 2, 1e-12);
   EXPECT_NEAR(roots(ode("x'=(x-1)*(x-5)\ninit x=4")).equilibrium.state.at(0), 5, 1e-12);
 }
 
@@ -135,18 +154,27 @@ TEST(Xppaut, AuxiliaryQuantitiesFollowTheSolutionWhateverTheirDelay) {
     }
   }
   EXPECT_TRUE(contains(refusal([&] { simulate(model, {{.set = {{"b", -1}}}}); }), "m.ode:6:"));
-  EXPECT_TRUE(contains(error_in("x'=1\naux e=x\naux e=2", "m.ode"), "defined twice"));
+  EXPECT_TRUE(contains(warnings_in("x'=1\naux e=x\naux e=2", "m.ode"), "defined twice"));
 }
 
 TEST(Xppaut, WarnsWhereItsRulesSurpriseOrAreNotFollowed) {
-  for (const auto& [text, warning] : Texts{{"x'=if(x+1>2)then(1)else(0)", "a+(b>c)"},
-                                           {"x'=x^2^3", "(a^b)^c"},
-                                           {"x'=1\nx(0)=cos(t)", "starts at 1"},
-                                           {"a=b\nb=x\nx'=a", "before its definition"},
-                                           {"z=x\nx'=delay(z,1)", "cannot delay a fixed"},
-                                           {"x'=1\n# off \\\ny'=1", "next line is part of it"},
-                                           {"par a\nx'=a", "has no value"},
-                                           {"x'=1\n@ t0=5", "t0 is ignored"}}) {
+  for (const auto& [text, warning] :
+       Texts{{"x'=if(x+1>2)then(1)else(0)", "a+(b>c)"},
+             {"x'=x^2^3", "(a^b)^c"},
+             {"x'=1\nx(0)=cos(t)", "starts at 1"},
+             {"a=b\nb=x\nx'=a", "before its definition"},
+             {"z=x\nx'=delay(z,1)", "cannot delay a fixed"},
+             {"x'=1\n# off \\\ny'=1", "next line is part of it"},
+             {"par a\nx'=a", "has no value"},
+             {"x'=delay(x,1)", "without @ delay"},
+             {"x'=del_shft(x,0,1)\n@ delay=0", "without @ delay"},
+             {"x1'=1\nx[1..1](0)=t", "no history"},
+             {"x1'=1\nx[1](0)=3", "XPPAUT skips"},
+             {"x'=1\ncircular structure [ref]", "m.ode:2: this line is no statement"},
+             {"x'=1\n-----", "no statement"},
+             {"% Title, x'=2\nx'=1", "lines with % are skipped"},
+             {"a=x+b/2\nb=a/2\nx'=a", "depends on itself"},
+             {"x'=1\n@ t0=5", "t0 is ignored"}}) {
     EXPECT_TRUE(contains(warnings_in(text, "m.ode"), warning));
   }
   EXPECT_EQ(warnings_in("x'=if(x^2>1&x<3|x==0)then(1)else(2*(x>0))", "m.ode"), "");
@@ -179,6 +207,13 @@ TEST(Xppaut, WhatCannotBeDoneIsRefusedByNameWithItsLine) {
                                          {"!a=x", "derived"},
                                          {"y[0..1]'=y[j-1]", "negative"},
                                          {"y'=shift(y,1)", "leads past"},
+                                         {"a=a+x", "circular"},
+                                         {"a=2*a+x", "circular"},
+                                         {"a=max(a,x)", "circular"},
+                                         {"a=if(x>0)then(1)else(a)", "remembers its last value"},
+                                         {"a=x+delay(a,1)/2", "its own past"},
+                                         {"y'=2x", "write 2*x"},
+                                         {"+ 2*x", "backslash"},
                                          {"y'=sum(0,n)of(x)\npar n=2", "must be constant"},
                                          {"%[1..2]\ny[j]'=1", "not closed"},
                                          {"Predator and prey", "a comment starts with #"},

@@ -78,7 +78,6 @@ TEST(Language, ErrorsNameThePlaceAndTheCause) {
       {"param b = 1/0\nx' = -x", "not finite"},
       {"x' = -x\nguess y = 1", "'y' is not a state"},
       {"pram a = 1", "did you mean 'param'?"},
-      {"x'' = -x", "two equations"},
       {"x' = \xE9", "unknown name 'é'"},
       {"", "no equation"},
       {"x' = " + std::string(100'000, '(') + "x", "nested more than"}};

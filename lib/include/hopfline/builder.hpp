@@ -52,6 +52,8 @@ class State : public Expression {
  public:
   /// Its value one delay ago.
   Expression delayed(const Expression& delay) const;
+  /// Its derivative. An equation for that is one of second order, and makes it a state too.
+  State derivative() const;
 
  private:
   friend class ModelBuilder;

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "language/derivatives.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -38,7 +40,9 @@ class ClaimParser : FormulaParser {
       : FormulaParser(text, Language::Claims, notes) {}
 
   ClaimSyntax run() {
-    start(tokenize(source, Language::Claims, diagnostics));
+    std::vector<Token> tokens = tokenize(source, Language::Claims, diagnostics);
+    join_primes(tokens, *result_.made_names);
+    start(std::move(tokens));
     each_statement([&] { statement(name()); });
     if (result_.model.text.empty()) {
       diagnostics.throw_errors();

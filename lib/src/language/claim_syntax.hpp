@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "language/parser.hpp"
+#include "language/statement.hpp"
 
 namespace hopfline::detail {
 
@@ -48,6 +48,7 @@ struct ClaimSyntax {
   Token model;
   std::vector<Statement> definitions;
   std::vector<ClaimLine> lines;
+  std::shared_ptr<MadeNames> made_names = std::make_shared<MadeNames>();
 };
 
 /// Leaves out the lines whose errors go to `diagnostics`.

@@ -171,13 +171,30 @@ void FormulaParser::signed_power() {
     signed_power();
     if (sign.is("-")) emit(sign, Op::Negate);
   } else {
-    atom();
-    if (peek().is("^")) {
-      const Token& sign = take();
-      signed_power();
-      emit(sign, Op::Power);
-    }
+    power();
   }
+}
+
+void FormulaParser::power() {
+  const std::size_t base = output.size();
+  atom();
+  if (!peek().is("^")) return;
+  const bool of_name = language_ == Language::Model && output.size() == base + 1 &&
+                       output.back().kind == Term::Kind::Name;
+  const Token& sign = take();
+  if (of_name && peek(1).is("(") && parameters.contains(plain_spelling(peek().text))) {
+    output.push_back({Term::Kind::Name, take()});
+  } else {
+    signed_power();
+  }
+  if (of_name && peek().is("(")) {
+    const Formula written(output.begin() + static_cast<std::ptrdiff_t>(base), output.end());
+    output.resize(base);
+    named(written.front().token);
+    output.back().form = Term::Form::Raised;
+    output.insert(output.end(), written.begin() + 1, written.end());
+  }
+  emit(sign, Op::Power);
 }
 
 void FormulaParser::atom() {
@@ -192,12 +209,6 @@ void FormulaParser::atom() {
 }
 
 void FormulaParser::named(const Token& word) {
-  if (peek().is("'")) {
-    source.fail(word.offset,
-                peek(1).is("=")
-                    ? "a new equation starts here, but the line before is unfinished"
-                    : "a derivative on the right-hand side: neutral equations are not supported");
-  }
   if (!peek().is("(")) return output.push_back({Term::Kind::Name, word});
   const Token& open = take();
   Term call{Term::Kind::Call, word};

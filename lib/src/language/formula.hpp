@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "expression/operation.hpp"
@@ -9,12 +11,16 @@
 
 namespace hopfline::detail {
 
+/// The name that the index of XPPAUT's sum has in a formula.
+constexpr std::string_view kSumIndex = "i'";
+
 /// One step of an expression in postfix order, its names not yet looked up.
 struct Term {
   enum class Kind : std::uint8_t { Number, Name, Call, Operator };
   /// XPPAUT's two calls that do not just take values. A Sum follows its two limits and precedes its
   /// summand. A Shift follows a number, and is the variable that many places after its token's.
-  enum class Form : std::uint8_t { Plain, Sum, Shift };
+  /// A Raised call was written after its power, as in x^2(t - tau).
+  enum class Form : std::uint8_t { Plain, Sum, Shift, Raised };
 
   Kind kind;
   Token token;
@@ -31,7 +37,7 @@ using Formula = std::vector<Term>;
 /// Recursive descent:
 ///   sum     = product {("+" | "-") product}
 ///   product = signed {("*" | "/") signed}
-///   signed  = ("+" | "-") signed | atom ["^" signed]
+///   signed  = ("+" | "-") signed | atom ["^" signed] | name "^" signed "(" sum ")"
 ///   atom    = number | name ["(" sum {"," sum} ")"] | "(" sum ")"
 class FormulaParser {
  public:
@@ -93,10 +99,13 @@ class FormulaParser {
   void end_product() const;
 
   Formula output;
+  /// Names that cannot be called, so that x^n(t - tau) is a power of a delayed value.
+  std::set<std::string> parameters;
 
  private:
   void product();
   void signed_power();
+  void power();
   void skip_statement(std::size_t first);
   bool at_decimal_comma() const;
   void check_raised_dot() const;

@@ -28,25 +28,11 @@ constexpr std::array<Spelling, 9> kClaimSymbols{{{"!=", "!="},
                                                  {"<", "<"},
                                                  {">", ">"},
                                                  {":", ":"}}};
-constexpr std::array<Spelling, 19> kXppautSymbols{{{"!=", "!="},
-                                                   {"≠", "!="},
-                                                   {"<=", "<="},
-                                                   {"≤", "<="},
-                                                   {">=", ">="},
-                                                   {"≥", ">="},
-                                                   {"==", "=="},
-                                                   {"..", ".."},
-                                                   {"<", "<"},
-                                                   {">", ">"},
-                                                   {"&", "&"},
-                                                   {"|", "|"},
-                                                   {"[", "["},
-                                                   {"]", "]"},
-                                                   {"{", "{"},
-                                                   {"!", "!"},
-                                                   {"@", "@"},
-                                                   {"%", "%"},
-                                                   {";", ";"}}};
+constexpr std::array<Spelling, 20> kXppautSymbols{
+    {{"!=", "!="}, {"≠", "!="},  {"<=", "<="},  {"≤", "<="},  {">=", ">="},
+     {"≥", ">="},  {"==", "=="}, {"...", ".."}, {"..", ".."}, {"<", "<"},
+     {">", ">"},   {"&", "&"},   {"|", "|"},    {"[", "["},   {"]", "]"},
+     {"{", "{"},   {"!", "!"},   {"@", "@"},    {"%", "%"},   {";", ";"}}};
 constexpr std::string_view kInclude = "#include";
 
 std::string_view first_line(std::string_view text) {
@@ -135,7 +121,8 @@ class Lexer {
     if (plain == ';') return emit(Token::Kind::EndOfStatement, "", bytes);
     if (rest_.starts_with("**") || rest_.starts_with("∗∗"))
       return emit_sign('^', bytes + second.bytes);
-    if (plain == U'″') {
+    if (plain == U'″' || plain == U'‴') {
+      if (plain == U'‴') emit_sign('\'', 0);
       emit_sign('\'', 0);
       return emit_sign('\'', bytes);
     }
@@ -247,6 +234,10 @@ class Lexer {
       emit(Token::Kind::Symbol, kInclude, first_line(rest_).size());
     } else if (rest_.front() == '\\' && !has_content(rest_.substr(1))) {
       rest_ = after_line(rest_);
+    } else if (rest_.front() == '%' && starts_statement() &&
+               !without_leading_blanks(rest_.substr(1)).starts_with('[')) {
+      emit(Token::Kind::Symbol, "%", 1);  // It ends a block, or else it starts a comment.
+      xppaut_comment();
     } else if (rest_.front() == '#' ||
                (starts_statement() && (rest_.front() == '"' || rest_.starts_with("''") ||
                                        rest_.starts_with("“") || rest_.starts_with("”")))) {

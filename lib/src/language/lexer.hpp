@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -23,6 +25,13 @@ struct Token {
   bool adjoins(const Token& next) const { return offset + text.size() == next.offset; }
   bool ends_statement() const { return kind == Kind::EndOfStatement || kind == Kind::EndOfText; }
 };
+
+inline bool is_derivative(const Token& token) {
+  return token.kind == Token::Kind::Name && token.text.ends_with('\'');
+}
+
+/// Keeps the text of the names that are not in the source, such as an array's elements.
+using MadeNames = std::deque<std::string>;
 
 /// Claims add relations, ranges, names such as `hopf.omega`, and a file name after `model`.
 enum class Language : std::uint8_t { Model, Claims, Xppaut };

@@ -6,6 +6,8 @@
 #include <array>
 #include <string>
 
+#include "language/derivatives.hpp"
+#include "language/first_order.hpp"
 #include "language/xppaut/statements.hpp"
 #include "text/spelling.hpp"
 
@@ -21,40 +23,42 @@ constexpr std::array<Keyword, 5> kKeywords{{{"param", Statement::Kind::Parameter
                                             {"positive", Statement::Kind::Positive},
                                             {"guess", Statement::Kind::Guess},
                                             {"init", Statement::Kind::Init}}};
-/// Primes that Unicode counts as letters, so that they may also be part of a name.
-constexpr std::array<std::string_view, 3> kLetterPrimes{"\u02B9", "\u02BC", "\u0374"};
-constexpr std::string_view kSecondDerivative =
-    "write a second derivative as two equations: x' = v, v' = ...";
-
-bool spells(const Token& token, std::string_view word) {
-  return token.kind == Token::Kind::Name && plain_spelling(token.text) == word;
-}
-
-/// The x of dx, or nothing.
-std::string_view differential_of(std::string_view name) {
-  for (const std::string_view d : {"d", "𝑑"}) {
-    if (name.starts_with(d)) return name.substr(d.size());
-  }
-  return {};
-}
 
 class Parser : FormulaParser {
  public:
   Parser(const Source& text, Diagnostics& notes) : FormulaParser(text, Language::Model, notes) {}
 
   std::vector<Statement> statements() {
-    start(tokenize(source, Language::Model, diagnostics));
+    const auto made_names = std::make_shared<MadeNames>();
+    std::vector<Token> tokens = tokenize(source, Language::Model, diagnostics);
+    parameters = spell_derivatives_with_primes(tokens, *made_names).parameters;
+    start(std::move(tokens));
     each_statement([&] { statement(); });
+    statements_ = reduce_to_first_order(std::move(statements_), source, diagnostics);
+    for (Statement& item : statements_) item.made_names = made_names;
     return std::move(statements_);
   }
 
  private:
-  /// The number of tokens in `(t)`, if that comes next.
-  std::size_t of_time() const {
-    return peek().is("(") && spells(peek(1), "t") && peek(2).is(")") ? 3 : 0;
+  /// Whether the statement has an `=` and a derivative, and does not start as a function does.
+  bool at_equation() const {
+    bool function = peek().kind == Token::Kind::Name && peek(1).is("(");
+    bool derivative = false;
+    std::size_t k = 0;
+    for (; !peek(k).is("="); ++k) {
+      if (peek(k).ends_statement()) return false;
+      derivative = derivative || is_derivative(peek(k));
+      if (k > 1 && peek(k).kind != Token::Kind::Name && !peek(k).is(",") && !peek(k).is(")"))
+        function = false;
+    }
+    if (function && !derivative) return false;
+    for (; !derivative && !peek(k).ends_statement(); ++k) derivative = is_derivative(peek(k));
+    return derivative;
   }
 
   void statement() {
+    if (peek().kind == Token::Kind::Name && peek(1).kind == Token::Kind::Name) return list();
+    if (at_equation() || is_derivative(peek())) return equation();
     if (peek().kind == Token::Kind::Symbol) {
       source.fail(
           peek().offset,
@@ -65,27 +69,11 @@ class Parser : FormulaParser {
     }
     if (peek().kind == Token::Kind::Number) unknown_statement(peek());
     const Token first = name();
-    if (peek().kind == Token::Kind::Name) return list(first);
-    if (accept("'")) return equation(first);
-    for (const std::string_view prime : kLetterPrimes) {
-      if (first.text.size() > prime.size() && first.text.ends_with(prime) &&
-          peek(of_time()).is("="))
-        return equation(
-            {first.kind, first.text.substr(0, first.text.size() - prime.size()), first.offset});
-    }
-    const std::string_view state = differential_of(first.text);
-    if (!state.empty() && peek(of_time()).is("/") && spells(peek(of_time() + 1), "dt")) {
-      skip(of_time() + 2);
-      return equation({first.kind, state, first.offset + first.text.size() - state.size()});
-    }
     if (peek().is("(")) return function(first);
     unknown_statement(first);
   }
 
   [[noreturn]] void unknown_statement(const Token& first) const {
-    if (first.text.starts_with('d') &&
-        ((first.text == "d" && peek().is("^")) || (peek().is("/") && peek(1).text == "dt2")))
-      source.fail(first.offset, kSecondDerivative);
     if (peek().is("=")) {
       source.fail(first.offset,
                   fmt::format("start with 'param' to make {} a parameter, or 'let' to name an "
@@ -99,34 +87,51 @@ class Parser : FormulaParser {
             : "expected a statement, such as x' = ... or param a = 1; a comment starts with #");
   }
 
-  void list(const Token& keyword) {
+  void list() {
+    const Token keyword = peek();
     const auto* found = std::find_if(kKeywords.begin(), kKeywords.end(),
                                      [&](const Keyword& k) { return k.text == keyword.text; });
     if (found == kKeywords.end()) {
       std::vector<std::string> known;
       for (const Keyword& k : kKeywords) known.emplace_back(k.text);
       // Without an = or a comma, it is more likely to be a title.
-      const bool listed = peek(1).is("=") || peek(1).is(",");
+      const bool listed = peek(2).is("=") || peek(2).is(",");
       const std::string hint = suggestion(keyword.text, known);
+      if (hint.empty() && at_equation()) return equation();  // A product without its sign.
       source.fail(keyword.offset,
                   fmt::format("unknown statement {}{}", quote(keyword.text),
                               listed && !hint.empty() ? hint : "; a comment starts with #" + hint));
     }
+    take();
     do {
-      Statement item{found->kind, name(), {}, {}};
-      if (item.kind != Statement::Kind::Positive) {
-        expect("=");
-        item.formula = formula();
-      }
+      Statement item{found->kind};
+      item.name = item.defines() ? new_name() : name();
+      if (item.kind != Statement::Kind::Positive) item.formula = right_side();
       statements_.push_back(std::move(item));
     } while (accept_comma());
   }
 
-  void equation(const Token& state) {
-    if (peek().is("'")) source.fail(peek().offset, kSecondDerivative);
-    skip(of_time());
+  Token new_name() {
+    if (is_derivative(peek()))
+      source.fail(peek().offset, "a prime marks a derivative, and cannot be part of a new name");
+    return name();
+  }
+
+  Formula right_side() {
     expect("=");
-    statements_.push_back({Statement::Kind::Equation, state, {}, formula()});
+    Formula result = formula();
+    for (const Term& term : result) {
+      if (peek().is("=") && is_derivative(term.token)) {
+        source.fail(term.token.offset,
+                    "a new equation starts here, but the line before is unfinished");
+      }
+    }
+    return result;
+  }
+
+  void equation() {
+    Formula left = formula();
+    statements_.push_back({Statement::Kind::Equation, {}, {}, right_side(), std::move(left)});
     if (peek().is(",") && peek(1).kind != Token::Kind::Number)
       source.fail(peek().offset, "an equation does not end in a comma; delete it, or write ;");
   }
@@ -138,11 +143,10 @@ class Parser : FormulaParser {
       source.fail(function_name.offset, "a starting value is written as in: init x = 1");
     }
     do {
-      arguments.push_back(name());
+      arguments.push_back(new_name());
     } while (accept(","));
     expect(")");
-    expect("=");
-    statements_.push_back({Statement::Kind::Function, function_name, arguments, formula()});
+    statements_.push_back({Statement::Kind::Function, function_name, arguments, right_side()});
   }
 
   std::vector<Statement> statements_;

@@ -1,47 +1,10 @@
 #pragma once
 
-#include <cstdint>
-#include <deque>
-#include <memory>
-#include <string>
 #include <vector>
 
-#include "language/formula.hpp"
+#include "language/statement.hpp"
 
 namespace hopfline::detail {
-
-/// One definition: `param a = 1, b = 2` gives two.
-struct Statement {
-  enum class Kind : std::uint8_t {
-    Parameter,
-    Let,
-    Function,
-    Equation,
-    Positive,
-    Guess,
-    Init,  ///< The history.
-    // Only in XPPAUT's language:
-    Number,     ///< A named constant.
-    Derived,    ///< A named expression of parameters.
-    Auxiliary,  ///< An expression that nothing else can use.
-    Start,      ///< The value at t = 0 alone.
-    Option,     ///< `total`, `dt`, `nout` or `t0`.
-  };
-
-  Kind kind;
-  Token name;
-  std::vector<Token> arguments;  ///< Of a function.
-  Formula formula;
-  /// Of XPPAUT's `x(0)=`: the number that the formula's text starts with, or zero.
-  double leading_number = 0;
-  /// Keeps the names that are not in the source, such as an array's elements.
-  std::shared_ptr<const std::deque<std::string>> made_names;
-
-  /// Whether it gives its name a meaning.
-  bool defines() const {
-    return kind <= Kind::Equation || kind == Kind::Number || kind == Kind::Derived;
-  }
-};
 
 /// By the name's extension; if that is neither .dde nor .ode, by lines that only XPPAUT has.
 Language language_of(const Source& source);

@@ -7,7 +7,6 @@
 #include <string>
 
 #include "expression/derivative.hpp"
-#include "language/xppaut/expression.hpp"
 #include "text/limits.hpp"
 
 namespace hopfline::detail {
@@ -15,8 +14,8 @@ namespace {
 
 using Kind = Statement::Kind;
 
-/// Copying a node takes about as long as this many terms of a formula.
-constexpr std::size_t kStepsToCopy = 20;
+constexpr std::string_view kNeutral =
+    "the highest derivative of a state is delayed: neutral equations are not supported";
 constexpr std::string_view kStateDependent =
     "this delay depends on a state: state-dependent delays are not supported";
 
@@ -44,9 +43,9 @@ class Scope::Expansion {
   bool literal_;
 };
 
-std::size_t Scope::place_of_delay(NodeId delay, std::size_t otherwise) const {
+std::size_t Scope::place_of_delay(NodeId delay) const {
   const auto found = delay_places_.find(delay);
-  return found != delay_places_.end() ? found->second : otherwise;
+  return found != delay_places_.end() ? found->second : 0;
 }
 
 void Scope::spend(std::size_t steps, const Token& place) {
@@ -96,6 +95,14 @@ Expr Scope::build(std::span<const Term> formula, const Arguments& arguments) {
   return stack.back();
 }
 
+Expr Scope::rate(const Statement& equation) {
+  Symbol* state = find(equation.name.text);
+  // Otherwise its declaration has failed.
+  if (state == nullptr || state->statement != &equation)
+    throw SourceError("", equation.name.offset);
+  return expand(*state, equation.name, {});
+}
+
 Expr Scope::value(const Token& name, const Arguments& arguments) {
   if (const auto found = arguments.find(name.text); found != arguments.end()) return found->second;
   Symbol* found = find(name.text);
@@ -111,6 +118,7 @@ Expr Scope::value(const Token& name, const Arguments& arguments) {
     source_.fail(name.offset,
                  fmt::format("{} is a function: give its arguments in brackets", quote(name.text)));
   }
+  if (Symbol* state = find_antiderivative(name)) return expand(*state, name, {});
   if (predefined.contains(name.text)) return predefined.at(name.text);
   if (name.text == "t" && outer_ != nullptr)
     source_.fail(name.offset, "claims are about equilibria, so they cannot use the time t");
@@ -123,10 +131,18 @@ Expr Scope::invoke(const Term& call, std::span<const Expr> values, const Argumen
   const Token& name = call.token;
   if (!arguments.contains(name.text)) {
     Symbol* found = find(name.text);
-    if (found == nullptr && builtins_.contains(name.text)) return invoke_builtin(call, values);
-    if (found != nullptr && found->statement->kind == Kind::Function) {
+    const bool is_builtin = found == nullptr && builtins_.contains(name.text);
+    if (is_builtin || (found != nullptr && found->statement->kind == Kind::Function)) {
+      if (call.form == Term::Form::Raised)
+        source_.fail(name.offset, "the power of a function goes last, as in sin(x)^2");
+      if (is_builtin) return invoke_builtin(call, values);
       check_count(call, found->statement->arguments.size());
       return expand(*found, name, values);
+    }
+    if (found == nullptr && language_ == Language::Model && find_antiderivative(name) != nullptr) {
+      check_count(call, 1);
+      if (!graph_.equals(delay_in(name, values[0]).id, 0)) source_.fail(name.offset, kNeutral);
+      return value(name, arguments);
     }
   }
   const Expr now = value(name, arguments);
@@ -158,7 +174,6 @@ Expr Scope::invoke_builtin(const Term& call, std::span<const Expr> values) {
   if (graph_.contains(values[1].id, Op::State)) source_.fail(name.offset, kStateDependent);
   if (graph_.contains(values[1].id, Op::Time))
     source_.fail(name.offset, "this delay varies with time: only constant delays are supported");
-  delay_places_.try_emplace(values[1].id, name.offset);
   return delayed(name, values[0], values[1]);
 }
 
@@ -168,6 +183,10 @@ Expr Scope::expand(Symbol& symbol, const Token& use, std::span<const Expr> value
   for (const Expr& argument : values) key.second.push_back(argument.id);
   if (const auto found = expansions_.find(key); found != expansions_.end()) return found->second;
 
+  if (symbol.expanding && may_hold_itself(symbol)) {
+    symbol.holds_itself = true;
+    return placeholder(symbol);
+  }
   if (symbol.expanding) {
     source_.fail(use.offset, fmt::format("{} is defined in terms of itself, which is circular",
                                          quote(use.text)));
@@ -183,8 +202,11 @@ Expr Scope::expand(Symbol& symbol, const Token& use, std::span<const Expr> value
   for (std::size_t k = 0; k < values.size(); ++k)
     arguments[statement.arguments[k].text] = values[k];
   const Expansion expansion(*this, symbol);
-  const Expr result = symbol.home->build(statement.formula, arguments);
-  return expansions_[std::move(key)] = result;
+  Expr result = symbol.home->build(statement.formula, arguments);
+  if (symbol.holds_itself || !statement.left.empty()) result = symbol.home->solve(symbol, result);
+  Expr& kept = expansions_[std::move(key)] = result;
+  if (graph_.contains(result.id, Op::Input)) provisional_.push_back(&kept);
+  return result;
 }
 
 /// XPPAUT drops the fraction.
@@ -252,14 +274,21 @@ Expr Scope::delay_in(const Token& name, Expr moment) {
   const auto at_zero = graph_.rewrite(graph_, {&moment.id, 1}, [&](const GraphNode& leaf, Expr) {
     return leaf.op == Op::Time ? graph_.constant(0) : graph_.leaf(leaf.op, leaf.index);
   });
-  const Expr delay = -graph_.at(at_zero[0]);
-  delay_places_.try_emplace(delay.id, name.offset);
-  return delay_of_moment_[moment.id] = delay;
+  return delay_of_moment_[moment.id] = -graph_.at(at_zero[0]);
 }
 
 Expr Scope::delayed(const Token& name, Expr expression, Expr delay) {
   const auto shift = [&](const GraphNode& leaf, Expr earlier) {
-    if (leaf.op == Op::State) return graph_.state(leaf.index, earlier + delay);
+    if (is_placeholder(leaf)) {
+      source_.fail(name.offset, language_ == Language::Model
+                                    ? kNeutral
+                                    : "this fixed variable is defined in terms of its own past");
+    }
+    if (leaf.op == Op::State) {
+      const Expr total = earlier + delay;
+      delay_places_.try_emplace(total.id, name.offset);
+      return graph_.state(leaf.index, total);
+    }
     const Expr same = graph_.leaf(leaf.op, leaf.index);
     return leaf.op == Op::Time ? same - delay : same;
   };

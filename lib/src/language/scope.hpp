@@ -35,16 +35,20 @@ class Scope {
   using Arguments = std::map<std::string_view, Expr>;
   /// Names that mean these unless the user defines them.
   Arguments predefined;
+  /// What the equations were divided by, to solve them for their highest derivatives.
+  std::vector<NodeId> leading_coefficients;
 
   /// Parameters and states are numbered in their order. The statements must outlive the scope.
   void declare_all(const std::vector<Statement>& statements);
   Expr build(std::span<const Term> formula, const Arguments& arguments = {});
+  /// The derivative of the state that this equation is for.
+  Expr rate(const Statement& equation);
   /// Finds the errors in a `let` or a function even if nothing uses it.
   void check(const Statement& statement);
   /// The number of the state with this name, or -1.
   int state_named(const Token& name);
-  /// Where this delay was first written, or else `otherwise`.
-  std::size_t place_of_delay(NodeId delay, std::size_t otherwise) const;
+  /// Where this delay was first written.
+  std::size_t place_of_delay(NodeId delay) const;
 
  private:
   struct Symbol {
@@ -53,8 +57,12 @@ class Scope {
     int index;          ///< Among the statements of its kind.
     std::size_t place;  ///< In its row.
     bool expanding = false;
+    bool holds_itself = false;  ///< Whether it has been met in its own expansion.
   };
   class Expansion;
+
+  /// Copying a node takes about as long as this many terms of a formula; empirical.
+  static constexpr std::size_t kStepsToCopy = 20;
 
   // Names: scope_names.cpp.
   Case letter_case() const { return case_in(language_); }
@@ -65,6 +73,8 @@ class Scope {
   Symbol* find(std::string_view name);
   /// The only symbol whose name differs from this one just in its typography, or null.
   const Symbol* find_variant(std::string_view name) const;
+  /// The state whose derivative this is, or null.
+  Symbol* find_antiderivative(const Token& name);
   bool knows(std::string_view name, const Arguments& arguments);
   /// The name as its definition spells it.
   Token respelt(Token name, const Arguments& arguments);
@@ -84,6 +94,15 @@ class Scope {
   Expr delayed(const Token& name, Expr expression, Expr delay);
   void check_count(const Term& call, std::size_t wanted) const;
 
+  // Definitions that hold their own value: scope_solving.cpp.
+  static bool may_hold_itself(const Symbol& symbol);
+  Expr placeholder(const Symbol& symbol);
+  static bool is_placeholder(const GraphNode& leaf);
+  Expr solve(Symbol& symbol, Expr right);
+  void check_coefficient(const Token& state, Expr coefficient);
+  void check_iteration(const Token& name, Expr coefficient);
+  void substitute(Expr unknown, Expr solution, const Token& place);
+
   const Source& source_;
   Graph& graph_;
   Diagnostics& diagnostics_;
@@ -96,6 +115,7 @@ class Scope {
 
   using Call = std::pair<const Statement*, std::vector<NodeId>>;
   std::unordered_map<Call, Expr, boost::hash<Call>> expansions_;
+  std::vector<Expr*> provisional_;  ///< The expansions that may still hold a placeholder.
   std::unordered_map<NodeId, Expr> delay_of_moment_;
   std::map<std::pair<NodeId, NodeId>, Expr> delayed_;
   std::unordered_map<NodeId, std::size_t> delay_places_;

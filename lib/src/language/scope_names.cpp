@@ -4,7 +4,7 @@
 #include <array>
 
 #include "language/scope.hpp"
-#include "language/xppaut/expression.hpp"
+#include "text/characters.hpp"
 #include "text/limits.hpp"
 
 namespace hopfline::detail {
@@ -49,7 +49,8 @@ void Scope::declare_all(const std::vector<Statement>& statements) {
 }
 
 std::vector<Scope::Symbol*>& Scope::row_of(const Statement& statement) {
-  return rows_[statement.kind == Kind::Number ? Kind::Parameter : statement.kind];
+  const bool is_constant = statement.kind == Kind::Number || statement.kind == Kind::Derived;
+  return rows_[is_constant ? Kind::Parameter : statement.kind];
 }
 
 void Scope::declare(const Statement& statement, int index) {
@@ -98,6 +99,13 @@ const Scope::Symbol* Scope::find_variant(std::string_view name) const {
   return nullptr;
 }
 
+Scope::Symbol* Scope::find_antiderivative(const Token& name) {
+  if (language_ == Language::Xppaut || !is_derivative(name)) return nullptr;
+  const Token lower{name.kind, name.text.substr(0, name.text.size() - 1), name.offset};
+  Symbol* symbol = find(respelt(lower, {}).text);
+  return symbol != nullptr && symbol->statement->kind == Kind::Equation ? symbol : nullptr;
+}
+
 int Scope::state_named(const Token& name) {
   const Symbol* symbol = find(respelt(name, {}).text);
   return symbol != nullptr && symbol->statement->kind == Kind::Equation ? symbol->index : -1;
@@ -124,6 +132,8 @@ Token Scope::respelt(Token name, const Arguments& arguments) {
   }
   if (const Symbol* variant = find_variant(name.text)) return as(variant->statement->name.text);
   if (by_plain_spelling_.contains(plain)) return name;  // Several could be meant.
+  if (const Symbol* state = find_variant(primed_spelling(name.text)))
+    return as(state->statement->name.text);
   if (const auto found = builtins_.find(plain); found != builtins_.end()) return as(found->first);
   if (const auto found = predefined.find(plain); found != predefined.end()) return as(found->first);
   const auto* constant = std::find(kConstants.begin(), kConstants.end(), plain);
@@ -154,10 +164,14 @@ void Scope::check(const Statement& statement) {
     }
   }
   for (const Term& term : statement.formula) {
-    if (term.token.kind != Token::Kind::Name || term.form == Term::Form::Sum ||
-        term.token.text == kSumIndex)
+    const Token& name = term.token;
+    if (name.kind != Token::Kind::Name || term.form == Term::Form::Sum ||
+        (language_ == Language::Xppaut && name.text == kSumIndex))
       continue;
-    if (!knows(respelt(term.token, arguments).text, arguments)) unknown(term.token, arguments);
+    if (is_derivative(name) && seen.contains(canonical_spelling(without_primes(name.text))))
+      source_.fail(name.offset, "an argument has no derivative; pass that as another argument");
+    if (!knows(respelt(name, arguments).text, arguments) && find_antiderivative(name) == nullptr)
+      unknown(name, arguments);
   }
 }
 
@@ -181,10 +195,11 @@ std::string Scope::advice_on(std::string_view name, const Arguments& arguments) 
                        only_case ? " Names are case-sensitive" : "");
   }
   const auto is_value = [&](std::string_view part) {
-    return arguments.contains(part) || find(part) != nullptr;
+    return arguments.contains(part) || find(part) != nullptr ||
+           std::all_of(part.begin(), part.end(), is_digit);
   };
   for (std::size_t k = 1; k < name.size() && name.size() <= kLongestSplit; ++k) {
-    if (is_value(name.substr(0, k)) && is_value(name.substr(k)))
+    if (is_value(name.substr(0, k)) && !is_digit(name[k]) && is_value(name.substr(k)))
       return fmt::format("; to multiply, write {}*{}", name.substr(0, k), name.substr(k));
   }
   std::string nearest = suggestion(name, known);
@@ -201,6 +216,16 @@ void Scope::unknown(const Token& name, const Arguments& arguments) {
     if (plain == word) source_.fail(name.offset, why);
   }
   if (diagnostics_.doubts(name.text)) throw SourceError("", name.offset);
+  if (is_derivative(name)) {
+    const Token base = respelt({name.kind, without_primes(name.text), name.offset}, arguments);
+    if (!knows(base.text, arguments)) unknown(base, arguments);
+    source_.fail(
+        name.offset,
+        fmt::format(fmt::runtime(state_named(base) < 0
+                                     ? "{} is not a state, so it has no derivative"
+                                     : "the equation for {} is of a lower order than this"),
+                    quote(base.text)));
+  }
   source_.fail(name.offset,
                fmt::format("unknown name {}{}", quote(name.text), advice_on(name.text, arguments)));
 }

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include "hopfline/error.hpp"
+#include "text/characters.hpp"
 
 namespace hopfline {
 namespace {
@@ -15,9 +15,10 @@ namespace {
 enum Binding : int { kSum, kProduct, kPower, kAtom };
 
 const std::string& checked_name(const std::string& name) {
-  const auto fits = [](unsigned char c) { return c >= 0x80 || c == '_' || std::isalnum(c) != 0; };
-  if (!name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
-      std::all_of(name.begin(), name.end(), fits))
+  const auto fits = [](unsigned char c) {
+    return c >= 0x80 || detail::is_letter(c) || detail::is_digit(c);
+  };
+  if (!name.empty() && !detail::is_digit(name[0]) && std::all_of(name.begin(), name.end(), fits))
     return name;
   throw InputError(fmt::format("'{}' is not a name: use letters, digits and underscores", name));
 }
@@ -112,6 +113,8 @@ Expression State::delayed(const Expression& delay) const {
   return Draft::made_of({*this, delay},
                         fmt::format("{}(t - {})", text_, Draft::operand(delay, kProduct)), kAtom);
 }
+
+State State::derivative() const { return State(Expression(draft_, text_ + "'", kAtom)); }
 
 ModelBuilder::ModelBuilder() : draft_(std::make_shared<Draft>()) {}
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 #include "expression/estimate.hpp"
@@ -30,9 +31,9 @@ std::optional<double> last_digit(const Formula& formula) {
   if (point >= end - 1) return {};
   double exponent = 0;
   if (end < text.size()) {
-    const std::string digits(text.substr(text.find_first_of("0123456789", end)));
-    const bool negative = plain_sign(first_character(text.substr(end + 1)).code) == '-';
-    exponent = (negative ? -1 : 1) * std::strtod(digits.c_str(), nullptr);
+    std::from_chars(&text[text.find_first_of("0123456789", end)], text.data() + text.size(),
+                    exponent);
+    if (plain_sign(first_character(text.substr(end + 1)).code) == '-') exponent = -exponent;
   }
   return std::pow(10, exponent - static_cast<double>(end - point - 1));
 }

@@ -34,6 +34,8 @@ struct Definition {
 
   /// The delays that the equations use.
   std::vector<Located> delays;
+  /// What equations were divided by, to solve them for their highest derivatives.
+  std::vector<NodeId> leading_coefficients;
 
   /// One entry a state: its value at t = 0, to which it jumps from its history. Where this is
   /// kNoNode there is no jump.
@@ -50,7 +52,5 @@ struct Definition {
   /// The value at t = 0 of an expression without states.
   double value_of(NodeId expression, std::span<const double> parameter_values) const;
 };
-
-Definition read_definition(Source source);
 
 }  // namespace hopfline::detail

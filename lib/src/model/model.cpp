@@ -5,7 +5,7 @@
 
 #include "hopfline/error.hpp"
 #include "language/scope.hpp"
-#include "model/definition.hpp"
+#include "model/reader.hpp"
 
 namespace hopfline {
 

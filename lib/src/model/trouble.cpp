@@ -100,6 +100,13 @@ std::string find_undefined(const Definition& model, std::span<const double> para
     if (std::isfinite(values[rate])) continue;
     const GraphNode& node = model.graph[origin_of_trouble(model.graph, values, rate)];
     const auto operand = [&](NodeId id) { return id == kNoNode ? 0 : values[id]; };
+    if (node.op == Op::Divide && values[node.right] == 0 &&
+        std::ranges::count(model.leading_coefficients, node.right) > 0) {
+      return fmt::format(
+          "{} is not a differential equation at {}: the coefficient of its highest derivative is "
+          "zero",
+          describe_equation(model, j), describe_state(model, state));
+    }
     return fmt::format("{} is not finite ({}) at {}: {}", describe_equation(model, j),
                        std::isnan(values[rate]) ? "NaN" : "infinite", describe_state(model, state),
                        describe_operation(node.op, operand(node.left), operand(node.right)));

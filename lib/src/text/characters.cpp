@@ -34,7 +34,7 @@ constexpr std::array<Advice, 17> kAdvice{{
     {U":≔", "write = alone"},
     {U".", "a full stop belongs only in a number; write * to multiply"},
     {U"?", "a letter may have been lost in saving; save the file as UTF-8"},
-    {U"\"“”", "write a second derivative as two equations, and a comment after #"},
+    {U"\"“”", "write a second derivative with two primes, as x'', and a comment after #"},
     {U"\u00AD", "it is a soft hyphen; type - for a minus sign, or delete it"},
 }};
 

@@ -45,11 +45,11 @@ void Diagnostics::throw_errors() const {
 }
 
 void Diagnostics::doubt(std::string_view name) {
-  doubted_.insert(plain_spelling(name, Case::Ignored));
+  doubted_.insert(plain_spelling(without_primes(name), Case::Ignored));
 }
 
 bool Diagnostics::doubts(std::string_view name) const {
-  return doubted_.contains(plain_spelling(name, Case::Ignored));
+  return doubted_.contains(plain_spelling(without_primes(name), Case::Ignored));
 }
 
 void Diagnostics::warn(std::size_t offset, std::string_view message) {

@@ -15,6 +15,7 @@ constexpr std::size_t kLargestGraph = 2'000'000;
 constexpr std::size_t kMostCalls = 250'000;     ///< Of functions, with distinct arguments.
 constexpr std::size_t kMostSteps = 10'000'000;  ///< Terms visited while expanding, repeats too.
 constexpr std::size_t kMostStates = 100'000;
+constexpr std::size_t kHighestDerivative = 50;
 constexpr std::size_t kMostDelays = 10'000;
 constexpr int kLongestArray = 100'000;
 

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <cerrno>
 #include <fstream>
 #include <iostream>
@@ -34,7 +33,6 @@ std::string_view head(std::string_view text) {
 
 /// Twice the Damerau-Levenshtein distance, with a change of case at half the price.
 std::size_t edit_cost(std::string_view a, std::string_view b, std::vector<std::size_t>& table) {
-  const auto lower = [](char c) { return std::tolower(static_cast<unsigned char>(c)); };
   table.resize((a.size() + 1) * (b.size() + 1));
   const auto cost = [&](std::size_t i, std::size_t j) -> std::size_t& {
     return table[i * (b.size() + 1) + j];
@@ -45,7 +43,7 @@ std::size_t edit_cost(std::string_view a, std::string_view b, std::vector<std::s
         cost(i, j) = 2 * (i + j);
         continue;
       }
-      std::size_t change = lower(a[i - 1]) == lower(b[j - 1]) ? 1 : 2;
+      std::size_t change = lower_ascii(a[i - 1]) == lower_ascii(b[j - 1]) ? 1 : 2;
       if (a[i - 1] == b[j - 1]) change = 0;
       cost(i, j) = std::min({cost(i - 1, j) + 2, cost(i, j - 1) + 2, cost(i - 1, j - 1) + change});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 
+#include "language/xppaut/lines.hpp"
 #include "text/limits.hpp"
 
 namespace hopfline::detail {
@@ -23,10 +24,12 @@ struct IndexRange {
   bool operator==(const IndexRange&) const = default;
 };
 
-/// `d`, `done` and `done` with text after it, but not `d = 1` or `done'=...`.
-bool is_done(Lines line) {
-  if (is_word(line[0], "d")) return line[1].ends_statement();
-  return is_word(line[0], "done") && (line[1].kind != Token::Kind::Symbol || line[1].is(";"));
+/// Whether the line starts as x[...](0).
+bool sets_array_start(Lines line) {
+  if (line.size() < 2 || !line[1].is("[")) return false;
+  const auto close =
+      std::find_if(line.begin(), line.end(), [](const Token& t) { return t.is("]"); });
+  return line.end() - close > 3 && close[1].is("(") && close[2].text == "0" && close[3].is(")");
 }
 
 /// Whether the bracket at `k` is that of a Volterra kernel, `int[.5]{...}`.
@@ -34,15 +37,18 @@ bool opens_kernel(Lines lines, std::size_t k) { return k > 0 && is_word(lines[k 
 
 class Expander {
  public:
-  Expander(const Source& source, std::deque<std::string>& names) : source_(source), names_(names) {}
+  Expander(const Source& source, MadeNames& names, Diagnostics& diagnostics)
+      : source_(source), names_(names), diagnostics_(diagnostics) {}
 
   std::vector<Token> run(const std::vector<Token>& tokens) {
     output_.reserve(tokens.size());
     rest_ = Lines(tokens).first(tokens.size() - 1);
-    while (!rest_.empty() && !is_done(rest_)) {
+    while (!rest_.empty()) {
       const Lines line = take_line();
       if (line[0].is("%")) {
         block(line);
+      } else if (sets_array_start(line)) {
+        array_start(line);
       } else {
         repeat(line, range_in(line));
       }
@@ -89,6 +95,18 @@ class Expander {
       found = range;
     }
     return found;
+  }
+
+  void array_start(Lines line) {
+    const auto range = range_in(line);
+    if (!range || range->last < range->first) {
+      diagnostics_.warn(line[0].offset,
+                        "XPPAUT skips x[...](0)= unless its range rises; here it sets the value at "
+                        "t = 0");
+    }
+    std::vector<Token> marked{{Token::Kind::Symbol, kArrayStart, line[0].offset}};
+    marked.insert(marked.end(), line.begin(), line.end());
+    repeat(marked, range);
   }
 
   void block(Lines head) {
@@ -186,7 +204,8 @@ class Expander {
   }
 
   const Source& source_;
-  std::deque<std::string>& names_;
+  MadeNames& names_;
+  Diagnostics& diagnostics_;
   Lines rest_;
   std::vector<Token> output_;
   std::size_t visited_ = 0;
@@ -194,16 +213,9 @@ class Expander {
 
 }  // namespace
 
-bool is_word(const Token& token, std::string_view word) {
-  return token.kind == Token::Kind::Name && token.text.size() == word.size() &&
-         std::equal(word.begin(), word.end(), token.text.begin(), [](char lower, char c) {
-           return c == lower || (c >= 'A' && c <= 'Z' && c - 'A' + 'a' == lower);
-         });
-}
-
 std::vector<Token> expand_arrays(const Source& source, const std::vector<Token>& tokens,
-                                 std::deque<std::string>& names) {
-  return Expander(source, names).run(tokens);
+                                 MadeNames& names, Diagnostics& diagnostics) {
+  return Expander(source, names, diagnostics).run(tokens);
 }
 
 }  // namespace hopfline::detail

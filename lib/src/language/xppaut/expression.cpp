@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "language/xppaut/arrays.hpp"
+#include "language/xppaut/lines.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -96,11 +96,18 @@ void XppautFormulaParser::named(const Token& word) {
     source.fail(word.offset, "Volterra integrals (int) are not supported");
   if (is_word(word, "i") && accept("'"))
     return output.push_back({Term::Kind::Name, {word.kind, kSumIndex, word.offset}});
+  if (peek().is("'")) {
+    source.fail(
+        word.offset,
+        peek(1).is("=")
+            ? "a new equation starts here, but the line before is unfinished"
+            : "a derivative on the right-hand side: XPPAUT has none, and no neutral equations");
+  }
   if (peek().is("(")) {
+    if (is_word(word, "delay") || is_word(word, "del_shft")) delayed_names.push_back(peek(1));
     if (is_word(word, "if")) return conditional(word);
     if (is_word(word, "sum")) return summation(word);
     if (is_word(word, "shift") || is_word(word, "del_shft")) return shift(word);
-    if (is_word(word, "delay")) delayed_names.push_back(peek(1));
   }
   FormulaParser::named(word);
 }

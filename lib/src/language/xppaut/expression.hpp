@@ -4,9 +4,6 @@
 
 namespace hopfline::detail {
 
-/// The name that the index of a sum has in a formula.
-constexpr std::string_view kSumIndex = "i'";
-
 /// Reads expressions as XPPAUT does. Every level groups to the left, and a comparison binds as
 /// tightly as a power:
 ///   sum     = product {("+" | "-" | "|") product}
@@ -20,7 +17,7 @@ class XppautFormulaParser : public FormulaParser {
       : FormulaParser(text, Language::Xppaut, notes) {}
 
  protected:
-  /// The first arguments of the calls of `delay`.
+  /// The first arguments of the calls of `delay` and `del_shft`.
   std::vector<Token> delayed_names;
 
  private:

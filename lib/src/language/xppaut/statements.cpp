@@ -8,6 +8,7 @@
 
 #include "language/xppaut/arrays.hpp"
 #include "language/xppaut/expression.hpp"
+#include "language/xppaut/lines.hpp"
 #include "text/characters.hpp"
 #include "text/spelling.hpp"
 
@@ -21,9 +22,10 @@ struct Refused {
   std::string_view start;
   std::string_view what;
 };
-constexpr std::array<Refused, 11> kRefused{{{"gl", "events (global)"},
+constexpr std::array<Refused, 12> kRefused{{{"gl", "events (global)"},
                                             {"gr", "groups (group)"},
                                             {"wi", "noise terms (wiener)"},
+                                            {"wein", "noise terms (wiener)"},
                                             {"mark", "Markov variables (markov)"},
                                             {"tab", "lookup tables (table)"},
                                             {"vec", "vectors (vector)"},
@@ -44,12 +46,20 @@ class Parser : XppautFormulaParser {
   using XppautFormulaParser::XppautFormulaParser;
 
   std::vector<Statement> statements() {
-    start(expand_arrays(source, tokenize(source, Language::Xppaut, diagnostics), *made_names_));
+    start(expand_arrays(source, xppaut_tokens(source, diagnostics), *made_names_, diagnostics));
     each_statement([&] {
       statement();
       accept(";");
     });
+    // XPPAUT applies these last, wherever they stand.
+    statements_.insert(statements_.end(), array_starts_.begin(), array_starts_.end());
     for (Statement& item : statements_) item.made_names = made_names_;
+    if (!delayed_names.empty() && !keeps_past_) {
+      diagnostics.warn(
+          delayed_names.front().offset,
+          "without @ delay=..., XPPAUT takes the present value for a delayed one; here "
+          "it is delayed");
+    }
     check_uses();
     return std::move(statements_);
   }
@@ -70,6 +80,7 @@ class Parser : XppautFormulaParser {
 
   void statement() {
     if (accept("@")) return options();
+    if (accept(kArrayStart)) return array_start();
     if (accept("!")) return define(Kind::Derived, name());
     if (peek().is("#include")) refuse(peek(), "included files (#include)");
     if (peek().text == "0" && peek(1).is("=")) refuse(peek(), "algebraic equations (0=)");
@@ -118,19 +129,29 @@ class Parser : XppautFormulaParser {
     define(Kind::Function, first, std::move(arguments));
   }
 
-  /// `x(0)=formula`. For a whole array, XPPAUT sets only the value at t = 0.
+  /// The rest of `x(0)=formula`.
   void history(const Token& state) {
-    const bool of_array =
-        source.text[source.text.find_last_not_of("( \t", peek().offset - 1)] == ']';
     skip(2);
     const Token& leading = peek(peek(1).is("-") || peek(1).is("+") ? 2 : 1);
     const double leading_number = peek(1).is("-") ? -leading.value : leading.value;
     define(Kind::Init, state);
-    Statement& made = statements_.back();
-    made.leading_number = leading_number;
-    const auto is_time = [](const Term& term) { return is_word(term.token, "t"); };
-    if (of_array && std::none_of(made.formula.begin(), made.formula.end(), is_time))
-      made.kind = Kind::Start;
+    statements_.back().leading_number = leading_number;
+  }
+
+  /// One element of `x[1..n](0)=formula`, which gives only the value at t = 0.
+  void array_start() {
+    const Token state = name();
+    skip(3);
+    expect("=");
+    Formula value = formula();
+    for (Term& term : value) {
+      if (term.kind != Term::Kind::Name || !is_word(term.token, "t")) continue;
+      diagnostics.warn(state.offset,
+                       "as in XPPAUT, this sets the value at t = 0 and no history; for a history, "
+                       "write x[j](0)=... inside a % block");
+      term = constant(term.token, 0).front();
+    }
+    array_starts_.push_back({Kind::Start, state, {}, std::move(value)});
   }
 
   void directive(const Token& keyword) {
@@ -144,7 +165,7 @@ class Parser : XppautFormulaParser {
     if (abbreviates("initial")) return values(Kind::Start);
     if (word.starts_with("au")) return auxiliary();
     if (word == "set" || word == "only") return skip_line();  // Neither changes the model.
-    if (word == "b" || word == "bdry" || word == "bndry" || word == "boundary") {
+    if (word == "b" || word == "bdry" || word == "bndry" || word.starts_with("bound")) {
       diagnostics.warn(keyword.offset, "boundary conditions (bdry) play no part in any command");
       return skip_line();
     }
@@ -157,7 +178,7 @@ class Parser : XppautFormulaParser {
 
   /// Its name may be anything, such as P.E. It heads a column, so other signs become underscores.
   void auxiliary() {
-    Token label = name();
+    Token label = peek().kind == Token::Kind::Number ? take() : name();
     std::string& text = made_names_->emplace_back(label.text);
     while (!peek().is("=") && !peek().ends_statement()) {
       const Token part = take();
@@ -213,6 +234,7 @@ class Parser : XppautFormulaParser {
       const std::string word = folded(option.text);
       if (word.starts_with("meth") && folded(peek().text).starts_with('d'))
         refuse(option, "maps (meth=discrete)");
+      if (word == "delay") keeps_past_ = peek().value > 0;
       if (word == "fold")
         diagnostics.warn(option.offset, "fold has no effect: no state is taken modulo a period");
       for (const std::string_view known : {"total", "dt", "nout", "njmp", "t0"}) {
@@ -263,8 +285,9 @@ class Parser : XppautFormulaParser {
   }
 
   std::vector<Statement> statements_;
-  std::shared_ptr<std::deque<std::string>> made_names_ =
-      std::make_shared<std::deque<std::string>>();
+  std::vector<Statement> array_starts_;
+  std::shared_ptr<MadeNames> made_names_ = std::make_shared<MadeNames>();
+  bool keeps_past_ = false;  ///< Whether the file gives XPPAUT a longest delay.
 };
 
 }  // namespace

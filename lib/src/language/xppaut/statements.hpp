@@ -1,6 +1,6 @@
 #pragma once
 
-#include "language/parser.hpp"
+#include "language/statement.hpp"
 
 namespace hopfline::detail {
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "language/first_order.hpp"
 #include "language/parser.hpp"
 #include "model/definition.hpp"
 #include "output/page/mathml.hpp"
@@ -39,8 +40,9 @@ class Written {
     for (const auto kind :
          {Statement::Kind::Equation, Statement::Kind::Function, Statement::Kind::Let}) {
       for (const Statement& statement : statements_) {
-        if (statement.kind == kind && ++count <= kMostEquations)
-          text += equation_html(left_side(statement), right_side(statement.formula));
+        if (statement.kind == kind && !only_names_derivative(statement) &&
+            ++count <= kMostEquations)
+          text += equation_html(left_side(statement), side(statement.formula));
       }
     }
     return text + omitted(count);
@@ -56,11 +58,18 @@ class Written {
     return names;
   }
 
-  Math symbol(const Token& name) const {
-    return math_symbol(names_.symbol(std::string(name.text)));
+  /// The name may end in primes, and is given so many more.
+  Math symbol(const Token& name, std::size_t more_primes = 0) const {
+    Math base = math_symbol(names_.symbol(std::string(without_primes(name.text))));
+    std::string primes;
+    for (std::size_t k = order_of(name.text) + more_primes; k > 0; --k) primes += "′";
+    if (primes.empty()) return base;
+    return {"<mrow>" + base.markup + R"(<mo lspace="0" rspace="0">)" + primes + "</mo></mrow>"};
   }
 
   Math left_side(const Statement& statement) const {
+    if (!statement.left.empty()) return side(statement.left);
+    if (is_derivative(statement.name)) return symbol(statement.name, 1);
     if (statement.kind == Statement::Kind::Equation) return math_derivative(symbol(statement.name));
     std::vector<Math> arguments;
     for (const Token& argument : statement.arguments) arguments.push_back(symbol(argument));
@@ -68,7 +77,7 @@ class Written {
                              : math_call(symbol(statement.name), arguments);
   }
 
-  Math right_side(const Formula& formula) const {
+  Math side(const Formula& formula) const {
     if (formula.size() > kMostOperations) return kTooLong;
     std::vector<Math> stack;
     for (const Term& term : formula) {
@@ -88,7 +97,7 @@ class Written {
       case Term::Kind::Operator: return math_operation(term.op, operands.front(), operands.back());
       default: break;
     }
-    return defined_.contains(std::string(term.token.text))
+    return defined_.contains(std::string(without_primes(term.token.text)))
                ? math_call(symbol(term.token), operands)
                : math_builtin(term.token.text, operands);
   }

@@ -1,0 +1,149 @@
+#include "language/derivatives.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "text/characters.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// Points into tokens that end with an EndOfStatement, so a match can always look one further.
+using Cursor = Token*;
+
+bool is_name(const Token& token) { return token.kind == Token::Kind::Name; }
+
+/// A token that has become part of another is marked as an end of the text, and then removed.
+void absorb(Cursor first, Cursor last) {
+  std::for_each(first, last, [](Token& token) { token.kind = Token::Kind::EndOfText; });
+}
+
+void remove_absorbed(std::vector<Token>& tokens) {
+  const auto absorbed = [](const Token& token) { return token.kind == Token::Kind::EndOfText; };
+  tokens.erase(std::remove_if(tokens.begin(), tokens.end() - 1, absorbed), tokens.end() - 1);
+}
+
+/// Past a pair of brackets that holds no others, if one starts here.
+Cursor after_brackets(Cursor open) {
+  if (!open->is("(")) return open;
+  Cursor at = open + 1;
+  while (!at->is("(") && !at->is(")") && !at->ends_statement()) ++at;
+  return at->is(")") ? at + 1 : open;
+}
+
+bool is_of_time(Cursor at) {
+  return at->is("(") && is_name(at[1]) && plain_spelling(at[1].text) == "t" && at[2].is(")");
+}
+
+/// The one digit of `^2` or `^(2)`, which the cursor is moved past; 1 if there is none.
+char take_exponent(Cursor& at) {
+  if (!at->is("^")) return '1';
+  const bool bracketed = at[1].is("(");
+  const Token& number = at[bracketed ? 2 : 1];
+  if (number.kind != Token::Kind::Number || number.value < 2 || number.value > 9) return '1';
+  const auto digit = static_cast<int>(number.value);
+  if (digit != number.value || (bracketed && !at[3].is(")"))) return '1';
+  at += bracketed ? 4 : 2;
+  return static_cast<char>('0' + digit);
+}
+
+/// dx/dt, d²x/dt², d^2x/dt^2 or d2x/dt2, perhaps with a moment in brackets after the x.
+struct Leibniz {
+  std::string_view state;
+  int order;
+  Cursor moment, slash, end;
+};
+
+std::optional<Leibniz> leibniz_at(Cursor first) {
+  if (!first->text.starts_with('d') && !first->text.starts_with("𝑑")) return {};
+  std::string_view state = first->text.substr(first_character(first->text).bytes);
+  Cursor at = first + 1;
+  std::string denominator = "dt";
+  char order = '1';
+  const bool raised = state.empty();
+  if (raised) {
+    order = take_exponent(at);
+    if (order == '1' || !is_name(*at)) return {};
+    state = (at++)->text;
+  } else if (state.size() > 1 && state[0] >= '2' && state[0] <= '9') {
+    denominator += order = state[0];
+    state.remove_prefix(1);
+  }
+  Cursor slash = after_brackets(at);
+  if (!slash->is("/") || !is_name(slash[1]) || plain_spelling(slash[1].text) != denominator)
+    return {};
+  Cursor end = slash + 2;
+  if (raised && take_exponent(end) != order) return {};
+  return Leibniz{state, order - '0', at, slash, end};
+}
+
+/// Whether the statement goes on with `=` or `(t) =`.
+bool equals_follows(Cursor at) { return at[is_of_time(at) ? 3 : 0].is("="); }
+
+void note_definitions(Cursor first, DefinedNames& names) {
+  const auto note = [&](std::string_view name) { names.all.insert(plain_spelling(name)); };
+  if (!is_name(*first)) return;
+  if (const auto derivative = leibniz_at(first); derivative && equals_follows(derivative->end))
+    return note(derivative->state);
+  if (is_name(first[1]) && (first->text == "param" || first->text == "let")) {
+    for (Cursor at = first + 1; !at->ends_statement(); ++at) {
+      if (!is_name(*at) || !at[1].is("=")) continue;
+      note(at->text);
+      if (first->text == "param") names.parameters.insert(plain_spelling(at->text));
+    }
+  } else if (Cursor end = after_brackets(first + 1); end != first + 1 && end->is("=")) {
+    // A function and its arguments, but not ẋ(t) = ...
+    if (is_of_time(first + 1) && order_of(primed_spelling(first->text)) > 0) return;
+    std::for_each(first, end, [&](const Token& token) { note(token.text); });
+  }
+}
+
+DefinedNames names_defined_in(std::vector<Token>& tokens) {
+  DefinedNames names;
+  for (Cursor at = tokens.data(); at->kind != Token::Kind::EndOfText; ++at) {
+    if (at == tokens.data() || at[-1].ends_statement()) note_definitions(at, names);
+    if (is_name(*at) && at[1].is("'")) names.all.insert(plain_spelling(at->text));
+  }
+  return names;
+}
+
+}  // namespace
+
+void join_primes(std::vector<Token>& tokens, MadeNames& made) {
+  for (Token& token : tokens) {
+    if (!is_name(token)) continue;
+    Cursor end = &token + 1;
+    while (end->is("'")) ++end;
+    if (end == &token + 1) continue;
+    token.text = made.emplace_back(token.text).append(end - &token - 1, '\'');
+    absorb(&token + 1, end);
+  }
+  remove_absorbed(tokens);
+}
+
+DefinedNames spell_derivatives_with_primes(std::vector<Token>& tokens, MadeNames& made) {
+  DefinedNames names = names_defined_in(tokens);
+  const auto is_own = [&](const Token& name) {
+    return names.all.contains(plain_spelling(name.text));
+  };
+  for (Token& token : tokens) {
+    if (!is_name(token)) continue;
+    Cursor at = &token;
+    const bool starts = at == tokens.data() || at[-1].kind == Token::Kind::EndOfStatement;
+    if (const auto found = leibniz_at(at)) {
+      if (is_own(token) && is_own(found->slash[1]) && !(starts && equals_follows(found->end)))
+        continue;
+      token.text = made.emplace_back(found->state).append(found->order, '\'');
+      absorb(at + 1, found->moment);
+      absorb(found->slash, found->end);
+    } else if (!is_ascii(token.text) && (!is_own(token) || (starts && at[1].is("=")))) {
+      if (std::string primed = primed_spelling(token.text); order_of(primed) > 0)
+        token.text = made.emplace_back(std::move(primed));
+    }
+  }
+  remove_absorbed(tokens);
+  join_primes(tokens, made);
+  return names;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,133 @@
+// Definitions that hold their own value: an equation such as m*x'' + c*x' = f, equations that share
+// their highest derivatives, and XPPAUT's fixed variables that use each other. While one is
+// expanded a placeholder stands for it, and is then solved for. Nested, that is Gaussian
+// elimination.
+
+#include <fmt/core.h>
+
+#include <cassert>
+#include <cmath>
+#include <optional>
+
+#include "language/scope.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// slope * u + offset.
+struct Affine {
+  Expr slope, offset;
+};
+
+/// Empty unless the expression is affine in the leaf u as it is written.
+std::optional<Affine> affine_in(Expr expression, Expr u) {
+  Graph& graph = *u.graph;
+  std::unordered_map<NodeId, Affine> with_u{{u.id, {graph.constant(1), graph.constant(0)}}};
+  const auto part = [&](NodeId id) {
+    return with_u.contains(id) ? with_u.at(id) : Affine{graph.constant(0), graph.at(id)};
+  };
+  for (const NodeId id : graph.reachable({&expression.id, 1})) {
+    const GraphNode node = graph[id];
+    const bool in_left = with_u.contains(node.left);
+    const bool in_right = with_u.contains(node.right);
+    if (!in_left && !in_right) continue;
+    const Affine a = part(node.left);
+    const Affine b = part(node.right);
+    const bool is_product = node.op == Op::Multiply || node.op == Op::Scale;
+    Expr slope;
+    if (node.op == Op::Negate) {
+      slope = -a.slope;
+    } else if (node.op == Op::Add || node.op == Op::Subtract) {
+      slope = call(node.op, a.slope, b.slope);
+    } else if ((is_product || node.op == Op::Divide) && !in_right) {
+      slope = call(node.op, a.slope, b.offset);
+    } else if (is_product && !in_left) {
+      slope = call(node.op, a.offset, b.slope);
+    } else {
+      return {};
+    }
+    with_u[id] = {slope, call(node.op, a.offset, b.offset)};
+  }
+  return part(expression.id);
+}
+
+}  // namespace
+
+bool Scope::may_hold_itself(const Symbol& symbol) {
+  const Statement::Kind kind = symbol.statement->kind;
+  return kind == Statement::Kind::Equation ||
+         (kind == Statement::Kind::Let && symbol.home->language_ == Language::Xppaut);
+}
+
+/// The inputs of claims count up from zero, and these down.
+Expr Scope::placeholder(const Symbol& symbol) { return graph_.leaf(Op::Input, -1 - symbol.index); }
+
+bool Scope::is_placeholder(const GraphNode& leaf) { return leaf.op == Op::Input && leaf.index < 0; }
+
+Expr Scope::solve(Symbol& symbol, Expr right) {
+  assert(symbol.expanding && symbol.home == this && may_hold_itself(symbol));
+  const Statement& statement = *symbol.statement;
+  const Token& name = statement.name;
+  const Expr self = placeholder(symbol);
+  const Expr residual = right - (statement.left.empty() ? self : build(statement.left));
+  spend(kStepsToCopy * graph_.reachable({&residual.id, 1}).size(), name);
+  const std::optional<Affine> parts = affine_in(residual, self);
+  const Expr coefficient = parts ? -parts->slope : Expr{};
+  if (statement.kind == Statement::Kind::Equation) {
+    check_coefficient(name, coefficient);
+  } else {
+    check_iteration(name, coefficient);
+  }
+  const Expr solution = parts->offset / coefficient;
+  symbol.holds_itself = false;
+  substitute(self, solution, name);
+  return solution;
+}
+
+void Scope::check_coefficient(const Token& state, Expr coefficient) {
+  const std::string_view name = without_primes(state.text);
+  if (coefficient.id == kNoNode) {
+    source_.fail(state.offset, fmt::format("this equation is not linear in the highest derivative "
+                                           "of {}; solve it for that derivative",
+                                           quote(name)));
+  }
+  if (graph_.equals(coefficient.id, 0)) {
+    source_.fail(state.offset, fmt::format("the coefficient of the highest derivative of {} is "
+                                           "zero; algebraic equations are not supported",
+                                           quote(name)));
+  }
+  leading_coefficients.push_back(coefficient.id);
+}
+
+/// XPPAUT makes one step of u <- g u + b each time that it evaluates the equations. As its time
+/// step shrinks, that tends to the solution if |g| < 1. Where g moves, u is a memory, such as a
+/// latch.
+void Scope::check_iteration(const Token& name, Expr coefficient) {
+  const NodeId id = coefficient.id;
+  if (id == kNoNode || graph_.contains(id, Op::State) || graph_.contains(id, Op::Time) ||
+      (graph_.is_constant(id) && !(std::abs(1 - graph_[id].value) < 1))) {
+    source_.fail(name.offset,
+                 fmt::format("{} is defined in terms of itself, which is circular; in XPPAUT it "
+                             "remembers its last value, which is not supported",
+                             quote(name.text)));
+  }
+  diagnostics_.warn(name.offset,
+                    fmt::format("{} depends on itself; here it solves its equation, which XPPAUT "
+                                "iterates, with the same result for a small dt if that converges",
+                                quote(name.text)));
+}
+
+void Scope::substitute(Expr unknown, Expr solution, const Token& place) {
+  std::vector<NodeId> ids;
+  for (const Expr* expansion : provisional_) ids.push_back(expansion->id);
+  spend(kStepsToCopy * graph_.reachable(ids).size(), place);
+  ids = graph_.rewrite(graph_, ids, [&](const GraphNode& leaf, Expr delay) {
+    if (leaf.op == Op::State) return graph_.state(leaf.index, delay);
+    const Expr same = graph_.leaf(leaf.op, leaf.index);
+    return same.id == unknown.id ? solution : same;
+  });
+  for (std::size_t k = 0; k < ids.size(); ++k) provisional_[k]->id = ids[k];
+  std::erase_if(provisional_, [&](const Expr* e) { return !graph_.contains(e->id, Op::Input); });
+}
+
+}  // namespace hopfline::detail

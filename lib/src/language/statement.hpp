@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "language/formula.hpp"
+
+namespace hopfline::detail {
+
+/// One definition: `param a = 1, b = 2` gives two.
+struct Statement {
+  enum class Kind : std::uint8_t {
+    Parameter,
+    Let,
+    Function,
+    Equation,  ///< Of first order, for the state `name`, which may itself be a derivative.
+    Positive,
+    Guess,
+    Init,  ///< The history.
+    // Only in XPPAUT's language:
+    Number,     ///< A named constant.
+    Derived,    ///< A named expression of parameters.
+    Auxiliary,  ///< An expression that nothing else can use.
+    Start,      ///< The value at t = 0 alone.
+    Option,     ///< `total`, `dt`, `nout` or `t0`; its formula is one number.
+  };
+
+  Kind kind;
+  Token name;
+  std::vector<Token> arguments;  ///< Of a function.
+  Formula formula;
+  /// The left side of an equation, unless that is the state's derivative alone.
+  Formula left;
+  /// Of XPPAUT's `x(0)=`: the number that the formula's text starts with, or zero.
+  double leading_number = 0;
+  std::shared_ptr<const MadeNames> made_names;
+
+  /// Whether it gives its name a meaning.
+  bool defines() const {
+    return kind <= Kind::Equation || kind == Kind::Number || kind == Kind::Derived;
+  }
+};
+
+}  // namespace hopfline::detail
