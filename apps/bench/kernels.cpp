@@ -4,7 +4,6 @@
 #include <malloc.h>
 
 #include "analysis/chart/curves.hpp"
-#include "analysis/common.hpp"
 
 #include "continuation/corrector.hpp"
 
@@ -20,9 +19,11 @@ void refuge_hopf_curve(benchmark::State& state) {
   const SpecialPoint& hopf = edge.points.at(0);
   const Observer observer;
   while (state.KeepRunning()) {
-    ChartResult result{{.model = model, .parameters = hopf.parameters},
-                       {{}, {{{"tau1", 0, 1}, {"tau2", 0, 1}}}}};
-    Plane plane(result, as_vector(hopf.state), observer);
+    ChartResult result{{.model = model}, {{}, {{{"tau1", 0, 1}, {"tau2", 0, 1}}}}};
+    const Request common(result.options, result);
+    auto& [first, second] = result.options.vary;
+    Plane plane({common, {common.axis(first, result), common.axis(second, result)}},
+                as_vector(hopf.state), observer);
     trace_curve(
         plane,
         {CurveKind::Hopf, plane.start, {0, hopf.parameters.back()}, {1, 0}, hopf.hopf->omega});
@@ -58,7 +59,8 @@ double heap_in_use() {
 /// Newton's method from a piecewise linear guess, the tangent and the multipliers.
 void refuge_orbit_with_multipliers(benchmark::State& state) {
   const Model model = Model::load(HOPFLINE_PROBLEMS "/refuge.dde");
-  const int varied = parameter_index(model.definition(), "tau2");
+  const int varied =
+      static_cast<int>(std::ranges::find(model.parameters(), "tau2") - model.parameters().begin());
   const Field field(model.definition(), model.definition().defaults, {&varied, 1});
   const Orbit guess = refuge_orbit(model, field, varied, state.range(0));
   const Vector heading = Vector::Unit(guess.node.u.size(), guess.node.u.size() - 1);

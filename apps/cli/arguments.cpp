@@ -25,8 +25,9 @@ std::vector<std::string> split(const std::string& text, char separator) {
 
 }  // namespace
 
-Values parse_values(const std::vector<std::string>& lists, const std::string& option) {
-  Values values;
+std::map<std::string, std::string> parse_formulas(const std::vector<std::string>& lists,
+                                                  const std::string& option) {
+  std::map<std::string, std::string> values;
   for (const std::string& list : lists) {
     for (const std::string& item : split(list, ',')) {
       const std::vector<std::string> sides = split(item, '=');
@@ -36,9 +37,16 @@ Values parse_values(const std::vector<std::string>& lists, const std::string& op
             fmt::format("{0}: expected NAME=VALUE, as in {0} a=1,b=0.5, but found '{1}'{2}", option,
                         item, digits ? "; for a decimal comma, write a point" : ""));
       }
-      values[sides[0]] = evaluate_constant(sides[1], option + " " + sides[0]);
+      values[sides[0]] = sides[1];
     }
   }
+  return values;
+}
+
+Values parse_values(const std::vector<std::string>& lists, const std::string& option) {
+  Values values;
+  for (const auto& [name, formula] : parse_formulas(lists, option))
+    values[name] = evaluate_constant(formula, fmt::format("{} {}", option, name));
   return values;
 }
 

@@ -29,7 +29,7 @@ Command::Command(CLI::App& program, const std::string& name, const std::string& 
   };
   app->footer("Example:\n  " + example);
   app->add_option(input, file_, input_help)->required()->type_name("");
-  add_list("--set", set_, "Parameter values, in place of the model's");
+  add_list("--set", set_, "Parameter values in place of the model's; B=2*A ties B to A");
   add_list("--guess", guess_, "Where the search for the equilibrium starts");
   add_list("--init", init_,
            "A constant history; without a guess, the equilibrium nearest to it is taken");
@@ -51,8 +51,10 @@ void Command::add_threads(int& threads) const {
 }
 
 CommonOptions Command::common_options() const {
-  return {parse_values(set_, "--set"), parse_values(guess_, "--guess"),
-          parse_values(init_, "--init"), tolerance_};
+  return {.guess = parse_values(guess_, "--guess"),
+          .init = parse_values(init_, "--init"),
+          .tolerance = tolerance_,
+          .tie = parse_formulas(set_, "--set")};
 }
 
 void print_warnings(const CommonResult& result) {

@@ -149,6 +149,7 @@ void define(py::module_& module, const char* name,
     const Keywords from(keywords);
     Options options;
     from.read("set", options.set);
+    from.read("tie", options.tie);
     from.read("guess", options.guess);
     from.read("init", options.init);
     from.read("tol", options.tolerance);

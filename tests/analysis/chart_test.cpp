@@ -227,7 +227,10 @@ TEST(Chart, TheCheckNoticesAMissingCurveAndAWrongSide) {
        .parameters = {0, 0}},
       {{}, kSquare}};
   const Observer observer;
-  Plane plane(result, Vector::Zero(2), observer);
+  const Request common(result.options, result);
+  auto& [first, second] = result.options.vary;
+  Plane plane({common, {common.axis(first, result), common.axis(second, result)}}, Vector::Zero(2),
+              observer);
   Survey survey(plane);
   survey.begin({0.5, 0.5});
   EXPECT_FALSE(partition(plane, survey).doubts.empty());

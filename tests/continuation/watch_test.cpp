@@ -21,19 +21,19 @@ TEST(Watch, RefusesEveryStepOverAnExcursion) {
     const double from = -uniform(engine, 1.01 * std::sqrt(top), 2);
     const double to = uniform(engine, 1.01 * std::sqrt(top), 2);
     Spectrum end = parabola(top, to);
-    EXPECT_GT(watch_step(parabola(top, from), end, to - from, false).strain, 1);
+    EXPECT_GT(watch_step(parabola(top, from), end, to - from, false).step_error, 1);
   }
 }
 
 TEST(Watch, PassesAStepThatStaysClearAndReportsOneThatCrosses) {
   Spectrum clear = parabola(-1, 0.3);
   const StepReport quiet = watch_step(parabola(-1, -0.3), clear, 0.6, false);
-  EXPECT_LT(quiet.strain, 1);
+  EXPECT_LT(quiet.step_error, 1);
   EXPECT_TRUE(quiet.crossings.empty());
 
   Spectrum beyond = parabola(1, -0.9);
   const StepReport crossing = watch_step(parabola(1, -1.1), beyond, 0.2, false);
-  EXPECT_LT(crossing.strain, 1);
+  EXPECT_LT(crossing.step_error, 1);
   EXPECT_EQ(crossing.crossings.size(), 1U);
 }
 

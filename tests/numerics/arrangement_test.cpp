@@ -34,13 +34,13 @@ TEST(Arrangement, NestedLoopsAreHolesAndKnowTheirSides) {
   ASSERT_EQ(result.borders.size(), 8U);
   for (const Border& border : result.borders) {
     const double half = border.polyline == 0 ? 0.4 : 0.2;
-    const auto radius = [](Spot spot) {
-      return std::max(std::abs(spot.real() - 0.5), std::abs(spot.imag() - 0.5));
+    const auto radius = [](BoxPoint location) {
+      return std::max(std::abs(location.real() - 0.5), std::abs(location.imag() - 0.5));
     };
-    for (const Spot spot : points_inside(result.faces[border.left], 4, 1e-3))
-      EXPECT_LT(radius(spot), half);
-    for (const Spot spot : points_inside(result.faces[border.right], 4, 1e-3))
-      EXPECT_GT(radius(spot), half);
+    for (const BoxPoint location : points_inside(result.faces[border.left], 4, 1e-3))
+      EXPECT_LT(radius(location), half);
+    for (const BoxPoint location : points_inside(result.faces[border.right], 4, 1e-3))
+      EXPECT_GT(radius(location), half);
     EXPECT_EQ(result.faces[border.right].holes.size(), 1U);
   }
 }

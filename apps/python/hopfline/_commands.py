@@ -13,6 +13,7 @@ from hopfline._result import Result
 
 File: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = Mapping[str, float]
+Settings: TypeAlias = Mapping[str, float | str]  # A formula ties its parameter to others.
 Ranges: TypeAlias = Mapping[str, Sequence[float]]
 Progress: TypeAlias = Callable[[str], object]
 
@@ -69,6 +70,8 @@ def _run(command: Callable[..., Any], subject: Model | Claims, **options: Any) -
         raise TypeError(f"expected a model from hopfline.load or hopfline.parse, not {subject!r}")
     for name in ("set", "guess", "init"):
         options[name] = dict(options[name] or {})
+    options["tie"] = {k: v for k, v in options["set"].items() if isinstance(v, str)}
+    options["set"] = {k: v for k, v in options["set"].items() if k not in options["tie"]}
     stored, interruption = command(subject, **options)
     result = Result(stored)
     if interruption is not None:
@@ -85,7 +88,7 @@ def roots(
     count: int | None = None,
     right_of: float | None = None,
     characteristic: bool = False,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -109,7 +112,7 @@ def roots(
 def equilibria(
     model: Model,
     *,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -130,7 +133,7 @@ def trace(
     all: bool = False,
     from_simulation: bool = False,
     threads: int | None = None,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -161,7 +164,7 @@ def chart(
     orbits: bool = False,
     doublings: int | None = None,
     threads: int | None = None,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -188,7 +191,7 @@ def check(
     *,
     characteristic: bool = False,
     threads: int | None = None,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -213,7 +216,7 @@ def simulate(
     *,
     time: float | None = None,
     dt: float | None = None,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -239,7 +242,7 @@ def lyapunov(
     count: int | None = None,
     time: float | None = None,
     accuracy: float | None = None,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,
@@ -268,7 +271,7 @@ def sweep(
     carry: Literal["up", "down"] | None = None,
     threads: int | None = None,
     checkpoint: File | None = None,
-    set: Values | None = None,
+    set: Settings | None = None,
     guess: Values | None = None,
     init: Values | None = None,
     tol: float | None = None,

@@ -23,6 +23,9 @@ struct CommonOptions {
   Values init;   ///< A constant history; without a guess, the equilibrium nearest to it is chosen.
   /// Relative to each quantity's own scale.
   double tolerance = 1e-8;
+  /// Parameters that are set to a formula, such as "2*tau1", and follow the parameters in it as
+  /// those vary. A parameter's own name stands for the model's value.
+  std::map<std::string, std::string> tie = {};
 };
 
 /// A parameter and the interval it is varied in.

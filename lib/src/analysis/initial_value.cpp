@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
+#include "analysis/equilibrium.hpp"
 #include "equilibria/units.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/random.hpp"
@@ -17,8 +18,8 @@ namespace {
 constexpr double kTypicalTime = 0.382;
 
 /// The cause of a fault, at a time in words.
-std::string cause_of(const Fault& fault, const std::string& time, const Model& model) {
-  const std::string state = quote(model.states()[fault.state]);
+std::string cause_of(const Fault& fault, const std::string& time, const Definition& model) {
+  const std::string state = quote(model.states[fault.state]);
   switch (fault.kind) {
     case Fault::Kind::Unbounded:
       return fmt::format("the solution blows up: {} grows without bound at t = {}", state, time);
@@ -44,16 +45,16 @@ std::string cause_of(const Fault& fault, const std::string& time, const Model& m
 
 /// The hints' `init`, with each missing value a little above the equilibrium. The offsets differ,
 /// so that a symmetric model does not stay symmetric.
-Vector completed(const Hints& hints, const Field& field, CommonResult& result) {
+Vector completed(const Hints& hints, const Field& field, StartingEquilibrium& equilibrium,
+                 Notes& notes) {
   if (hints.init.allFinite()) return hints.init;
   const auto choice = choose_equilibrium(field, hints);
   Vector centre = hints.guess.array().isFinite().select(hints.guess, natural_units(field).state);
   if (choice) {
     centre = choice->chosen;
-    result.equilibrium = {as_list(centre), choice->from_guess, {}};
-    for (const Vector& other : choice->others) result.equilibrium.others.push_back(as_list(other));
+    equilibrium = record_of(*choice);
   } else {
-    warn(result,
+    warn(notes,
          "no equilibrium was found to start near, so the history is arbitrary; give one with init");
   }
   const Vector shares = 0.02 + 0.01 * Random(0).vector(centre.size()).array();
@@ -61,32 +62,22 @@ Vector completed(const Hints& hints, const Field& field, CommonResult& result) {
   return hints.init.array().isFinite().select(hints.init, near);
 }
 
-/// Whether the state's history and first value are the model's, not the options'.
-bool is_own(const Definition& model, const CommonOptions& options, const Hints& hints,
-            const std::vector<double>& parameters, std::size_t state) {
-  if (options.init.contains(model.states[state])) return false;
-  const NodeId given = model.history[state];
-  // An option may also name a state by another spelling.
-  return given == kNoNode || !std::isfinite(hints.init[state]) ||
-         model.value_of(given, parameters) == hints.init[state];
-}
-
 }  // namespace
 
-InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result) {
-  const Definition& model = result.model.definition();
-  const std::vector<double>& parameters = result.parameters;
-  warn_of_reading(result);
-  check_delays(model, parameters);
+InitialValueProblem initial_value_problem(const Request& request) {
+  const Definition& model = request.model();
+  const std::vector<double>& parameters = request.parameters();
+  check_delays(request);
   Field frozen = Field::with_time(model, parameters, kTypicalTime);
-  const Hints hints = hints_at(model, parameters, options);
-  const Vector constants = completed(hints, frozen, result);
+  StartingEquilibrium equilibrium;
+  Notes notes;
+  const Vector constants = completed(request.history_hints(), frozen, equilibrium, notes);
 
   Graph graph;
   std::vector<NodeId> formulas;
   Vector start = Vector::Constant(constants.size(), kNaN);
   for (std::size_t j = 0; j < model.states.size(); ++j) {
-    const bool own = is_own(model, options, hints, parameters, j);
+    const bool own = std::isnan(request.init[j]);
     if (own && model.initial[j] != kNoNode) start[j] = model.value_of(model.initial[j], parameters);
     formulas.push_back(
         !own || model.history[j] == kNoNode
@@ -113,11 +104,18 @@ InitialValueProblem initial_value_problem(const CommonOptions& options, CommonRe
   const Units units = natural_units(frozen, start);
   Flow flow(frozen.forced() ? Field::with_time(model, parameters) : std::move(frozen),
             as_list(state_scale(start, 0.2 * units.state)), units.rate);
-  History history = fit_history(flow, checked, options.tolerance, as_list(start));
+  History history = fit_history(flow, checked, request.tolerance, as_list(start));
   history.function = function;
   if (!history.resolved)
-    give_up(result, "the history varies too fast to be resolved to the tolerance");
-  return {std::move(flow), std::move(history)};
+    give_up(notes, "the history varies too fast to be resolved to the tolerance");
+  return {std::move(flow), std::move(history), std::move(equilibrium), std::move(notes)};
+}
+
+InitialValueProblem initial_value_problem(const Request& request, CommonResult& result) {
+  InitialValueProblem problem = initial_value_problem(request);
+  result.equilibrium = problem.equilibrium;
+  pass_on(problem.notes, result);
+  return problem;
 }
 
 void check_positive(const std::optional<double>& value, std::string_view option) {
@@ -131,7 +129,7 @@ double rounded_down(double value) {
   return power * (leading >= 5 ? 5 : leading >= 2 ? 2 : 1);
 }
 
-std::string describe(const Fault& fault, const Model& model) {
+std::string describe(const Fault& fault, const Definition& model) {
   const auto text = [](double time) { return fmt::format("{:.8g}", time); };
   if (!fault.rerun) return cause_of(fault, text(fault.time), model);
   const Fault::Rerun& rerun = *fault.rerun;
@@ -142,9 +140,7 @@ std::string describe(const Fault& fault, const Model& model) {
                     model);
   }
   return fmt::format(
-      "it is uncertain whether and when the true solution breaks down, as amplified errors of "
-      "integration "
-      "may decide that: with a tolerance of {:.2g} it {} t = {:.3g}, while in this run {}",
+      "it is uncertain whether and when the true solution breaks down, as amplified errors of " "integration may decide that: with a tolerance of {:.2g} it {} t = {:.3g}, while in this run {}",
       rerun.tolerance, rerun.kind == Fault::Kind::None ? "goes on past" : "breaks down near",
       rerun.time, cause_of(fault, fmt::format("{:.3g}", fault.time), model));
 }

@@ -4,8 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "analysis/notes.hpp"
+#include "analysis/request.hpp"
 #include "dynamics/integrator.hpp"
-#include "hopfline/common.hpp"
 
 // What the analyses by simulation share: where a solution starts, and words for how it ends.
 
@@ -14,11 +15,15 @@ namespace hopfline::detail {
 struct InitialValueProblem {
   Flow flow;
   History history;
+  StartingEquilibrium equilibrium;  ///< If the history was taken from one.
+  Notes notes;
 };
 
-/// The equations at `result.parameters`, and the model's history with the options laid over it. A
-/// state without one starts near the equilibrium, which the result then records. Throws InputError.
-InitialValueProblem initial_value_problem(const CommonOptions& options, CommonResult& result);
+/// The equations, and the model's history with the options laid over it. A state without one starts
+/// near the equilibrium. Throws InputError.
+InitialValueProblem initial_value_problem(const Request& request);
+/// The same, and the result is told its equilibrium and notes.
+InitialValueProblem initial_value_problem(const Request& request, CommonResult& result);
 
 /// Throws InputError unless the value is positive and finite.
 void check_positive(const std::optional<double>& value, std::string_view option);
@@ -28,7 +33,7 @@ double rounded_down(double value);
 
 /// Such as "'x' grows without bound at t = 2". A time has the digits that its rerun confirms; if
 /// there are none, it says that the fault is uncertain.
-std::string describe(const Fault& fault, const Model& model);
+std::string describe(const Fault& fault, const Definition& model);
 
 /// Tells the observer how far an integration has got, now and then. True if it is cancelled.
 bool report_progress(const Integrator& integrator, const Observer& observer);

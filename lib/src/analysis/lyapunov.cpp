@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/common.hpp"
+#include "analysis/equilibrium.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/growth.hpp"
 #include "hopfline/error.hpp"
@@ -130,7 +130,7 @@ class Averaging {
       std::string trouble;
       if (const Fault fault = integrator_.step(until)) {
         trouble =
-            describe(with_rerun(fault, integrator_, history_, observer_.cancelled), result_.model);
+            describe(with_rerun(fault, integrator_, history_, observer_.cancelled), result_.model.definition());
         if (fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
           trouble += "; or the last exponent asked for is too far below the first";
         broke_down_ = true;
@@ -213,14 +213,13 @@ class Averaging {
 
 LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
                         const Observer& observer) {
-  const Definition& definition = model.definition();
-  LyapunovResult result{{.model = model, .parameters = parameter_values(definition, options)},
-                        options};
+  LyapunovResult result{{.model = model}, options};
+  const Request request(result.options, result);
   check_positive(options.time, "time");
   check_positive(options.accuracy, "accuracy");
   if (options.time && options.accuracy) throw InputError("give either time or accuracy, not both");
-  const Field autonomous(definition, result.parameters);
-  const InitialValueProblem problem = initial_value_problem(options, result);
+  const Field autonomous(request.model(), result.parameters);
+  const InitialValueProblem problem = initial_value_problem(request, result);
   check_count(options.count, problem.flow);
   Averaging(problem, result, observer).run();
   return result;

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
+#include "analysis/equilibrium.hpp"
+#include "analysis/notes.hpp"
 #include "equilibria/root_finder.hpp"
 #include "hopfline/error.hpp"
 #include "model/trouble.hpp"
@@ -99,20 +101,19 @@ RootsResult roots(const Model& model, const RootsOptions& options) {
 
 RootsResult roots_with_observer(const Model& model, const RootsOptions& options,
                                 const Observer& observer) {
-  const Definition& definition = model.definition();
-  RootsResult result{{.model = model, .parameters = parameter_values(definition, options)},
-                     options};
-  RootRequest request = request_for(options);
-  request.cancelled = observer.cancelled;
-  check_delays(definition, result.parameters);
-  const auto x = find_equilibrium(result.parameters, options, result);
+  RootsResult result{{.model = model}, options};
+  const Request request(result.options, result);
+  RootRequest wanted = request_for(options);
+  wanted.cancelled = observer.cancelled;
+  check_delays(request);
+  const auto x = find_equilibrium(request, result);
   if (!x) {
-    report_no_equilibrium(options, result);
+    report_no_equilibrium(request, result);
     return result;
   }
 
   if (observer.progress) observer.progress("counting and finding the roots");
-  describe_roots(Field(definition, result.parameters), *x, request, result);
+  describe_roots(Field(request.model(), result.parameters), *x, wanted, result);
   return result;
 }
 
@@ -124,20 +125,17 @@ EquilibriaResult equilibria_with_observer(const Model& model, const CommonOption
                                           const Observer& observer) {
   constexpr std::size_t kMostEquilibria = 300;
   constexpr int kRootsOfEach = 4;
-  const Definition& definition = model.definition();
-  EquilibriaResult result{{.model = model, .parameters = parameter_values(definition, options)},
-                          options};
-  check_delays(definition, result.parameters);
-  warn_of_reading(result);
-  const Field field(definition, result.parameters);
+  EquilibriaResult result{{.model = model}, options};
+  const Request request(result.options, result);
+  check_delays(request);
+  const Field field(request.model(), result.parameters);
   const auto cancelled = [&] { return observer.cancelled && observer.cancelled(); };
   if (observer.progress) observer.progress("searching for equilibria");
-  const auto found = search_equilibria(field, search_hints(definition, result.parameters, options),
-                                       kMostEquilibria, cancelled);
+  const auto found = search_equilibria(field, request.search_hints(), kMostEquilibria, cancelled);
   if (cancelled()) {
     give_up(result, "cancelled before the search was complete");
   } else if (found.empty()) {
-    report_no_equilibrium(options, result);
+    report_no_equilibrium(request, result);
     result.complete = true;  // An empty list is an answer.
   }
   if (found.size() >= kMostEquilibria)
@@ -146,8 +144,7 @@ EquilibriaResult equilibria_with_observer(const Model& model, const CommonOption
     warn_of_kink(field, x, result);
     RootsResult one{{.model = model}};
     describe_roots(field, x, {0, kRootsOfEach, cancelled}, one);
-    for (const std::string& warning : one.warnings)
-      (one.complete ? warn : give_up)(result, warning);
+    pass_on(one, result);
     std::size_t shown = std::min<std::size_t>(one.roots.size(), kRootsOfEach);
     if (shown > 0 && one.roots[shown - 1].imag() > 0) ++shown;
     one.roots.resize(shown);

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/ranges.hpp"
 #include "hopfline/error.hpp"
@@ -101,13 +101,13 @@ class Output {
 
 SimulateResult simulate(const Model& model, const SimulateOptions& options,
                         const Observer& observer) {
-  const Definition& definition = model.definition();
-  SimulateResult result{{.model = model, .parameters = parameter_values(definition, options)},
-                        options};
+  SimulateResult result{{.model = model}, options};
+  const Request request(result.options, result);
+  const Definition& definition = request.model();
   check_positive(options.time, "time");
   check_positive(options.dt, "dt");
-  check_delays(definition, definition.auxiliary_delays, result.parameters);
-  const auto [flow, history] = initial_value_problem(options, result);
+  check_delays(request, definition.auxiliary_delays, {});
+  const auto [flow, history, equilibrium, notes] = initial_value_problem(request, result);
   const Auxiliaries auxiliaries(definition, result.parameters, history.function);
   const double end = options.time.value_or(
       definition.total_time.value_or(rounded_down(kDefaultTime * flow.time_scale())));
@@ -139,7 +139,7 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
         place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", model.states()[j],
                              integrator.state(j));
       give_up(result,
-              describe(with_rerun(fault, integrator, history, observer.cancelled), model) + place);
+              describe(with_rerun(fault, integrator, history, observer.cancelled), definition) + place);
     } else if (stopped) {
       give_up(result, fmt::format("cancelled at t = {:.8g}", integrator.time()));
     }

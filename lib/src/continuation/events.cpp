@@ -35,8 +35,7 @@ class Locator {
       add(neutral.empty() ? vertex() : std::nullopt);
     }
     if (segment_.last) add_those_on_the_edge();
-    std::sort(events_.found.begin(), events_.found.end(),
-              [](const Event& a, const Event& b) { return a.position < b.position; });
+    sort_along(events_.found);
     return std::move(events_);
   }
 
@@ -176,6 +175,8 @@ class Locator {
 };
 
 }  // namespace
+
+void sort_along(std::vector<Event>& events) { std::ranges::sort(events, {}, &Event::position); }
 
 Events locate_events(const Segment& segment, const EventSettings& settings) {
   return Locator(segment, settings).run();

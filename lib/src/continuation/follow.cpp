@@ -13,7 +13,6 @@ namespace {
 constexpr double kLargestTurn = 0.3;              // of the tangent, in radians
 constexpr double kLargestCorrectionShare = 0.15;  // of the prediction, as a share of the step
 constexpr int kMostMinimalSteps = 40;             // in a row
-constexpr double kOnEdge = 1e-12;                 // of the range
 /// A parameter slope smaller than this, in the problem's norm, has no reliable sign.
 constexpr double kLeastSlope = 1e-8;
 
@@ -58,10 +57,10 @@ class Follower {
       step_ = aim.step / 2;
       return {};
     }
-    double strain = strain_of(*segment, aim);
-    if (std::isnan(strain)) strain = kInfinity;
-    step_ = aim.step * std::clamp(0.8 / std::sqrt(strain), 0.2, 2.0);
-    if (strain > 1 && !segment->minimal) return {};
+    double step_error = step_error_of(*segment, aim);
+    if (std::isnan(step_error)) step_error = kInfinity;
+    step_ = aim.step * std::clamp(0.8 / std::sqrt(step_error), 0.2, 2.0);
+    if (step_error > 1 && !segment->minimal) return {};
 
     const Reply reply = visit(*segment);
     if (reply == Reply::Retry) {
@@ -176,22 +175,22 @@ class Follower {
 
   /// The largest of the controls, each the square of a ratio that is proportional to the step. The
   /// spectrum, which is the costly one, is computed only if the others pass.
-  double strain_of(Segment& segment, const Aim& aim) {
+  double step_error_of(Segment& segment, const Aim& aim) {
     Node& to = segment.to;
-    double strain = 0;
+    double step_error = 0;
     if (singular()) {
-      strain = square(problem_.norm(to.u - node_.u) / (4 * settings_.first_step));
+      step_error = square(problem_.norm(to.u - node_.u) / (4 * settings_.first_step));
     } else {
       const double correction = problem_.norm(to.u - aim.guess) / aim.step;
-      strain =
+      step_error =
           std::max(square(turn(to) / kLargestTurn), square(correction / kLargestCorrectionShare));
     }
-    if (!settings_.watch) return strain;
-    strain = std::max(strain, polyline_.strain(segment));
-    if (strain > 1 && !segment.minimal) return strain;
+    if (!settings_.watch) return step_error;
+    step_error = std::max(step_error, polyline_.step_error(segment));
+    if (step_error > 1 && !segment.minimal) return step_error;
     to.spectrum = problem_.spectrum(to, node_.spectrum, segment.length);
     segment.report = watch_step(node_.spectrum, to.spectrum, segment.length, segment.turned);
-    return std::max(strain, segment.report.strain);
+    return std::max(step_error, segment.report.step_error);
   }
 
   void advance(Segment& segment) {

@@ -5,16 +5,12 @@
 #include <vector>
 
 #include "continuation/segment.hpp"
+#include "numerics/interval.hpp"
 
 namespace hopfline::detail {
 
-struct Interval {
-  double low;
-  double high;
-
-  double width() const { return high - low; }
-  bool contains(double x, double slack = 0) const { return x >= low - slack && x <= high + slack; }
-};
+/// Derived: within this share of a range, a few roundings, a parameter is on its edge.
+constexpr double kOnEdge = 1e-12;
 
 struct FollowSettings {
   /// The ranges of the free parameters. The branch lands exactly on the edge that it reaches.
@@ -36,8 +32,9 @@ enum class Reply : std::uint8_t { Continue, Retry, Stop };
 
 enum class Ending : std::uint8_t { Edge, Closed, Stopped, NoConvergence, TooManySteps };
 
-/// Pseudo-arclength continuation from `start`, which has its tangent and spectrum. Each step that
-/// passes the controls goes to `visit`, which may ask for a shorter one unless it is minimal.
+/// Pseudo-arclength continuation [Keller 1977] from `start`, which has its tangent and spectrum.
+/// Each step that passes the controls goes to `visit`, which may ask for a shorter one unless it is
+/// minimal.
 Ending follow(Problem& problem, Node start, const FollowSettings& settings,
               const std::function<Reply(const Segment&)>& visit);
 

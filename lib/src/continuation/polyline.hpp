@@ -13,7 +13,7 @@ class PolylineGauge {
   /// Starts the next chord here.
   void add(const Outline& outline);
   /// The gap between the segment's interpolant and its chord, over the gap allowed.
-  double strain(const Segment& segment) const;
+  double step_error(const Segment& segment) const;
 
  private:
   double width_;

@@ -56,7 +56,8 @@ class Watch {
   StepReport run(bool turned) {
     const auto before = predecessors(from_, to_, step_);
     for (const Eigenvalue& old : from_.values) {
-      if (std::find(before.begin(), before.end(), &old) == before.end()) strain(entry(old.value));
+      if (std::find(before.begin(), before.end(), &old) == before.end())
+        note_error(entry(old.value));
     }
     for (std::size_t j = 0; j < before.size(); ++j) settle_side(before[j], to_.values[j]);
     const Eigenvalue* vertex =
@@ -64,13 +65,13 @@ class Watch {
     for (std::size_t j = 0; j < before.size(); ++j) {
       Eigenvalue& now = to_.values[j];
       if (before[j] == nullptr) {
-        strain(entry(now.value));
+        note_error(entry(now.value));
         continue;
       }
-      if (&now != vertex || !now.is_real()) strain(motion(*before[j], now));
+      if (&now != vertex || !now.is_real()) note_error(motion(*before[j], now));
       if (to_.boundary != Spectrum::Boundary::UnitCircle) continue;
       if (to_.margin(now.value) > -depth_ / 2 || from_.margin(before[j]->value) > -depth_ / 2) {
-        strain(square(travel(before[j]->value, now.value) / kLongestMove));
+        note_error(square(travel(before[j]->value, now.value) / kLongestMove));
       }
       if (&now != vertex) {
         now.slope = (now.value - before[j]->value) / step_;
@@ -81,7 +82,7 @@ class Watch {
   }
 
  private:
-  void strain(double amount) { report_.strain = std::max(report_.strain, amount); }
+  void note_error(double amount) { report_.step_error = std::max(report_.step_error, amount); }
 
   bool crosses_at_neutral() const {
     return std::any_of(report_.crossings.begin(), report_.crossings.end(), [&](const Crossing& c) {
@@ -100,7 +101,7 @@ class Watch {
     // A crossing is located by following one eigenvalue, so it must not meet another on the way.
     const bool same_kind = old->is_real() == now.is_real() &&
                            (to_.neutral() == 0 || (old->value * std::conj(now.value)).real() > 0);
-    if (!same_kind && old->side != 0) strain(4);
+    if (!same_kind && old->side != 0) note_error(4);
     if (now.value.imag() < 0) return;
     for (Crossing& twin : report_.crossings) {
       if (std::abs(twin.to - now.value) + std::abs(twin.from - old->value) <= 4 * now.noise) {
@@ -122,7 +123,7 @@ class Watch {
     double bend = std::isfinite(old.drift) ? std::abs(m1 - m0 - step_ * old.drift)
                                            : std::abs(m1 - m0) / (2 * kBendSafety);
     if (std::isfinite(now.drift)) bend = std::max(bend, std::abs(m1 - m0 - step_ * now.drift));
-    const double result = bend_strain(m0, m1, bend, 8 * (old.noise + now.noise));
+    const double result = bend_error(m0, m1, bend, 8 * (old.noise + now.noise));
     if (std::min(m0, m1) > -depth_) return result;
     return std::min(result, entry(m0 > m1 ? old.value : now.value));
   }
@@ -136,7 +137,7 @@ class Watch {
 
 }  // namespace
 
-double bend_strain(double first, double last, double bend, double noise) {
+double bend_error(double first, double last, double bend, double noise) {
   const double room = first * last > 0
                           ? square(std::sqrt(std::abs(first)) + std::sqrt(std::abs(last)))
                           : std::abs(last - first);

@@ -20,7 +20,7 @@ struct Crossing {
 struct StepReport {
   /// Above 1, an eigenvalue could have crossed the boundary and come back unseen. It grows about
   /// as the square of the step.
-  double strain = 0;
+  double step_error = 0;
   std::vector<Crossing> crossings;
   /// An eigenvalue came within noise of the boundary and went back.
   bool grazed = false;
@@ -29,7 +29,7 @@ struct StepReport {
 /// A function that leaves its chord by b·t(1 - t), for t in [0, 1], misses the other end by b when
 /// it is extrapolated. It keeps its sign if b < (√|first| + √|last|)², and is monotone if b < |last
 /// - first|. This is above 1 if the `bend` b comes too close to whichever applies.
-double bend_strain(double first, double last, double bend, double noise);
+double bend_error(double first, double last, double bend, double noise);
 
 /// Pairs the eigenvalues at the two ends of a step, and judges whether the step resolves their
 /// motion. Completes `to`: each eigenvalue's side and, where it had none, a secant slope.

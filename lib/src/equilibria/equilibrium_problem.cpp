@@ -7,6 +7,7 @@
 #include "equilibria/root_tracking.hpp"
 #include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
+#include "numerics/random.hpp"
 
 namespace hopfline::detail {
 
@@ -37,6 +38,12 @@ std::optional<Node> EquilibriumProblem::node_at(const Vector& u) {
   auto node = node_near(*this, u, parameter_scale() * Vector::Unit(u.size(), u.size() - 1));
   if (node) node->u.tail(1) = u.tail(1);
   return node;
+}
+
+std::optional<Node> EquilibriumProblem::node_through(const Vector& u) {
+  Node node{u};
+  if (!find_tangent(*this, node, Random(0).vector(u.size()).cwiseProduct(size_))) return {};
+  return node.parameter_slope() < 0 ? node.reversed() : node;
 }
 
 std::optional<Vector> EquilibriumProblem::residual(const Vector& u) {

@@ -34,6 +34,9 @@ class EquilibriumProblem final : public Problem {
   Equilibrium equilibrium(const Vector& u) const;
   /// The equilibrium near u at the same parameter value, heading towards larger values.
   std::optional<Node> node_at(const Vector& u);
+  /// The equilibrium u with the tangent of its branch, also at a fold: there f's Jacobian by the
+  /// states is singular, but that by (x, p) has full rank.
+  std::optional<Node> node_through(const Vector& u);
 
  private:
   void measure_at(const Vector& u);

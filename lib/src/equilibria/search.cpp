@@ -6,10 +6,23 @@
 
 #include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
+#include "model/positivity.hpp"
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
 namespace {
+
+// Empirical constants. Distances are relative to each state's size.
+constexpr double kSameEquilibrium = 1e-5;
+constexpr double kRankResolution = 1e-6;  // Mirror images tie.
+constexpr int kMostDeflatedSteps = 40;
+constexpr double kDeflatedAccuracy = 1e-7;
+constexpr double kKernelPush = 1e-3;
+constexpr double kPushUndone = 0.05;  // of its length
+/// Budgets, in starting points: times the states, and times their square for the faces.
+constexpr Index kStartWork = 4000;
+constexpr Index kFaceWork = 20'000;
+constexpr Index kMostStatesForAllFaces = 9;
 
 Vector given_or(const Vector& given, const Vector& otherwise) {
   return given.array().isNaN().select(otherwise, given);
@@ -20,7 +33,7 @@ std::vector<Vector> starting_points(const Hints& hints, const Vector& size) {
   const Index n = size.size();
   const Vector hinted = given_or(hints.guess, given_or(hints.init, size));
   std::vector<Vector> starts{hinted, size, Vector::Zero(n), given_or(hints.guess, Vector::Zero(n))};
-  const Index count = std::clamp<Index>(4000 / n, 4, 24 + 16 * std::min<Index>(n, 8));
+  const Index count = std::clamp<Index>(kStartWork / n, 4, 24 + 16 * std::min<Index>(n, 8));
   Random random(0);
   for (Index k = 0; k < count; ++k) {
     const double decades = 0.5 + 2.5 * static_cast<double>(k) / static_cast<double>(count);
@@ -36,16 +49,41 @@ std::vector<Vector> starting_points(const Hints& hints, const Vector& size) {
   return starts;
 }
 
+/// How many of an equilibrium's zeros stand for something that has died out.
+struct Extinctions {
+  Index certain = 0;   ///< Of states that are declared positive, or that cannot leave zero.
+  Index possible = 0;  ///< At the origin of a system whose states all keep their sign.
+};
+
+Extinctions extinctions_at(const Field& field, const Vector& x, const Hints& hints,
+                           const Vector& size, const std::vector<AtZero>& at_zero) {
+  // Several states may be unable to leave zero only together, as the exposed and the infectious
+  // are.
+  const Vector spread = size.array() * (2 + Random(0).vector(x.size()).array());
+  const Vector rates =
+      field.rates().at(field.constant_input((x.array() == 0).select(0, spread), {}));
+  Index alone = 0;
+  bool together = true;
+  for (Index j = 0; j < x.size(); ++j) {
+    if (x[j] != 0) continue;
+    alone += hints.positive[j] || at_zero[j].invariant ? 1 : 0;
+    together = together && rates[j] == 0 && at_zero[j].barrier;
+  }
+  const Index all = together ? (x.array() == 0).count() : alone;
+  return {all < x.size() ? all : alone, all};
+}
+
 /// Lower is better.
-auto rank(const Vector& x, const Hints& hints, const Vector& size) {
+auto rank(const Vector& x, const Hints& hints, const Vector& size, Extinctions extinct) {
   const auto distance = [&](const Vector& target) {
     const Vector filled = given_or(target, x);
-    return (x - filled).cwiseQuotient(state_scale(filled, size)).norm();
+    return std::round((x - filled).cwiseQuotient(state_scale(filled, size)).norm() /
+                      kRankResolution);
   };
-  const double from_size = (x.cwiseAbs().cwiseQuotient(size).array() + 1e-300).log().abs().sum();
-  const auto rounded = [](double value) { return std::round(value * 1e6); };  // Mirror images tie.
-  return std::tuple(rounded(distance(hints.guess)), (x.array() == 0).count(),
-                    rounded(distance(hints.init)), (x.array() < 0).count(), from_size);
+  const Vector nonzero = (x.array() == 0).select(size, x);
+  const double from_size = nonzero.cwiseAbs().cwiseQuotient(size).array().log().abs().sum();
+  return std::tuple(distance(hints.guess), extinct.certain, distance(hints.init), extinct.possible,
+                    (x.array() < 0).count(), from_size);
 }
 
 Vector sizes_for(const Field& field, const Hints& hints) {
@@ -54,19 +92,20 @@ Vector sizes_for(const Field& field, const Hints& hints) {
 }
 
 bool coincide(const Vector& x, const Vector& other, const Vector& size) {
-  return (other - x).cwiseQuotient(state_scale(x, 1e-3 * size)).lpNorm<Eigen::Infinity>() < 1e-5;
+  return (other - x).cwiseQuotient(state_scale(x, kLeastScale * size)).lpNorm<Eigen::Infinity>() <
+         kSameEquilibrium;
 }
 
 /// Newton's method on m(x) f(x), where m = Π (1 + 1/|x - r|²) over the known equilibria r, which
 /// repel it. Its step is the plain one divided by 1 - ∇log m · step.
 std::optional<Vector> solve_deflated(const Field& field, Vector x, const Vector& size,
                                      const std::vector<Vector>& known) {
-  for (int iteration = 0; iteration < 40; ++iteration) {
+  for (int iteration = 0; iteration < kMostDeflatedSteps; ++iteration) {
     const Vector scale = state_scale(x, size);
     Vector step = SteadySystem(field, x, {}, scale).newton_step();
     const double length = step.cwiseQuotient(scale).norm();
     if (!std::isfinite(length)) return {};
-    if (length < 1e-7) return solve_steady(field, x, size);
+    if (length < kDeflatedAccuracy) return solve_steady(field, x, size);
     double slope = 0;
     for (const Vector& root : known) {
       const Vector unit = state_scale(root, size);
@@ -87,13 +126,13 @@ bool is_isolated(const Field& field, const Vector& x, const Vector& size) {
   Vector push = Random(0).vector(x.size()).cwiseProduct(scale);
   for (int iteration = 0; iteration < 2; ++iteration) {
     push = system.against(push);
-    push *= 1e-3 / push.cwiseQuotient(scale).lpNorm<Eigen::Infinity>();
+    push *= kKernelPush / push.cwiseQuotient(scale).lpNorm<Eigen::Infinity>();
   }
   // Two lengths, since a single push could land on a neighbour.
   const auto stays = [&](const Vector& move) {
     const auto settled = solve_steady(field, x + move, size);
     return settled && (*settled - x - move).cwiseQuotient(scale).norm() <
-                          0.05 * move.cwiseQuotient(scale).norm();
+                          kPushUndone * move.cwiseQuotient(scale).norm();
   };
   const auto goes_on = [&](double sign) { return stays(sign * push) && stays(sign * 0.37 * push); };
   return !push.allFinite() || !(goes_on(1) || goes_on(-1));
@@ -105,13 +144,16 @@ std::vector<Vector> starts_with_faces(const Hints& hints, const Vector& size) {
   const Index n = size.size();
   std::vector<Vector> starts = starting_points(hints, size);
   const std::size_t plain = starts.size();
-  const Index faces = n <= 9 ? Index{1} << n : std::clamp<Index>(20'000 / (n * n), 2, 512);
+  const Index faces =
+      n <= kMostStatesForAllFaces ? Index{1} << n : std::clamp<Index>(kFaceWork / (n * n), 2, 512);
   Random random(1);
   for (Index face = 1; face < faces; ++face) {
     for (std::size_t k = 0; k < (n <= 5 ? 8U : 2U); ++k) {
       Vector x = starts[k == 0 ? 1 : plain - k].cwiseAbs();
       for (Index j = 0; j < n; ++j)
-        x[j] *= (n <= 9 ? (face >> j) % 2 == 1 : random.uniform(0, 1) < 0.5) ? 0 : 1;
+        x[j] *= (n <= kMostStatesForAllFaces ? (face >> j) % 2 == 1 : random.uniform(0, 1) < 0.5)
+                    ? 0
+                    : 1;
       starts.push_back(x);
     }
   }
@@ -185,9 +227,12 @@ std::optional<EquilibriumChoice> choose_equilibrium(const Field& field, const Hi
     if (std::none_of(found.begin(), found.end(), same)) found.push_back(*x);
   }
   if (found.empty()) return {};
-  std::stable_sort(found.begin(), found.end(), [&](const Vector& a, const Vector& b) {
-    return rank(a, hints, size) < rank(b, hints, size);
-  });
+  if (found.size() > 1) {
+    const std::vector<AtZero> at_zero = behaviour_at_zero(field);
+    std::ranges::stable_sort(found, {}, [&](const Vector& x) {
+      return rank(x, hints, size, extinctions_at(field, x, hints, size, at_zero));
+    });
+  }
   return EquilibriumChoice{found.front(), {found.begin() + 1, found.end()}};
 }
 

@@ -27,7 +27,8 @@ struct EquilibriumChoice {
 
 /// The equilibrium of a field without free parameters: the one that Newton's method reaches from
 /// the guess, or else the best of a seeded multistart search. With a guess for some states, that is
-/// the nearest to it; without, an interior one, and among those the nearest to `init`.
+/// the nearest to it; without, one at which nothing has died out, and among those the nearest to
+/// `init`.
 std::optional<EquilibriumChoice> choose_equilibrium(const Field& field, const Hints& hints);
 
 struct FoundEquilibrium {

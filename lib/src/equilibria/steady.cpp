@@ -7,13 +7,29 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical constants, relative to each state's size or to the terms of its equation.
 constexpr int kMostIterations = 100;  // Convergence to a degenerate equilibrium is only linear.
+constexpr int kMostHalvings = 24;
+/// This slight shift bounds the step along a kernel, and does not move the solution.
+constexpr double kKernelShift = 1e-11;
+constexpr double kConverged = 1e-14;
+constexpr double kAccepted = 1e-12;
+constexpr double kDustOnTheWay = 1e-20;
+// In multiples of the natural size: where the iteration ends, where a state may have run away, and
+// where a function of it may have levelled off.
+constexpr double kLost = 1e14;
+constexpr double kFar = 1e4;
+constexpr double kSaturated = 8;
+/// Far above rounding, and far below where the linearisation of a true equilibrium fails.
+constexpr double kProbe = 1e-9;
 
 /// Newton's linear system at one point, in scaled states and with rows of unit size.
 class NewtonSystem {
  public:
   NewtonSystem(const Field& field, const Vector& x, const Vector& size)
-      : field_(field), scale_(state_scale(x, 1e-3 * size)), row_size_(Vector::Zero(x.size())) {
+      : field_(field),
+        scale_(state_scale(x, kLeastScale * size)),
+        row_size_(Vector::Zero(x.size())) {
     SteadyLinearization linear = linearize_steady(field, x, {});
     for (auto& entry : linear.jacobian) {
       entry.value *= scale_[entry.column];
@@ -22,8 +38,7 @@ class NewtonSystem {
     row_size_ = row_size_.cwiseMax(1e-280);
     residual_ = linear.residual.cwiseQuotient(row_size_);
     for (auto& entry : linear.jacobian) entry.value /= row_size_[entry.row];
-    // This slight shift bounds the step along a kernel, and does not move the solution.
-    for (Index j = 0; j < x.size(); ++j) linear.jacobian.push_back({j, j, -1e-11});
+    for (Index j = 0; j < x.size(); ++j) linear.jacobian.push_back({j, j, -kKernelShift});
     regular_ = residual_.allFinite() && lu_.factor(x.size(), linear.jacobian);
   }
 
@@ -33,11 +48,18 @@ class NewtonSystem {
     return residual_.allFinite() ? residual_.lpNorm<Eigen::Infinity>() : kInfinity;
   }
 
+  /// Σ |∂f_j/∂x · x|: the size of the terms that cancel in each rate.
+  const Vector& term_sizes() const { return row_size_; }
+  Vector full_step() const {
+    return regular_ ? Vector(-lu_.solve(residual_).cwiseProduct(scale_))
+                    : Vector::Constant(scale_.size(), kNaN);
+  }
+
   /// The longest halving of Newton's step after which the next one would be shorter.
   std::optional<Vector> damped_step(const Vector& x) const {
     if (!regular_) return {};
     const Vector step = lu_.solve(residual_);
-    for (int halvings = 0; halvings < 24; ++halvings) {
+    for (int halvings = 0; halvings < kMostHalvings; ++halvings) {
       const double damping = std::ldexp(1.0, -halvings);
       const Vector trial = x - damping * step.cwiseProduct(scale_);
       const Vector residual =
@@ -58,9 +80,33 @@ class NewtonSystem {
   bool regular_ = false;
 };
 
+/// The states at x that may have run away: those far beyond their natural size, and large ones in
+/// an equation whose terms have all levelled off or underflowed.
+Vector runaway_part(const Field& field, const Vector& x, const Vector& size) {
+  Vector part = Vector::Zero(x.size());
+  const auto large = x.array().abs() > kSaturated * size.array();
+  if (!large.any()) return part;
+  const Vector terms = NewtonSystem(field, x, size).term_sizes();
+  const Vector usual = NewtonSystem(field, large.select(size, x), size).term_sizes();
+  for (const auto [row, input] : field.entries()) {
+    const Index j = field.column_of(input);
+    if (std::abs(x[j]) > kFar * size[j] || (large[j] && terms[row] < kAccepted * usual[row]))
+      part[j] = x[j];
+  }
+  return part;
+}
+
+/// The residual must vanish against the terms that cancel in it. A state that has run away inflates
+/// those, as φ does in sin(φ(t - τ) - φ), so the equations must also pin it down: Newton's method
+/// must undo a small push.
 bool is_steady(const Field& field, const Vector& x, const Vector& size) {
-  return field.rates().at(field.constant_input(x, {})).isZero(0) ||
-         NewtonSystem(field, x, size).backward_error() < 1e-12;
+  if (!field.rates().at(field.constant_input(x, {})).isZero(0) &&
+      !(NewtonSystem(field, x, size).backward_error() < kAccepted))
+    return false;
+  const Vector push = kProbe * runaway_part(field, x, size);
+  if (push.isZero(0)) return true;
+  const Vector left = push + NewtonSystem(field, x + push, size).full_step();
+  return (push.array() == 0 || left.array().abs() < push.array().abs() / 2).all();
 }
 
 }  // namespace
@@ -114,12 +160,12 @@ std::optional<Vector> solve_steady(const Field& field, Vector x, const Vector& s
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const NewtonSystem system(field, x, size);
     const auto next = system.backward_error() > 0 ? system.damped_step(x) : std::nullopt;
-    if (!next || (next->array().abs() > 1e14 * size.array()).any()) break;
-    x = without_dust(*next, size, 1e-20);
-    if (system.backward_error() < 1e-14) break;
+    if (!next || (next->array().abs() > kLost * size.array()).any()) break;
+    x = without_dust(*next, size, kDustOnTheWay);
+    if (system.backward_error() < kConverged) break;
   }
   if (!x.allFinite()) return {};
-  if (Vector clean = without_dust(x, size, 1e-12); clean != x) {
+  if (Vector clean = without_dust(x, size, kAccepted); clean != x) {
     // A small component is real if something feeds it, and then its own rate would not vanish.
     const Vector rates = field.rates().at(field.constant_input(clean, {}));
     const Vector before = field.rates().at(field.constant_input(x, {}));

@@ -17,6 +17,9 @@ struct Units {
 /// size of exponentials, and settles what the equations leave open.
 Units natural_units(const Field& field, const Vector& reference = {});
 
+/// Empirical: Newton's method measures a state by no less than this share of its natural size.
+constexpr double kLeastScale = 1e-3;
+
 /// The size to measure each state by near x: its own, but no less than `floor`.
 inline Vector state_scale(const Vector& x, const Vector& floor) {
   return x.cwiseAbs().cwiseMax(floor);

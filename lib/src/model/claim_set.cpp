@@ -84,21 +84,36 @@ class ClaimReader {
     set_.source.fail(token.offset, message);
   }
 
-  /// The box is fixed, so nothing that defines it may follow one of its own parameters.
+  /// Whether an expression follows a parameter, itself or through the context's `set` lines.
+  bool follows(NodeId expression, int parameter, const Context& context) const {
+    std::vector<int> followers{parameter};
+    for (std::size_t k = 0; k < followers.size(); ++k) {
+      if (set_.uses(expression, Op::Parameter, followers[k])) return true;
+      for (const Assignment& item : context.set) {
+        if (set_.uses(item.values[0], Op::Parameter, followers[k]) &&
+            std::ranges::count(followers, item.index) == 0)
+          followers.push_back(item.index);
+      }
+    }
+    return false;
+  }
+
+  /// The box is fixed, so its ends may not follow one of its own parameters.
   void check_box(const Context& context, const Token& last) const {
     if (context.over.size() > kMostBoxSides)
       fail(last, fmt::format("'over' takes at most {} parameters", kMostBoxSides));
     for (const Assignment& side : context.over) {
-      const auto clashes = [&](const Assignment& other) {
-        return (&other != &side && other.index == side.index) ||
-               set_.uses(other.values[0], Op::Parameter, side.index) ||
-               set_.uses(other.values[1], Op::Parameter, side.index);
+      const auto repeats = [&](const Assignment& other) {
+        return &other != &side && other.index == side.index;
       };
-      if (std::any_of(context.set.begin(), context.set.end(), clashes) ||
-          std::any_of(context.over.begin(), context.over.end(), clashes) ||
+      const auto clashes = [&](const Assignment& other) {
+        return repeats(other) || follows(other.values[0], side.index, context) ||
+               follows(other.values[1], side.index, context);
+      };
+      if (std::ranges::any_of(context.set, repeats) || std::ranges::any_of(context.over, clashes) ||
           (context.at && context.at->index == side.index)) {
         fail(last, fmt::format("{} ranges over a box here, so this context cannot also set it or "
-                               "set anything by it",
+                               "end the box by it",
                                quote(model_.parameters[side.index])));
       }
     }

@@ -4,6 +4,7 @@
 #include <complex>
 #include <limits>
 #include <numbers>
+#include <vector>
 
 namespace hopfline::detail {
 
@@ -20,5 +21,18 @@ constexpr double kPi = std::numbers::pi;
 constexpr Complex kI{0, 1};
 
 constexpr double square(double x) { return x * x; }
+
+inline std::vector<double> as_list(const Vector& values) { return {values.begin(), values.end()}; }
+
+inline Vector as_vector(const std::vector<double>& values) {
+  return Eigen::Map<const Vector>(values.data(), std::ssize(values));
+}
+
+/// The vector (x, last).
+inline Vector joined(const Vector& x, double last) {
+  Vector all(x.size() + 1);
+  all << x, last;
+  return all;
+}
 
 }  // namespace hopfline::detail

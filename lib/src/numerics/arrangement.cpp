@@ -12,7 +12,7 @@ namespace {
 constexpr double kSame = 1e-11;  // Points closer than this are one vertex.
 constexpr std::size_t kNone = std::numeric_limits<std::size_t>::max();
 
-double cross(Spot a, Spot b) { return (std::conj(a) * b).imag(); }
+double cross(BoxPoint a, BoxPoint b) { return (std::conj(a) * b).imag(); }
 
 double area(const Polyline& ring) {
   double twice = 0;
@@ -24,14 +24,14 @@ double area(const Polyline& ring) {
 /// Adds the x of each crossing of a ring with the horizontal line at y.
 void add_crossings(const Polyline& ring, double y, std::vector<double>& crossings) {
   for (std::size_t k = 1; k < ring.size(); ++k) {
-    const Spot a = ring[k - 1];
-    const Spot b = ring[k];
+    const BoxPoint a = ring[k - 1];
+    const BoxPoint b = ring[k];
     if ((a.imag() > y) == (b.imag() > y)) continue;
     crossings.push_back(std::lerp(a.real(), b.real(), (y - a.imag()) / (b.imag() - a.imag())));
   }
 }
 
-bool encloses(const Polyline& ring, Spot point) {
+bool encloses(const Polyline& ring, BoxPoint point) {
   std::vector<double> crossings;
   add_crossings(ring, point.imag(), crossings);
   return std::count_if(crossings.begin(), crossings.end(),
@@ -41,22 +41,22 @@ bool encloses(const Polyline& ring, Spot point) {
 }
 
 struct Piece {
-  Spot from, to;
+  BoxPoint from, to;
   std::size_t polyline, segment;
-  std::vector<Spot> cuts;
+  std::vector<BoxPoint> cuts;
 
   double left() const { return std::min(from.real(), to.real()); }
   double right() const { return std::max(from.real(), to.real()); }
 };
 
 void cut_where_they_meet(Piece& a, Piece& b) {
-  const Spot u = a.to - a.from;
-  const Spot v = b.to - b.from;
+  const BoxPoint u = a.to - a.from;
+  const BoxPoint v = b.to - b.from;
   const double determinant = cross(u, v);
   if (determinant * determinant <= 1e-18 * std::norm(u) * std::norm(v)) return;
   const double s = cross(b.from - a.from, v) / determinant;
   const double t = cross(b.from - a.from, u) / determinant;
-  const auto within = [](double share, Spot along) {
+  const auto within = [](double share, BoxPoint along) {
     return (std::abs(share - 0.5) - 0.5) * std::abs(along) <= kSame;
   };
   if (std::abs(s) > 2 || std::abs(t) > 2 || !within(s, u) || !within(t, v)) return;
@@ -115,9 +115,10 @@ class PlaneGraph {
     }
     for (std::size_t k = 0; k < rings.size(); ++k) {
       if (face_of[k] != kNone) continue;
-      const Spot beside = *std::min_element(rings[k].begin(), rings[k].end(), [](Spot a, Spot b) {
-        return a.real() < b.real();
-      }) - 100 * kSame;
+      const BoxPoint beside =
+          *std::min_element(rings[k].begin(), rings[k].end(),
+                            [](BoxPoint a, BoxPoint b) { return a.real() < b.real(); }) -
+          100 * kSame;
       for (std::size_t f = 0; f < faces.size(); ++f) {
         if (encloses(faces[f].outline, beside) &&
             (face_of[k] == kNone || area(faces[f].outline) < area(faces[face_of[k]].outline)))
@@ -128,7 +129,7 @@ class PlaneGraph {
     return face_of;
   }
 
-  std::size_t vertex(Spot place) {
+  std::size_t vertex(BoxPoint place) {
     const auto last = by_x_.upper_bound(place.real() + 10 * kSame);
     for (auto known = by_x_.lower_bound(place.real() - 10 * kSame); known != last; ++known) {
       if (std::abs(places_[known->second] - place) <= 10 * kSame) return known->second;
@@ -140,12 +141,12 @@ class PlaneGraph {
   }
 
   void add(Piece& piece) {
-    std::sort(piece.cuts.begin(), piece.cuts.end(), [&](Spot a, Spot b) {
+    std::sort(piece.cuts.begin(), piece.cuts.end(), [&](BoxPoint a, BoxPoint b) {
       return std::norm(a - piece.from) < std::norm(b - piece.from);
     });
     piece.cuts.push_back(piece.to);
     std::size_t tail = vertex(piece.from);
-    for (const Spot cut : piece.cuts) {
+    for (const BoxPoint cut : piece.cuts) {
       const std::size_t head = vertex(cut);
       if (head != tail && joined_.emplace(std::minmax(head, tail)).second) {
         for (const std::size_t end : {tail, head}) {
@@ -169,7 +170,7 @@ class PlaneGraph {
     return back == star.begin() ? star.back() : *(back - 1);
   }
 
-  std::vector<Spot> places_;
+  std::vector<BoxPoint> places_;
   std::multimap<double, std::size_t> by_x_;
   std::vector<std::vector<std::size_t>> stars_;  ///< The half-edges out of each vertex, by angle.
   std::vector<std::size_t> tails_;
@@ -178,11 +179,12 @@ class PlaneGraph {
 };
 
 /// Points along horizontal lines through the face.
-std::vector<Spot> candidates_in(const Face& face) {
+std::vector<BoxPoint> candidates_in(const Face& face) {
   constexpr int kLines = 15;
-  const auto [low, high] = std::minmax_element(face.outline.begin(), face.outline.end(),
-                                               [](Spot a, Spot b) { return a.imag() < b.imag(); });
-  std::vector<Spot> candidates;
+  const auto [low, high] =
+      std::minmax_element(face.outline.begin(), face.outline.end(),
+                          [](BoxPoint a, BoxPoint b) { return a.imag() < b.imag(); });
+  std::vector<BoxPoint> candidates;
   for (int line = 0; line < kLines; ++line) {
     const double y = std::lerp(low->imag(), high->imag(), (line + 0.47) / kLines);
     std::vector<double> crossings;
@@ -210,28 +212,28 @@ Arrangement arrange(const std::vector<Polyline>& polylines) {
   return PlaneGraph(std::move(pieces)).faces();
 }
 
-Spot nearest_on(const Polyline& polyline, Spot point) {
-  Spot best = polyline.front();
+BoxPoint nearest_on(const Polyline& polyline, BoxPoint point) {
+  BoxPoint best = polyline.front();
   for (std::size_t k = 1; k < polyline.size(); ++k) {
-    const Spot chord = polyline[k] - polyline[k - 1];
+    const BoxPoint chord = polyline[k] - polyline[k - 1];
     const double along = (std::conj(chord) * (point - polyline[k - 1])).real() / std::norm(chord);
-    const Spot foot = polyline[k - 1] + std::clamp(along, 0.0, 1.0) * chord;
+    const BoxPoint foot = polyline[k - 1] + std::clamp(along, 0.0, 1.0) * chord;
     if (std::norm(foot - point) < std::norm(best - point)) best = foot;
   }
   return best;
 }
 
-std::vector<Spot> points_inside(const Face& face, std::size_t count, double clearance) {
+std::vector<BoxPoint> points_inside(const Face& face, std::size_t count, double clearance) {
   // Each candidate carries a merit: first its depth in the face, then its distance from those
   // chosen.
-  std::vector<std::pair<double, Spot>> candidates;
-  for (const Spot point : candidates_in(face)) {
+  std::vector<std::pair<double, BoxPoint>> candidates;
+  for (const BoxPoint point : candidates_in(face)) {
     double depth = std::abs(nearest_on(face.outline, point) - point);
     for (const Polyline& hole : face.holes)
       depth = std::min(depth, std::abs(nearest_on(hole, point) - point));
     if (depth >= clearance) candidates.emplace_back(depth, point);
   }
-  std::vector<Spot> chosen;
+  std::vector<BoxPoint> chosen;
   while (chosen.size() < std::min(count, candidates.size())) {
     chosen.push_back(std::max_element(candidates.begin(), candidates.end(), [](auto& a, auto& b) {
                        return a.first < b.first;

@@ -8,8 +8,8 @@
 
 namespace hopfline::detail {
 
-using Spot = std::complex<double>;
-using Polyline = std::vector<Spot>;
+using BoxPoint = std::complex<double>;
+using Polyline = std::vector<BoxPoint>;
 
 struct Face {
   Polyline outline;  ///< Anticlockwise and closed.
@@ -33,10 +33,10 @@ struct Arrangement {
 Arrangement arrange(const std::vector<Polyline>& polylines);
 
 /// The nearest point of a polyline.
-Spot nearest_on(const Polyline& polyline, Spot point);
+BoxPoint nearest_on(const Polyline& polyline, BoxPoint point);
 
 /// Up to `count` points of a face that keep `clearance` from its edges: the one furthest inside
 /// among those tried, then others far from it and from each other.
-std::vector<Spot> points_inside(const Face& face, std::size_t count, double clearance);
+std::vector<BoxPoint> points_inside(const Face& face, std::size_t count, double clearance);
 
 }  // namespace hopfline::detail

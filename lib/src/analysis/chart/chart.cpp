@@ -8,56 +8,60 @@
 #include "analysis/chart/islands.hpp"
 #include "analysis/chart/orbit_curves.hpp"
 #include "analysis/chart/regions.hpp"
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
 #include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline {
 namespace {
 
 using namespace detail;
 
+// Empirical constants. Distances are in units of the box.
 constexpr int kMostRounds = 4;
 constexpr std::size_t kMostDoubtsARound = 6;
+/// Each round's lines pass this much further from a doubt, which may lie on a special point.
+constexpr BoxPoint kBesideADoubt(1.3e-4, 0.7e-4);
+constexpr double kAroundAJunction = 2e-3;
+constexpr double kAroundABirthOfOrbits = 0.02;
 
 /// The equilibrium (x, p₁, p₂), carried into the box one parameter after the other.
-std::optional<Vector> start_in_box(ChartResult& result) {
-  const auto& [first, second] = result.options.vary;
-  const auto along = find_start(result, result.options, first);
+std::optional<Vector> start_in_box(const ChartRequest& request, ChartResult& result) {
+  const auto& [first, second] = request.axes;
+  const auto along = find_start(request.common, first, result);
   if (!along) return {};
   const Index n = along->size() - 1;
-  CommonResult next{.model = result.model, .parameters = result.parameters};
-  next.parameters[parameter_index(result.model.definition(), first.parameter)] = (*along)[n];
-  CommonOptions guided;
-  for (Index j = 0; j < n; ++j) guided.guess[result.model.states()[j]] = (*along)[j];
-  const auto across = find_start(next, guided, second);
-  for (const std::string& warning : next.warnings)
-    (next.complete ? warn : give_up)(result, warning);
+  Request guided = request.common.at(first, (*along)[n]);
+  guided.guess = along->head(n);
+  CommonResult next{.model = result.model};
+  const auto across = find_start(guided, second, next);
+  pass_on(next, result);
   if (!across) return {};
-  Vector u(n + 2);
-  u << across->head(n), (*along)[n], (*across)[n];
-  return u;
+  return joined(joined(across->head(n), (*along)[n]), (*across)[n]);
 }
 
 class Charter {
  public:
   explicit Charter(Plane& plane) : plane_(plane), survey_(plane) {}
 
-  void run(Spot start) {
+  void run(BoxPoint start, ChartResult& result) {
     survey_.begin(start);
     Partition regions;
     for (int round = 1; round <= kMostRounds && !plane_.must_stop(); ++round) {
       trace_all_curves();
       regions = partition(plane_, survey_);
       if (regions.doubts.empty() || round == kMostRounds) break;
+      for (const auto& [location, x] : regions.missed) survey_.add_equilibrium(location, x);
+      if (!regions.missed.empty()) searched_ = 0;
       regions.doubts.resize(std::min(regions.doubts.size(), kMostDoubtsARound));
-      for (const Spot spot : regions.doubts)
-        survey_.cross_at(spot + Spot(1.3e-4, 0.7e-4) * static_cast<double>(round));
+      for (const BoxPoint location : regions.doubts)
+        survey_.cross_at(location + kBesideADoubt * static_cast<double>(round));
     }
     survey_.report_failures();
-    publish(std::move(regions));
-    if (plane_.result.options.orbits) trace_all_orbit_curves();
-    plane_.publish();
+    publish(std::move(regions), result);
+    if (plane_.request.orbits) trace_all_orbit_curves();
+    plane_.publish(result);
   }
 
  private:
@@ -77,7 +81,7 @@ class Charter {
         const MeetingRecord& record = plane_.points[met_];
         const bool junction =
             record.point.type != PointType::GeneralizedHopf && record.point.type != PointType::Cusp;
-        if (junction && record.visits < 2) survey_.surround(record.spot, 2e-3);
+        if (junction && record.visits < 2) survey_.surround(record.location, kAroundAJunction);
       }
     }
   }
@@ -87,17 +91,17 @@ class Charter {
     // Folds of cycles start at generalised Hopf points, and torus curves where two modes meet.
     for (const MeetingRecord& record : plane_.points) {
       if (record.point.unstable == 0 && !record.point.frequencies.empty())
-        survey_.surround(record.spot, 0.02);
+        survey_.surround(record.location, kAroundABirthOfOrbits);
     }
     trace_orbit_curves(plane_, survey_.lines, plain);
   }
 
-  void publish(Partition found) {
-    ChartResult& result = plane_.result;
+  void publish(Partition found, ChartResult& result) {
     if (!found.doubts.empty()) {
-      give_up(result, fmt::format("the counts of unstable roots do not fit the curves near {}: a "
-                                  "curve may be missing around the regions marked unconfirmed",
-                                  plane_.where(found.doubts.front())));
+      give_up(plane_.notes,
+              fmt::format("the counts of unstable roots do not fit the curves near {}: a "
+                          "curve may be missing around the regions marked unconfirmed",
+                          plane_.where(found.doubts.front())));
     }
     const auto count = [](const Region& region) {
       return region.equilibria.empty() ? kInfinity : region.equilibria[0].unstable;
@@ -122,18 +126,24 @@ class Charter {
 }  // namespace
 
 ChartResult chart(const Model& model, const ChartOptions& options, const Observer& observer) {
-  ChartResult result{{.model = model, .parameters = parameter_values(model.definition(), options)},
-                     options};
+  ChartResult result{{.model = model}, options};
+  const Request common(result.options, result);
   check_doublings(options.doublings);
-  if (varied_parameter(options.vary[0], result) == varied_parameter(options.vary[1], result)) {
+  const ChartRequest request{
+      common,
+      {common.axis(result.options.vary[0], result), common.axis(result.options.vary[1], result)},
+      options.orbits,
+      options.doublings,
+      thread_count(options.threads)};
+  if (request.axes[0].index == request.axes[1].index) {
     throw InputError(fmt::format("vary: {} is given twice; a chart needs two different parameters",
                                  quote(options.vary[0].parameter)));
   }
-  check_delays_in(model.definition(), result.parameters, options.vary);
-  const auto start = start_in_box(result);
+  check_delays(common, request.axes);
+  const auto start = start_in_box(request, result);
   if (!start) return result;
-  Plane plane(result, start->head(start->size() - 2), observer);
-  Charter(plane).run(plane.spot_of(*start));
+  Plane plane(request, start->head(start->size() - 2), observer);
+  Charter(plane).run(plane.in_box(*start), result);
   return result;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <optional>
 
 #include "analysis/chart/plane.hpp"
@@ -10,47 +9,49 @@
 namespace hopfline::detail {
 
 /// Follows a curve of equilibria one way, and lists the codimension-two points on it.
-class CurveWalk {
+class CurveWalk final : Walk {
  public:
-  CurveWalk(const Plane& plane, CurveProblem& problem, CurveKind kind, int multiplicity);
+  /// `record` gives the kind and the multiplicity, and takes what is found.
+  CurveWalk(const Plane& plane, CurveProblem& problem, CurveRecord& record);
 
   /// The record starts with `start`; its second end says why it stopped.
-  CurveRecord run(Node start);
+  void walk(Node start);
 
  private:
-  /// A smooth function along the curve whose zeros are special points.
+  /// A smooth function along the curve whose zeros are special points [Kuznetsov 2004].
   struct Test {
     PointType type;
     std::function<Reading(const Node&)> at;
-  };
-  struct Found {
-    PointType type;
-    Zero zero;
-    double other_frequency = 0;
+    double slope = kNaN;      ///< Over the last step,
+    double new_slope = kNaN;  ///< and over this one.
   };
 
-  Reply visit(const Segment& segment);
+  Events events(const Segment& segment) override;
+  std::optional<EndRecord> review(const Segment& segment, bool located) override;
+  std::optional<EndRecord> record(const Segment& segment, const Event& event) override;
+  void add_sample(const Segment& segment, const Node& node, double position) override;
+  double positivity(const Vector& u) const override;
+  std::optional<EndRecord> after(const Segment& segment) override;
+
   std::vector<Test> tests() const;
+  PointType type_of(const Event& event) const;
+  Event event_at(Zero zero, Event::Kind kind) const;
   // These return false if the step should be shorter.
-  bool find_crossings(const Segment& segment, std::vector<Found>& found) const;
-  bool find_zero(const Segment& segment, const Test& test, double begin, double end,
-                 std::vector<Found>& found);
-  bool find_zeros(const Segment& segment, std::vector<Found>& found);
+  bool find_crossings(const Segment& segment, std::vector<Event>& found) const;
+  bool find_zero(const Segment& segment, int test, Interval piece, std::vector<Event>& found);
+  bool find_zeros(const Segment& segment, std::vector<Event>& found);
 
-  bool accept(const Segment& segment, std::vector<Found> found);
-  bool reaches_zero_frequency(const Node& node);
-  void extend(const Segment& segment, double begin, const Node& node, double end);
+  bool comes_apart(const Node& node) const;
+  std::optional<EndRecord> zero_frequency(const Node& node);
   PointId list(PointType type, const Node& node, double error, double other_frequency = 0);
   CurveSample sample(const Node& node) const;
-  double positivity(const Vector& u) const;
-  Spot direction(const Node& node) const;
+  BoxPoint direction(const Node& node) const;
 
   const Plane& plane_;
   CurveProblem& problem_;
-  CurveRecord record_;
-  std::map<PointType, double> slopes_,
-      new_slopes_;  ///< Of the tests, over the last step and this one.
-  int retries_ = 0;
+  CurveRecord& record_;
+  std::vector<Test> tests_;
+  double sampled_to_ = 0;  ///< The position in this step of the last sample.
 };
 
 }  // namespace hopfline::detail

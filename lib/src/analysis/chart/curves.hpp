@@ -8,8 +8,8 @@ namespace hopfline::detail {
 struct CurveSeed {
   CurveKind kind;
   Vector x;
-  Spot spot;
-  Spot heading;  ///< Any direction that the curve is not orthogonal to.
+  BoxPoint location;
+  BoxPoint heading;  ///< Any direction that the curve is not orthogonal to.
   double omega = 0;
   int multiplicity = 1;
 };

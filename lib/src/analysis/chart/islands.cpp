@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "analysis/chart/curves.hpp"
-#include "analysis/common.hpp"
+#include "analysis/equilibrium.hpp"
 #include "equilibria/forms.hpp"
 #include "equilibria/root_count.hpp"
 #include "equilibria/root_polish.hpp"
@@ -13,28 +13,41 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical constants. Lengths are in units of the box, and the others relative.
 constexpr int kMostSteps = 80;
 constexpr double kLongestStep = 0.03;
+constexpr double kShortestStep = 1e-9;
+constexpr double kArrived = 1e-7;
+constexpr double kStraddled = 1e-4;
+constexpr double kFarthestAxis = 100;
+constexpr double kRealRootFallen = 0.02;  // of its first distance: a fold is near
+constexpr int kMostNewtonSteps = 8;
+constexpr double kNewtonAccuracy = 1e-10;
+constexpr double kLargestMove = 0.3;
+constexpr double kClearlyNearer = 1e-9;
+constexpr double kLeastFrequency = 1e-6;
+constexpr double kSameRoot = 1e-8;
+constexpr std::array<double, 2> kAroundACusp{0.005, 0.02};
 
 /// One root of one equilibrium, at one place.
-struct Foothold {
-  Spot spot;
+struct TrackedRoot {
+  BoxPoint location;
   Vector x;
   Complex root;
-  Spot gradient;  ///< Of its real part.
+  BoxPoint gradient;  ///< Of its real part.
 };
 
-std::optional<Foothold> move_to(const Plane& plane, const Foothold& from, Spot spot) {
-  spot = {std::clamp(spot.real(), 0.0, 1.0), std::clamp(spot.imag(), 0.0, 1.0)};
-  Equilibrium at = plane.equilibrium(from.x, plane.pair_at(spot));
+std::optional<TrackedRoot> move_to(const Plane& plane, const TrackedRoot& from, BoxPoint location) {
+  location = {std::clamp(location.real(), 0.0, 1.0), std::clamp(location.imag(), 0.0, 1.0)};
+  Equilibrium at = plane.equilibrium(from.x, plane.pair_at(location));
   double change = kInfinity;
-  for (int iteration = 0; iteration < 8 && change > 1e-10; ++iteration) {
+  for (int iteration = 0; iteration < kMostNewtonSteps && change > kNewtonAccuracy; ++iteration) {
     const Vector step = SteadySystem(plane.field, at.x, at.p, at.scale).newton_step();
     at.x += step;
     change = step.cwiseQuotient(at.scale).norm();
   }
-  if (!(change <= 1e-10) || plane.distance(from.x, at.x) > 0.3 ||
-      least_population(plane.model, at) < -1e-9)
+  if (!(change <= kNewtonAccuracy) || plane.distance(from.x, at.x) > kLargestMove ||
+      least_population(plane.model, at) < kNegative)
     return {};
   const auto found = polish_root(characteristic_at(plane.field, at), from.root);
   if (!found) return {};
@@ -42,29 +55,31 @@ std::optional<Foothold> move_to(const Plane& plane, const Foothold& from, Spot s
   const Vector slopes =
       total_derivatives(plane.field, at, Forms(plane.field, at).gradient(root, found->p, found->q))
           .real();
-  return Foothold{
-      spot, at.x, root, {slopes[0] * plane.box[0].width(), slopes[1] * plane.box[1].width()}};
+  return TrackedRoot{
+      location, at.x, root, {slopes[0] * plane.box[0].width(), slopes[1] * plane.box[1].width()}};
 }
 
 /// Gradient steps of Barzilai and Borwein's length towards Re λ = 0. Gives the place where the root
 /// gets there, or as good as there.
-std::optional<Foothold> descend(const Plane& plane, Foothold here) {
+std::optional<TrackedRoot> descend(const Plane& plane, TrackedRoot here) {
   const double side = std::copysign(1.0, here.root.real());
   const double first = side * here.root.real();
   double length = kLongestStep;
-  for (int step = 0; step < kMostSteps && length > 1e-9; ++step) {
+  for (int step = 0; step < kMostSteps && length > kShortestStep; ++step) {
     const double height = side * here.root.real();
     const double steepness = std::abs(here.gradient);
-    if (height < 1e-7 * steepness || (here.root.imag() == 0 && height < 0.02 * first)) return here;
-    if (!(steepness > 0.01 * height)) return {};  // A hundred boxes away.
+    if (height < kArrived * steepness ||
+        (here.root.imag() == 0 && height < kRealRootFallen * first))
+      return here;
+    if (!(height < kFarthestAxis * steepness)) return {};
     length = std::min({length, kLongestStep, height / steepness});
-    auto next = move_to(plane, here, here.spot - side * length * here.gradient / steepness);
-    if (next && side * next->root.real() <= 0 && length < 1e-4) return next;
+    auto next = move_to(plane, here, here.location - side * length * here.gradient / steepness);
+    if (next && side * next->root.real() <= 0 && length < kStraddled) return next;
     if (!next || std::abs(next->root.real()) >= height || side * next->root.real() <= 0) {
       length /= 2;
       continue;
     }
-    const Spot moved = next->spot - here.spot;
+    const BoxPoint moved = next->location - here.location;
     const double curvature =
         side * (std::conj(moved) * (next->gradient - here.gradient)).real() / std::norm(moved);
     if (std::abs(moved) < 0.1 * length)
@@ -80,13 +95,13 @@ bool nearer_than(Complex root, const Sample& other) {
   const auto match = std::min_element(
       other.leading.begin(), other.leading.end(),
       [&](Complex a, Complex b) { return std::norm(a - root) < std::norm(b - root); });
-  return match != other.leading.end() && match->real() / root.real() > 1 + 1e-9 &&
+  return match != other.leading.end() && match->real() / root.real() > 1 + kClearlyNearer &&
          (match->imag() == 0) == (root.imag() == 0);
 }
 
-std::vector<Foothold> near_misses(const Line& line) {
-  std::vector<Foothold> found;
-  for (const BranchRecord& record : line.ledger.branches) {
+std::vector<TrackedRoot> near_misses(const Line& line) {
+  std::vector<TrackedRoot> found;
+  for (const BranchRecord& record : line.diagram.branches) {
     const std::vector<Sample>& samples = record.branch.samples;
     for (std::size_t k = 1; record.branch.kind == BranchKind::Equilibrium && k + 1 < samples.size();
          ++k) {
@@ -94,39 +109,40 @@ std::vector<Foothold> near_misses(const Line& line) {
         if (root.imag() < 0 || !nearer_than(root, samples[k - 1]) ||
             !nearer_than(root, samples[k + 1]))
           continue;
-        found.push_back(
-            {line.spot_at(samples[k].parameters[0]), as_vector(samples[k].state), root});
+        found.push_back({line.in_box(samples[k].parameters[0]), as_vector(samples[k].state), root});
       }
     }
   }
   return found;
 }
 
-bool near_a_steady_curve(const Plane& plane, Spot spot) {
+bool near_a_steady_curve(const Plane& plane, BoxPoint location) {
   return std::any_of(plane.curves.begin(), plane.curves.end(), [&](const CurveRecord& record) {
     return record.curve.kind != CurveKind::Hopf &&
-           std::any_of(record.path.begin(), record.path.end(),
-                       [&](const Vector& u) { return std::abs(plane.spot_of(u) - spot) < 0.02; });
+           std::any_of(record.path.begin(), record.path.end(), [&](const Vector& u) {
+             return std::abs(plane.in_box(u) - location) < kAroundACusp.back();
+           });
   });
 }
 
 }  // namespace
 
 void seek_islands(Plane& plane, Survey& survey, const Line& line) {
-  for (const Foothold& miss : near_misses(line)) {
-    const auto start = move_to(plane, miss, miss.spot);
+  for (const TrackedRoot& miss : near_misses(line)) {
+    const auto start = move_to(plane, miss, miss.location);
     const auto end = start ? descend(plane, *start) : std::nullopt;
     if (!end) continue;
-    if (end->root.imag() > 1e-6 * std::abs(miss.root)) {
+    if (end->root.imag() > kLeastFrequency * std::abs(miss.root)) {
       const Characteristic matrix =
-          characteristic_at(plane.field, plane.equilibrium(end->x, plane.pair_at(end->spot)));
-      trace_curve(plane, {CurveKind::Hopf, end->x, end->spot,
-                          Spot(0, 1) * end->gradient / std::abs(end->gradient), end->root.imag(),
-                          multiplicity_of(matrix, end->root, 1e-8 * std::abs(end->root))});
-    } else if (!near_a_steady_curve(plane, end->spot)) {
+          characteristic_at(plane.field, plane.equilibrium(end->x, plane.pair_at(end->location)));
+      trace_curve(plane,
+                  {CurveKind::Hopf, end->x, end->location,
+                   BoxPoint(0, 1) * end->gradient / std::abs(end->gradient), end->root.imag(),
+                   multiplicity_of(matrix, end->root, kSameRoot * std::abs(end->root))});
+    } else if (!near_a_steady_curve(plane, end->location)) {
       const std::size_t known = survey.lines.size();
       // A real root leads to a cusp, and only a line across the wedge behind it meets the folds.
-      for (const double distance : {0.005, 0.02}) survey.surround(end->spot, distance);
+      for (const double distance : kAroundACusp) survey.surround(end->location, distance);
       for (std::size_t k = known; k < survey.lines.size(); ++k)
         trace_curves_across(plane, survey.lines[k]);
     }

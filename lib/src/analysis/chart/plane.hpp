@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/trace/ledger.hpp"
+#include "analysis/trace/diagram.hpp"
 #include "equilibria/curve_problem.hpp"
 #include "equilibria/equilibrium_problem.hpp"
 #include "hopfline/chart.hpp"
@@ -15,7 +15,7 @@ namespace hopfline::detail {
 /// A codimension-two point while the chart is growing.
 struct MeetingRecord {
   SpecialPoint point;
-  Spot spot;
+  BoxPoint location;
   std::size_t curve = 0;  ///< The first that it was found on.
   int visits = 1;
 };
@@ -29,7 +29,7 @@ struct CurveRecord {
   std::vector<int> sides;
   /// For the plane to take over. Until then, `ends` counts points in this list.
   std::vector<MeetingRecord> met;
-  std::vector<std::string> failures;
+  Notes notes;
 };
 
 /// A place to start a curve from.
@@ -38,30 +38,40 @@ struct CurveJob {
   std::function<CurveRecord()> trace;
 };
 
-/// The box of a chart, and what has been found in it. A Spot is a place in units of the box.
+/// What a chart is asked: ChartOptions, resolved.
+struct ChartRequest {
+  Request common;
+  std::array<Axis, 2> axes;
+  bool orbits = false;
+  int doublings = 1;
+  int threads = 1;
+};
+
+/// The box of a chart, and what has been found in it. A BoxPoint is a place in units of the box.
 class Plane {
  public:
   /// `x` is an equilibrium in the box; it sets the scales.
-  Plane(ChartResult& chart, const Vector& x, const Observer& watcher);
+  Plane(ChartRequest wanted, const Vector& x, const Observer& watcher);
 
-  ChartResult& result;
+  const ChartRequest request;
   const Observer observer;  ///< Any thread may call it.
-  const int threads;
+
   const Definition& model;
-  const std::array<int, 2> varied;
-  const std::vector<Interval> box;
+  const std::array<Axis, 2>& axes;
+  const std::array<Interval, 2> box;
   const Field field;
   const Vector start;
 
+  Notes notes;
   std::vector<CurveRecord> curves;
   std::vector<MeetingRecord> points;
 
-  Spot spot_of(const Vector& u) const;
+  BoxPoint in_box(const Vector& u) const;
   double value_at(int axis, double share) const;
-  Vector pair_at(Spot spot) const;
+  Vector pair_at(BoxPoint location) const;
   /// All the model's parameters.
   std::vector<double> parameters_at(const Vector& pair) const;
-  std::string where(Spot spot) const;
+  std::string where(BoxPoint location) const;
   EquilibriumProblem::Scales line_scales(int axis) const;
   CurveProblem::Scales curve_scales() const;
   Equilibrium equilibrium(const Vector& x, const Vector& pair) const;
@@ -70,17 +80,14 @@ class Plane {
 
   /// Whether the user has cancelled, or the chart has too many curves.
   bool must_stop() const;
-  void progress(std::string_view what, Spot spot) const;
-  /// Ends a curve that `follow` did not stop on request; a failure is noted in the record.
-  void end(CurveRecord& record, Ending ending, Spot spot) const;
-
-  std::string no_start(CurveKind kind, Spot spot) const;
+  void progress(std::string_view what, BoxPoint location) const;
+  std::string no_start(CurveKind kind, BoxPoint location) const;
 
   /// Adds the curves that are new. Several are traced at once, with the result of one at a time.
   void trace(const std::vector<CurveJob>& jobs);
 
   /// Labels the curves and the points, and moves them into the result.
-  void publish();
+  void publish(ChartResult& result);
 
  private:
   void add(CurveRecord record);
@@ -88,6 +95,15 @@ class Plane {
 
   EquilibriumProblem::Scales scales_;
 };
+
+inline bool on_edge(BoxPoint location) {
+  constexpr double kEdgeWidth = 1e-9;  // Empirical: the error of a point that was solved for there.
+  return std::max(std::abs(location.real() - 0.5), std::abs(location.imag() - 0.5)) >
+         0.5 - kEdgeWidth;
+}
+
+/// Names a curve in messages.
+std::string subject_of(CurveKind kind);
 
 /// Joins the two halves of a curve that was followed both ways from their common first sample.
 CurveRecord joined(CurveRecord back, const CurveRecord& forth);

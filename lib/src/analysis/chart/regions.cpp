@@ -5,15 +5,19 @@
 #include <numeric>
 #include <tuple>
 
-#include "analysis/common.hpp"
 #include "equilibria/root_finder.hpp"
 
 namespace hopfline::detail {
 namespace {
 
+// Empirical constants, in units of the box.
 constexpr std::size_t kPointsPerRegion = 4;
 constexpr double kSameLine = 1.5e-4;  // The accuracy of two paths.
 constexpr double kLongestTie = 3e-3;
+constexpr double kOvershoot = 1e-7;
+/// A border that is shorter, and has fewer pieces, is not judged.
+constexpr double kShortBorder = 5 * kLongestTie;
+constexpr std::size_t kFewPieces = 20;
 
 using Census = std::vector<RegionEquilibrium>;
 
@@ -24,29 +28,26 @@ struct Cut {
   Polyline line;
 };
 
-bool on_edge(Spot spot) {
-  return std::max(std::abs(spot.real() - 0.5), std::abs(spot.imag() - 0.5)) > 0.5 - 1e-9;
-}
-
 bool runs_along(const Polyline& a, const Polyline& b) {
-  return std::all_of(a.begin(), a.end(),
-                     [&](Spot spot) { return std::abs(nearest_on(b, spot) - spot) < kSameLine; });
+  return std::all_of(a.begin(), a.end(), [&](BoxPoint location) {
+    return std::abs(nearest_on(b, location) - location) < kSameLine;
+  });
 }
 
 /// A curve that ends on another, as at a Bogdanov-Takens point, is drawn on until it just crosses
 /// it.
 void tie_loose_ends(const std::vector<Cut>& cuts, std::vector<Polyline>& lines) {
   for (const Cut& cut : cuts) {
-    for (const Spot end : {cut.line.front(), cut.line.back()}) {
-      Spot best = end + kLongestTie;
+    for (const BoxPoint end : {cut.line.front(), cut.line.back()}) {
+      BoxPoint best = end + kLongestTie;
       for (const Cut& other : cuts) {
-        const Spot foot = nearest_on(other.line, end);
+        const BoxPoint foot = nearest_on(other.line, end);
         if (&other != &cut && std::abs(foot - end) < std::abs(best - end)) best = foot;
       }
       const double gap = std::abs(best - end);
       if (!on_edge(end) && cut.line.front() != cut.line.back() && gap > 0 &&
           gap < 0.99 * kLongestTie) {
-        lines.push_back({end, best + (best - end) * (1e-7 / gap)});
+        lines.push_back({end, best + (best - end) * (kOvershoot / gap)});
       }
     }
   }
@@ -57,8 +58,9 @@ std::vector<Cut> cuts_of(const Plane& plane) {
   for (const CurveRecord& record : plane.curves) {
     Polyline line;
     for (const Vector& u : record.path) {
-      const Spot spot = plane.spot_of(u);
-      line.emplace_back(std::clamp(spot.real(), 0.0, 1.0), std::clamp(spot.imag(), 0.0, 1.0));
+      const BoxPoint location = plane.in_box(u);
+      line.emplace_back(std::clamp(location.real(), 0.0, 1.0),
+                        std::clamp(location.imag(), 0.0, 1.0));
     }
     if (std::all_of(line.begin(), line.end(), on_edge)) continue;
     const auto twin = std::find_if(cuts.begin(), cuts.end(), [&](const Cut& cut) {
@@ -74,12 +76,12 @@ std::vector<Cut> cuts_of(const Plane& plane) {
 }
 
 /// Nothing if some equilibrium's roots could not be confirmed.
-std::optional<Census> census_at(const Plane& plane, const Survey& survey, Spot spot) {
+std::optional<Census> census_at(const Plane& plane, const Survey& survey, BoxPoint location) {
   Census census;
-  for (const Vector& x : survey.equilibria_at(spot)) {
+  for (const Vector& x : survey.equilibria_at(location)) {
     const Spectrum roots =
         find_roots(
-            characteristic_at(plane.field, plane.equilibrium(x, plane.pair_at(spot))).reduced(),
+            characteristic_at(plane.field, plane.equilibrium(x, plane.pair_at(location))).reduced(),
             {0, 0})
             .spectrum();
     if (!roots.resolved) return {};
@@ -107,11 +109,11 @@ int side_at(const Plane& plane, const CurveRecord& curve, const Polyline& line,
             std::size_t segment) {
   std::size_t k = 0;
   for (std::size_t j = 1; j + 1 < curve.path.size(); ++j) {
-    if (std::abs(plane.spot_of(curve.path[j]) - line[segment]) <
-        std::abs(plane.spot_of(curve.path[k]) - line[segment]))
+    if (std::abs(plane.in_box(curve.path[j]) - line[segment]) <
+        std::abs(plane.in_box(curve.path[k]) - line[segment]))
       k = j;
   }
-  const Spot heading = plane.spot_of(curve.path[k + 1]) - plane.spot_of(curve.path[k]);
+  const BoxPoint heading = plane.in_box(curve.path[k + 1]) - plane.in_box(curve.path[k]);
   const int sense = (std::conj(heading) * (line[segment + 1] - line[segment])).real() > 0 ? 1 : -1;
   return curve.sides[k] == curve.sides[k + 1] ? sense * curve.sides[k] : 0;
 }
@@ -136,26 +138,33 @@ bool crossing_fits(const Plane& plane, const Cut& cut, std::size_t segment,
 
 std::vector<PlanePoint> in_parameters(const Plane& plane, const Polyline& ring) {
   std::vector<PlanePoint> corners;
-  for (const Spot spot : ring)
-    corners.push_back({plane.value_at(0, spot.real()), plane.value_at(1, spot.imag())});
+  for (const BoxPoint location : ring)
+    corners.push_back({plane.value_at(0, location.real()), plane.value_at(1, location.imag())});
   return corners;
 }
 
-Region examine(Plane& plane, const Survey& survey, const Face& face, const std::vector<Spot>& spots,
-               std::vector<Spot>& doubts) {
-  plane.progress("counting roots", spots[0]);
-  const auto census = census_at(plane, survey, spots[0]);
-  Region region{.sample = in_parameters(plane, spots)[0],
+Region examine(Plane& plane, const Survey& survey, const Face& face,
+               const std::vector<BoxPoint>& locations, Partition& result) {
+  plane.progress("counting roots", locations[0]);
+  const auto census = census_at(plane, survey, locations[0]);
+  Region region{.sample = in_parameters(plane, locations)[0],
                 .equilibria = census.value_or(Census()),
                 .confirmed = census.has_value(),
                 .outline = in_parameters(plane, face.outline)};
   for (const Polyline& hole : face.holes) region.holes.push_back(in_parameters(plane, hole));
-  for (std::size_t k = 1; k < spots.size() && region.confirmed; ++k) {
-    const auto other = census_at(plane, survey, spots[k]);
+  for (std::size_t k = 1; k < locations.size() && region.confirmed; ++k) {
+    const auto other = census_at(plane, survey, locations[k]);
     region.confirmed = other && counts_of(*other) == counts_of(region.equilibria);
-    if (!region.confirmed) doubts.push_back(spots[k]);
+    if (!region.confirmed) result.doubts.push_back(locations[k]);
   }
-  if (!region.confirmed) doubts.push_back(spots[0]);
+  if (region.confirmed && region.equilibria.empty()) {
+    const Request here = plane.request.common.at(plane.axes, plane.pair_at(locations[0]));
+    const auto found =
+        choose_equilibrium(Field(plane.model, here.parameters()), here.search_hints());
+    if (found) result.missed.emplace_back(locations[0], found->chosen);
+    region.confirmed = !found;
+  }
+  if (!region.confirmed) result.doubts.push_back(locations[0]);
   return region;
 }
 
@@ -171,11 +180,11 @@ Partition partition(Plane& plane, const Survey& survey) {
   Partition result;
   std::map<std::size_t, std::size_t> region_of;
   for (std::size_t f = 0; f < arrangement.faces.size() && !plane.must_stop(); ++f) {
-    const std::vector<Spot> spots =
+    const std::vector<BoxPoint> locations =
         points_inside(arrangement.faces[f], kPointsPerRegion, kLeastClearance);
-    if (spots.empty()) continue;
+    if (locations.empty()) continue;
     region_of[f] = result.regions.size();
-    result.regions.push_back(examine(plane, survey, arrangement.faces[f], spots, result.doubts));
+    result.regions.push_back(examine(plane, survey, arrangement.faces[f], locations, result));
   }
 
   // Polylines that meet at a tangent may swap sides there, so each border is judged at its middle.
@@ -191,8 +200,8 @@ Partition partition(Plane& plane, const Survey& survey) {
     Region& right = result.regions[std::get<2>(key)];
     std::sort(segments.begin(), segments.end());
     const std::size_t middle = segments[segments.size() / 2];
-    if (std::abs(cut.line[segments.back() + 1] - cut.line[segments.front()]) < 5 * kLongestTie &&
-        segments.size() < 20)
+    if (std::abs(cut.line[segments.back() + 1] - cut.line[segments.front()]) < kShortBorder &&
+        segments.size() < kFewPieces)
       continue;
     if (crossing_fits(plane, cut, middle, counts_of(left.equilibria), counts_of(right.equilibria)))
       continue;

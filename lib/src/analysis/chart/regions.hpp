@@ -10,7 +10,9 @@ constexpr double kLeastClearance = 2e-4;
 struct Partition {
   std::vector<Region> regions;
   /// Places whose counts contradict each other or the curves: a curve is missing near them.
-  std::vector<Spot> doubts;
+  std::vector<BoxPoint> doubts;
+  /// Equilibria that a search finds in regions where the lines lead to none.
+  std::vector<std::pair<BoxPoint, Vector>> missed;
 };
 
 /// Cuts the box along the curves of equilibria, and counts the unstable roots afresh at several

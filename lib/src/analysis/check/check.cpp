@@ -6,7 +6,9 @@
 
 #include "analysis/check/sampling.hpp"
 #include "analysis/check/slips.hpp"
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
+#include "analysis/equilibrium.hpp"
+#include "analysis/notes.hpp"
 
 namespace hopfline {
 namespace {
@@ -30,30 +32,30 @@ void add_item(std::string& list, const std::string& name, double value) {
 }
 
 /// The options that make `roots` work on this situation's equilibrium.
-void describe_counterexample(const Stage& stage, const Situation& situation,
+void describe_counterexample(const ContextSolver& solver, const Situation& situation,
                              const CheckOptions& options, ClaimResult& result) {
   for (std::size_t k = 0; k < situation.parameters.size(); ++k) {
-    if (situation.parameters[k] != stage.model.defaults[k])
-      add_item(result.counterexample, stage.model.parameters[k], situation.parameters[k]);
+    if (situation.parameters[k] != solver.model.defaults[k])
+      add_item(result.counterexample, solver.model.parameters[k], situation.parameters[k]);
   }
   if (situation.x.size() == 0) return;
   const auto usual = options.guess.empty() && options.init.empty()
-                         ? stage.usual_choice(situation.parameters)
+                         ? solver.usual_choice(situation.parameters)
                          : std::nullopt;
   if (usual && ((*usual - situation.x).array().abs() <=
                 1e-6 * situation.x.array().abs() + 100 * situation.x_error.array())
                    .all())
     return;
   for (Index j = 0; j < situation.x.size(); ++j)
-    add_item(result.guess, stage.model.states[j], situation.x[j]);
+    add_item(result.guess, solver.model.states[j], situation.x[j]);
 }
 
-ClaimResult decide(const Stage& stage, const Claim& claim, const std::vector<Situation>& situations,
-                   CheckResult& whole) {
+ClaimResult decide(const ContextSolver& solver, const Claim& claim,
+                   const std::vector<Situation>& situations, CheckResult& whole) {
   ClaimResult result{
       .line = claim.line, .text = claim.text, .points = static_cast<int>(situations.size())};
-  const std::vector<Finding> findings = stage.gather(situations.size(), [&](std::size_t k) {
-    return std::vector{judge(stage, claim, situations[k])};
+  const std::vector<Finding> findings = solver.gather(situations.size(), [&](std::size_t k) {
+    return std::vector{judge(solver, claim, situations[k])};
   });
   std::vector<const Situation*> failures;
   for (std::size_t k = 0; k < findings.size(); ++k) {
@@ -74,34 +76,35 @@ ClaimResult decide(const Stage& stage, const Claim& claim, const std::vector<Sit
   result.parameters = situation.parameters;
   result.state = as_list(situation.x);
   if (result.verdict != Verdict::Holds)
-    describe_counterexample(stage, situation, whole.options, result);
-  find_slip(stage, claim, failures, result);
-  if (situation.hopf && (stage.set.uses(claim.left, Op::Input, kDlambda) ||
-                         stage.set.uses(claim.right, Op::Input, kDlambda))) {
+    describe_counterexample(solver, situation, whole.options, result);
+  find_slip(solver, claim, failures, result);
+  if (situation.hopf && (solver.set.uses(claim.left, Op::Input, kDlambda) ||
+                         solver.set.uses(claim.right, Op::Input, kDlambda))) {
     result.derivative = situation.derivative;
   }
   if (claim.relation == Relation::Characteristic && situation.missing.empty() &&
       (whole.options.characteristic || result.verdict == Verdict::Fails)) {
-    result.characteristic = expand_or_warn(characteristic_of(stage.model, situation), whole);
+    result.characteristic = expand_or_warn(characteristic_of(solver.model, situation), whole);
   }
   return result;
 }
 
-void check_context(const Stage& stage, const Context& context, CheckResult& result) {
-  const std::vector<Situation> sampled = situations_of(stage, context, result.parameters);
+void check_context(const ContextSolver& solver, CheckResult& result) {
+  const Context& context = solver.context;
+  const std::vector<Situation> sampled = situations_of(solver);
   std::optional<FollowedLines> followed;
   for (const Claim& claim : context.claims) {
     const bool stability =
         claim.relation == Relation::Stable || claim.relation == Relation::Unstable;
     if (!stability || context.at) {
-      result.claims.push_back(decide(stage, claim, sampled, result));
+      result.claims.push_back(decide(solver, claim, sampled, result));
       continue;
     }
     if (!followed) {
-      followed = follow_roots(stage, context, sampled);
+      followed = follow_roots(solver, sampled);
       followed->situations.insert(followed->situations.begin(), sampled.begin(), sampled.end());
     }
-    result.claims.push_back(decide(stage, claim, followed->situations, result));
+    result.claims.push_back(decide(solver, claim, followed->situations, result));
     result.claims.back().lines_followed = followed->lines;
   }
 }
@@ -123,19 +126,15 @@ const Model& Claims::model() const { return definition_->model; }
 CheckResult check(const Claims& claims, const CheckOptions& options, const Observer& observer) {
   const ClaimSet& set = claims.definition();
   CheckResult result{
-      {.model = set.model, .parameters = parameter_values(set.model.definition(), options)},
-      options,
-      set.source.name,
-      set.source.text};
-  check_delays(set.model.definition(), result.parameters);
-  result.warnings = set.warnings;
-  find_equilibrium(result.parameters, options, result);
-  const Stage stage(set, result, observer);
+      {.model = set.model, .warnings = set.warnings}, options, set.source.name, set.source.text};
+  const Request request(result.options, result);
+  check_delays(request);
+  find_equilibrium(request, result);
   for (const Context& context : set.contexts) {
     if (observer.cancelled && observer.cancelled()) break;
     if (observer.progress)
       observer.progress(fmt::format("checking line {}", context.claims.front().line));
-    check_context(stage, context, result);
+    check_context({set, context, request, result, observer}, result);
   }
   if (observer.cancelled && observer.cancelled())
     give_up(result, "cancelled before all the claims were checked");

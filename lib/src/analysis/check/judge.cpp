@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/equilibrium.hpp"
 #include "equilibria/root_bounds.hpp"
 #include "equilibria/root_finder.hpp"
 #include "numerics/random.hpp"
@@ -61,9 +61,9 @@ Finding judge_inequality(const Claim& claim, const Estimate& left, const Estimat
   return finding;
 }
 
-Finding judge_stability(const Stage& stage, const Situation& situation, bool stable) {
-  const Field field(stage.model, situation.parameters);
-  const RightmostRoots found = find_roots(characteristic_of(stage.model, situation), {0, 1});
+Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable) {
+  const Field field(solver.model, situation.parameters);
+  const RightmostRoots found = find_roots(characteristic_of(solver.model, situation), {0, 1});
   const Spectrum roots = found.spectrum();
   if (!roots.resolved || roots.values.empty())
     return {.note = roots.resolved ? "no root was found" : found.problem};
@@ -89,9 +89,10 @@ Finding judge_criticality(const Situation& situation, Criticality claimed) {
           fmt::format("l1 = {:.6g}: the Hopf point is {}", situation.hopf->l1, name_of(actual))};
 }
 
-Finding judge_existence(const Stage& stage, const Claim& claim, const Situation& situation) {
-  const Range range = stage.range_of(*claim.range, situation.parameters);
-  const TraceResult branch = stage.branch_through(situation, range);
+Finding judge_existence(const ContextSolver& solver, const Claim& claim,
+                        const Situation& situation) {
+  const Axis axis = solver.axis_of(*claim.range, situation.parameters);
+  const TraceResult branch = solver.branch_through(situation, axis);
   const auto is_hopf = [](const SpecialPoint& point) { return point.hopf.has_value(); };
   const auto count =
       static_cast<double>(std::count_if(branch.points.begin(), branch.points.end(), is_hopf));
@@ -100,14 +101,14 @@ Finding judge_existence(const Stage& stage, const Claim& claim, const Situation&
   const double first = std::find_if(branch.points.begin(), branch.points.end(), is_hopf)
                            ->parameters[claim.range->index];
   return {Verdict::Holds, Comparison{count, 0},
-          fmt::format("the first is at {} = {:.9g}", range.parameter, first)};
+          fmt::format("the first is at {} = {:.9g}", axis.name, first)};
 }
 
 /// Compares at seeded values of λ on all the scales of the equation. The constant factor is taken
 /// from the first, which is so large that the highest power of λ decides it.
-Finding judge_characteristic(const Stage& stage, const Claim& claim, Situation situation) {
+Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Situation situation) {
   constexpr int kSamples = 24;
-  const Characteristic matrix = characteristic_of(stage.model, situation);
+  const Characteristic matrix = characteristic_of(solver.model, situation);
   const double largest = RootBounds(matrix).radius() + matrix.rate();
   Random random(0);
   Lu<Complex> lu;
@@ -125,7 +126,7 @@ Finding judge_characteristic(const Stage& stage, const Claim& claim, Situation s
                          modulus * random.uniform(0.5, 1));
     situation.inputs[kLambda] = {lambda};
     const Complex determinant = matrix.factor(lambda, lu) ? std::exp(lu.log_determinant()) : kNaN;
-    const Estimate stated = evaluate(stage.set, claim.right, situation);
+    const Estimate stated = evaluate(solver.set, claim.right, situation);
     if (k == 0) {
       factor = stated.value == 0.0 ? 1 : stated.value / determinant;
       continue;
@@ -170,8 +171,8 @@ Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate&
   return finding;
 }
 
-Finding judge(const Stage& stage, const Claim& claim, const Situation& situation) {
-  const Graph& graph = stage.set.graph;
+Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
+  const Graph& graph = solver.set.graph;
   const auto needs_equilibrium = [&](NodeId id) {
     return id == kNoNode || graph.contains(id, Op::State) || graph.contains(id, Op::Input);
   };
@@ -182,15 +183,15 @@ Finding judge(const Stage& stage, const Claim& claim, const Situation& situation
   switch (claim.relation) {
     case Relation::Stable:
     case Relation::Unstable:
-      return judge_stability(stage, situation, claim.relation == Relation::Stable);
+      return judge_stability(solver, situation, claim.relation == Relation::Stable);
     case Relation::Supercritical: return judge_criticality(situation, Criticality::Supercritical);
     case Relation::Subcritical: return judge_criticality(situation, Criticality::Subcritical);
-    case Relation::HopfExists: return judge_existence(stage, claim, situation);
-    case Relation::Characteristic: return judge_characteristic(stage, claim, situation);
+    case Relation::HopfExists: return judge_existence(solver, claim, situation);
+    case Relation::Characteristic: return judge_characteristic(solver, claim, situation);
     default: break;
   }
-  const Estimate left = evaluate(stage.set, claim.left, situation);
-  const Estimate right = evaluate(stage.set, claim.right, situation);
+  const Estimate left = evaluate(solver.set, claim.left, situation);
+  const Estimate right = evaluate(solver.set, claim.right, situation);
   if (claim.relation == Relation::Equal) return judge_equality(claim, left, right);
   if (claim.relation == Relation::Unequal) return judge_inequality(claim, left, right);
   return judge_order(left, right, claim.relation == Relation::Greater ? 1 : -1);

@@ -16,7 +16,7 @@ inline int severity(Verdict verdict) {
   return verdict == Verdict::Holds ? 0 : 1 + static_cast<int>(verdict == Verdict::Fails);
 }
 
-Finding judge(const Stage& stage, const Claim& claim, const Situation& situation);
+Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation);
 
 /// Whether two values are equal to the claim's tolerance, or else to 1e-7 of their size.
 Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate& right);

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
@@ -13,14 +13,15 @@ namespace {
 constexpr std::size_t kInnerPoints = 24;
 constexpr std::size_t kLinesPerAxis = 10;
 
-std::vector<std::vector<double>> points_in_box(const Stage& stage, const Context& context,
-                                               const std::vector<double>& centre) {
+std::vector<std::vector<double>> points_in_box(const ContextSolver& solver) {
+  const Context& context = solver.context;
+  const std::vector<double>& centre = solver.request.parameters();
   const std::size_t corners = std::size_t{1} << context.over.size();
   std::vector<std::vector<double>> points(context.over.empty() ? 1 : corners + kInnerPoints,
                                           centre);
   Random random(0);
   for (std::size_t axis = 0; axis < context.over.size(); ++axis) {
-    const Range range = stage.range_of(context.over[axis], centre);
+    const Interval range = solver.axis_of(context.over[axis], centre).range;
     std::vector<double> shares;
     for (std::size_t k = 0; k < corners; ++k)
       shares.push_back(static_cast<double>((k >> axis) % 2));
@@ -38,9 +39,9 @@ std::vector<std::vector<double>> points_in_box(const Stage& stage, const Context
 
 /// The middle of each stretch between special points, and where the rightmost root is nearest to
 /// the axis.
-std::vector<double> telling_values(const TraceResult& result, int index) {
-  std::vector<double> marks{result.options.vary.low, result.options.vary.high};
-  for (const SpecialPoint& point : result.points) marks.push_back(point.parameters[index]);
+std::vector<double> telling_values(const TraceResult& result, const Axis& axis) {
+  std::vector<double> marks{axis.range.low, axis.range.high};
+  for (const SpecialPoint& point : result.points) marks.push_back(point.parameters[axis.index]);
   std::sort(marks.begin(), marks.end());
   std::vector<double> values;
   for (std::size_t k = 1; k < marks.size(); ++k) values.push_back((marks[k - 1] + marks[k]) / 2);
@@ -57,54 +58,50 @@ std::vector<double> telling_values(const TraceResult& result, int index) {
 }
 
 /// The telling situations on the line through `start` along one side of the box.
-std::vector<Situation> along(const Stage& stage, const Context& context, const Assignment& side,
+std::vector<Situation> along(const ContextSolver& solver, const Assignment& side,
                              const Situation& start) {
-  const Range range = stage.range_of(side, start.parameters);
-  const TraceResult branch = stage.branch_through(start, range);
+  const Axis axis = solver.axis_of(side, start.parameters);
+  const TraceResult branch = solver.branch_through(start, axis);
   std::vector<Situation> situations;
   if (!branch.complete) situations.push_back({start.parameters, branch.warnings.back()});
   if (branch.branches.empty()) return situations;
   std::vector<double> parameters = start.parameters;
-  for (const double value : telling_values(branch, side.index)) {
-    parameters[side.index] = std::clamp(value, range.low, range.high);
-    situations.push_back(stage.equilibrium_at(context, parameters));
+  for (const double value : telling_values(branch, axis)) {
+    parameters[side.index] = std::clamp(value, axis.range.low, axis.range.high);
+    situations.push_back(solver.equilibrium_at(solver.request.at(parameters).parameters()));
   }
   return situations;
 }
 
 }  // namespace
 
-std::vector<Situation> situations_of(const Stage& stage, const Context& context,
-                                     std::vector<double> parameters) {
-  for (const Assignment& item : context.set)
-    parameters[item.index] = stage.value_of(item, 0, parameters);
-  const std::vector<std::vector<double>> points = points_in_box(stage, context, parameters);
-  return stage.gather(points.size(), [&](std::size_t k) {
-    check_delays(stage.model, points[k], " with the values that a claim is tried at");
-    const Situation situation = stage.equilibrium_at(context, points[k]);
-    return context.at ? stage.hopf_points(context, situation) : std::vector{situation};
+std::vector<Situation> situations_of(const ContextSolver& solver) {
+  const std::vector<std::vector<double>> points = points_in_box(solver);
+  return solver.gather(points.size(), [&](std::size_t k) {
+    const Request here = solver.request.at(points[k]);
+    check_delays(here, {}, " with the values that a claim is tried at");
+    const Situation situation = solver.equilibrium_at(here.parameters());
+    return solver.context.at ? solver.hopf_points(situation) : std::vector{situation};
   });
 }
 
-FollowedLines follow_roots(const Stage& stage, const Context& context,
-                           const std::vector<Situation>& sampled) {
+FollowedLines follow_roots(const ContextSolver& solver, const std::vector<Situation>& sampled) {
   std::vector<std::pair<const Assignment*, const Situation*>> lines;
-  for (const Assignment& side : context.over) {
+  for (const Assignment& side : solver.context.over) {
     std::set<std::vector<double>> done;
     // Corners and inner points in turn, from the two ends of the list.
     for (std::size_t k = 0; k < sampled.size() && done.size() < kLinesPerAxis; ++k) {
       const Situation& start = sampled[k % 2 == 0 ? k / 2 : sampled.size() - 1 - k / 2];
       std::vector<double> parameters = start.parameters;
-      parameters[side.index] = stage.range_of(side, start.parameters).low;
-      if (start.missing.empty() && done.insert(parameters).second)
+      parameters[side.index] = solver.axis_of(side, start.parameters).range.low;
+      if (start.missing.empty() && done.insert(solver.request.at(parameters).parameters()).second)
         lines.emplace_back(&side, &start);
     }
   }
-  return {
-      .situations = stage.gather(
-          lines.size(),
-          [&](std::size_t k) { return along(stage, context, *lines[k].first, *lines[k].second); }),
-      .lines = static_cast<int>(lines.size())};
+  return {.situations = solver.gather(
+              lines.size(),
+              [&](std::size_t k) { return along(solver, *lines[k].first, *lines[k].second); }),
+          .lines = static_cast<int>(lines.size())};
 }
 
 }  // namespace hopfline::detail

@@ -6,8 +6,7 @@ namespace hopfline::detail {
 
 /// The points at which a context's claims are tried: the corners of its box and a seeded Latin
 /// hypercube, or its one point; each moved to the Hopf points that it asks for.
-std::vector<Situation> situations_of(const Stage& stage, const Context& context,
-                                     std::vector<double> parameters);
+std::vector<Situation> situations_of(const ContextSolver& solver);
 
 struct FollowedLines {
   std::vector<Situation> situations;
@@ -17,7 +16,6 @@ struct FollowedLines {
 /// More points for a claim of stability in a box. The roots are followed along lines through some
 /// of the `sampled` points, and a point is added in each stretch between two crossings, however
 /// short.
-FollowedLines follow_roots(const Stage& stage, const Context& context,
-                           const std::vector<Situation>& sampled);
+FollowedLines follow_roots(const ContextSolver& solver, const std::vector<Situation>& sampled);
 
 }  // namespace hopfline::detail

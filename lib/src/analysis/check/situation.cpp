@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/equilibrium.hpp"
+#include "analysis/trace/run.hpp"
 #include "equilibria/root_polish.hpp"
 #include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
@@ -13,6 +14,46 @@
 
 namespace hopfline::detail {
 namespace {
+
+// Empirical constants, relative to each quantity's own size.
+constexpr double kRoundingError = 1e-14;
+constexpr double kLargestStateError = 1e-6;
+constexpr double kNormalFormError = 1e-12;  // and kSensitivity times that of the Hopf point
+constexpr double kSensitivity = 100;
+constexpr double kDifferenceStep = 3e-4;
+constexpr double kDifferenceError = 1e-6;
+// For continuing the model's equilibrium to other values. Steps are shares of the way.
+constexpr double kFirstShare = 0.02;
+constexpr double kLeastShare = 1e-9;
+constexpr double kLargestMiss = 0.01;
+constexpr double kLargestMissAtZero = 1e-7;
+constexpr double kLeastStateScale = 0.05;
+
+double real_value(const ClaimSet& set, const Assignment& assignment, int k,
+                  const std::vector<double>& parameters) {
+  const Complex value = evaluate(set, assignment.values[k], {parameters}).value;
+  if (!std::isfinite(value.real()) || value.imag() != 0)
+    set.source.fail(assignment.offset, "this value is not a finite real number");
+  return value.real();
+}
+
+/// Each `set` gives a value, and ties its parameter to the others that it uses.
+Request request_of(const ClaimSet& set, const Context& context, Request request) {
+  for (const Assignment& item : context.set) {
+    Ties ties = request.ties();
+    std::vector<double> values = request.parameters();
+    const double value = real_value(set, item, 0, values);
+    ties.tie(item.index, set.graph, item.values[0], std::exchange(values[item.index], value));
+    // A formula may pass through complex numbers, and can then only be a value.
+    if (ties.leaders_of(item.index).empty() || std::isnan(ties.resolved(values)[item.index]))
+      ties.release(item.index);
+    request = request.with_ties(std::move(ties)).at(std::move(values));
+  }
+  // What ranges over a box is free, whatever the options tied it to.
+  Ties ties = request.ties();
+  for (const Assignment& side : context.over) ties.release(side.index);
+  return request.with_ties(std::move(ties));
+}
 
 Index zeros_in(const Vector& x) { return (x.array() == 0).count(); }
 
@@ -23,11 +64,12 @@ void settle(const Definition& model, const Vector& x, Situation& situation) {
   situation.x = x;
   // Along a continuum the step means nothing, and a state that is exactly zero is that by the
   // equations' form.
-  situation.x_error =
-      (x.array() == 0).select(0, 1e-14 * at.scale + (10 * step).cwiseMin(1e-6 * at.scale));
+  situation.x_error = (x.array() == 0)
+                          .select(0, kRoundingError * at.scale +
+                                         (10 * step).cwiseMin(kLargestStateError * at.scale));
 }
 
-RootDerivative derivatives_at(const Definition& model, const Situation& hopf, const Range& range) {
+RootDerivative derivatives_at(const Definition& model, const Situation& hopf, Interval range) {
   const Field field(model, hopf.parameters, {&hopf.varied, 1});
   Equilibrium at = measured(Field(model, hopf.parameters), hopf.x);
   const double parameter = hopf.parameters[hopf.varied];
@@ -46,7 +88,7 @@ RootDerivative derivatives_at(const Definition& model, const Situation& hopf, co
 
   // Five points within the range, each with its equilibrium solved anew.
   const double step =
-      3e-4 * std::min(range.high - range.low, hopf.hopf->omega / std::abs(result.total));
+      kDifferenceStep * std::min(range.width(), hopf.hopf->omega / std::abs(result.total));
   const double first =
       std::clamp(parameter - 2 * step, range.low, std::max(range.low, range.high - 4 * step));
   const LagrangeBasis basis(Vector::LinSpaced(5, first - parameter, first - parameter + 4 * step));
@@ -71,7 +113,7 @@ Estimate evaluate(const ClaimSet& set, NodeId expression, const Situation& situa
       return leaf.index == kImaginaryUnit ? Estimate{{0, 1}} : situation.inputs[leaf.index];
     if (leaf.op == Op::Time) return {kNaN};
     return {situation.parameters[leaf.index],
-            leaf.index == situation.varied ? situation.parameter_error : 0};
+            situation.parameter_errors.empty() ? 0 : situation.parameter_errors[leaf.index]};
   });
 }
 
@@ -80,46 +122,49 @@ Characteristic characteristic_of(const Definition& model, const Situation& situa
   return characteristic_at(field, measured(field, situation.x)).reduced();
 }
 
-Stage::Stage(const ClaimSet& claim_set, const CheckResult& base, const Observer& observer)
+ContextSolver::ContextSolver(const ClaimSet& claim_set, const Context& lines,
+                             const Request& options, const CheckResult& base,
+                             const Observer& observer)
     : set(claim_set),
+      context(lines),
       model(claim_set.model.definition()),
+      request(request_of(claim_set, lines, options)),
       base_(base),
       observer_(shared_among_threads({.cancelled = observer.cancelled})),
       threads_(thread_count(base.options.threads)) {}
 
-double Stage::value_of(const Assignment& assignment, int k,
-                       const std::vector<double>& parameters) const {
-  const Complex value = evaluate(set, assignment.values[k], {parameters}).value;
-  if (!std::isfinite(value.real()) || value.imag() != 0)
-    set.source.fail(assignment.offset, "this value is not a finite real number");
-  return value.real();
-}
-
-Range Stage::range_of(const Assignment& assignment, const std::vector<double>& parameters) const {
-  Range range{model.parameters[assignment.index], value_of(assignment, 0, parameters),
-              value_of(assignment, 1, parameters)};
+Axis ContextSolver::axis_of(const Assignment& assignment,
+                            const std::vector<double>& parameters) const {
+  const Interval range{real_value(set, assignment, 0, parameters),
+                       real_value(set, assignment, 1, parameters)};
   if (range.low >= range.high)
     set.source.fail(assignment.offset,
                     fmt::format("the range {}:{} is empty or reversed", range.low, range.high));
-  return range;
+  return {assignment.index, model.parameters[assignment.index], range};
 }
 
-std::optional<Vector> Stage::usual_choice(const std::vector<double>& parameters) const {
+Request ContextSolver::varying(const Axis& axis, const std::vector<double>& parameters) const {
+  Ties ties = request.ties();
+  ties.release(axis.index);
+  return request.with_ties(std::move(ties)).at(parameters);
+}
+
+std::optional<Vector> ContextSolver::usual_choice(const std::vector<double>& parameters) const {
   const auto choice =
-      choose_equilibrium(Field(model, parameters), search_hints(model, parameters, base_.options));
+      choose_equilibrium(Field(model, parameters), request.at(parameters).search_hints());
   return choice ? std::optional(choice->chosen) : std::nullopt;
 }
 
 /// Along the straight path in the parameters, with a secant predictor. Nothing beyond a fold.
-std::optional<Vector> Stage::continued_to(const std::vector<double>& parameters) const {
+std::optional<Vector> ContextSolver::continued_to(const std::vector<double>& parameters) const {
   if (base_.equilibrium.state.empty()) return {};
   Vector x = as_vector(base_.equilibrium.state);
   if (parameters == base_.parameters) return x;
   const Vector size = natural_units(Field(model, base_.parameters), x).state;
   Vector velocity = Vector::Zero(x.size());
-  double step = 0.02;
+  double step = kFirstShare;
   for (double done = 0; done < 1;) {
-    if (step < 1e-9) return {};
+    if (step < kLeastShare) return {};
     const double next = std::min(1.0, done + step);
     std::vector<double> between = parameters;
     for (std::size_t k = 0; k < between.size(); ++k)
@@ -129,10 +174,11 @@ std::optional<Vector> Stage::continued_to(const std::vector<double>& parameters)
     // Near an extinction Newton's method can slip onto the branch without that species. A component
     // may become zero only at the end, and only if it was heading there.
     const bool vanished = found && zeros_in(*found) > zeros_in(x);
-    const double allowed = vanished ? 1e-7 : 0.01;
+    const double allowed = vanished ? kLargestMissAtZero : kLargestMiss;
     if (!found || (vanished && next < 1) ||
-        (*found - predicted).cwiseQuotient(state_scale(x, 0.05 * size)).lpNorm<Eigen::Infinity>() >
-            allowed) {
+        (*found - predicted)
+                .cwiseQuotient(state_scale(x, kLeastStateScale * size))
+                .lpNorm<Eigen::Infinity>() > allowed) {
       step /= 3;
       continue;
     }
@@ -144,14 +190,13 @@ std::optional<Vector> Stage::continued_to(const std::vector<double>& parameters)
   return x;
 }
 
-Situation Stage::equilibrium_at(const Context& context,
-                                const std::vector<double>& parameters) const {
+Situation ContextSolver::equilibrium_at(const std::vector<double>& parameters) const {
   Situation situation{parameters};
-  Hints hints = search_hints(model, parameters, base_.options);
+  Hints hints = request.at(parameters).search_hints();
   std::optional<Vector> x;
   if (!context.guess.empty()) {
     for (const Assignment& guess : context.guess)
-      hints.guess[guess.index] = value_of(guess, 0, parameters);
+      hints.guess[guess.index] = real_value(set, guess, 0, parameters);
     if (const auto choice = choose_equilibrium(Field(model, parameters), hints)) x = choice->chosen;
   } else {
     x = continued_to(parameters);
@@ -171,38 +216,42 @@ Situation Stage::equilibrium_at(const Context& context,
   return situation;
 }
 
-TraceResult Stage::branch_through(const Situation& situation, const Range& range) const {
-  TraceOptions options{base_.options, range, false};
-  for (std::size_t k = 0; k < situation.parameters.size(); ++k)
-    options.set[model.parameters[k]] = situation.parameters[k];
-  for (Index j = 0; j < situation.x.size(); ++j) options.guess[model.states[j]] = situation.x[j];
-  TraceResult result = trace(set.model, options, observer_);
+TraceResult ContextSolver::branch_through(const Situation& situation, const Axis& axis) const {
+  Request start = varying(axis, situation.parameters);
+  if (situation.x.size() != 0) start.guess = situation.x;
+  TraceResult result{{.model = set.model}};
+  run_trace({start, axis}, observer_, result);
   std::erase_if(result.points, [&](const SpecialPoint& point) {
     return point.branch != result.branches.front().label;
   });
   return result;
 }
 
-Situation Stage::at_hopf(const SpecialPoint& point, int varied, const Range& range) const {
+Situation ContextSolver::at_hopf(const SpecialPoint& point, const Axis& axis) const {
+  const Request moving = varying(axis, point.parameters);
+  const Request off = moving.at(axis, point.parameters[axis.index] + point.error);
   Situation situation{.parameters = point.parameters,
-                      .varied = varied,
-                      .parameter_error = point.error,
+                      .varied = axis.index,
+                      .parameter_errors = as_list(
+                          (as_vector(off.parameters()) - as_vector(point.parameters)).cwiseAbs()),
                       .hopf = point.hopf};
   settle(model, as_vector(point.state), situation);
-  situation.derivative = derivatives_at(model, situation, range);
+  situation.derivative = derivatives_at(moving.model(), situation, axis.range);
 
   const HopfData& h = *point.hopf;
-  const double relative = 1e-12 + 100 * point.error * std::abs(h.dlambda) / h.omega;
+  const double relative =
+      kNormalFormError + kSensitivity * point.error * std::abs(h.dlambda) / h.omega;
   // The differences are the less accurate route; only a clear disagreement is held against dλ/dp.
   const double disagreement = std::abs(h.dlambda - situation.derivative.by_differences);
-  const double slope_error =
-      disagreement <= 1e-6 * std::abs(h.dlambda) ? relative * std::abs(h.dlambda) : disagreement;
+  const double slope_error = disagreement <= kDifferenceError * std::abs(h.dlambda)
+                                 ? relative * std::abs(h.dlambda)
+                                 : disagreement;
   const double c1_error =
       relative * std::abs(h.c1) +
       (h.criticality == Criticality::Degenerate ? 2 * std::abs(h.c1.real()) : 0);
   const double mu2_error = (c1_error + std::abs(h.mu2) * slope_error) / std::abs(h.dlambda.real());
   situation.inputs = {
-      {{h.omega, 1e-14 * h.omega + point.error * std::abs(h.dlambda)},
+      {{h.omega, kRoundingError * h.omega + point.error * std::abs(h.dlambda)},
        {h.dlambda, slope_error},
        {h.c1, c1_error},
        {h.l1, c1_error / h.omega},
@@ -213,19 +262,18 @@ Situation Stage::at_hopf(const SpecialPoint& point, int varied, const Range& ran
   return situation;
 }
 
-std::vector<Situation> Stage::hopf_points(const Context& context, const Situation& start) const {
-  const Range range = range_of(*context.at, start.parameters);
-  const TraceResult branch = branch_through(start, range);
+std::vector<Situation> ContextSolver::hopf_points(const Situation& start) const {
+  const Axis axis = axis_of(*context.at, start.parameters);
+  const TraceResult branch = branch_through(start, axis);
   std::vector<Situation> found;
   int count = 0;
   for (const SpecialPoint& point : branch.points) {
     if (!point.hopf || !branch.complete) continue;
-    if (++count == context.which || context.which == 0)
-      found.push_back(at_hopf(point, context.at->index, range));
+    if (++count == context.which || context.which == 0) found.push_back(at_hopf(point, axis));
   }
   if (!found.empty()) return found;
   const std::string where =
-      fmt::format("in {} = {:.6g}:{:.6g}", range.parameter, range.low, range.high);
+      fmt::format("in {} = {:.6g}:{:.6g}", axis.name, axis.range.low, axis.range.high);
   const std::string too_few = count == 0
                                   ? "there is no Hopf point " + where
                                   : fmt::format("the Hopf points {} number only {}", where, count);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/request.hpp"
 #include "equilibria/characteristic.hpp"
 #include "expression/estimate.hpp"
 #include "hopfline/check.hpp"
@@ -20,21 +21,25 @@ struct Situation {
   Vector x;
   Vector x_error;
 
-  int varied = -1;  ///< At a Hopf point: the parameter that was moved to it.
-  double parameter_error = 0;
+  int varied = -1;                       ///< At a Hopf point: the parameter that was moved to it.
+  std::vector<double> parameter_errors;  ///< Of it, and of those tied to it.
   std::optional<HopfData> hopf;
   RootDerivative derivative;
   std::array<Estimate, kClaimInputs> inputs{};
 };
 
-/// Finds the equilibria and Hopf points that the claims of one file speak of.
-class Stage {
+/// Finds the equilibria and Hopf points that the claims of one context speak of.
+class ContextSolver {
  public:
-  /// `base` holds the model's own values and its equilibrium there, if it has one.
-  Stage(const ClaimSet& claim_set, const CheckResult& base, const Observer& observer);
+  /// `base` holds the values of `options`, and the equilibrium there if there is one.
+  ContextSolver(const ClaimSet& claim_set, const Context& lines, const Request& options,
+                const CheckResult& base, const Observer& observer);
 
   const ClaimSet& set;
-  const Definition& model;
+  const Context& context;
+  const Definition& model;  ///< As it was written, without ties.
+  /// The options, with the context's `set` lines laid over them.
+  const Request request;
 
   /// Calls work(0), ..., work(count - 1) side by side, and joins the lists that they return.
   template <typename Work>
@@ -46,26 +51,27 @@ class Stage {
     return all;
   }
 
-  /// The value of an expression of parameters. Throws InputError unless it is a finite real number.
-  double value_of(const Assignment& assignment, int k, const std::vector<double>& parameters) const;
-  Range range_of(const Assignment& assignment, const std::vector<double>& parameters) const;
+  /// Throws InputError unless the ends are finite real numbers that rise.
+  Axis axis_of(const Assignment& assignment, const std::vector<double>& parameters) const;
 
   /// The equilibrium at these parameter values. It is the model's own, continued to them, unless
   /// the context has a guess or the model's usual choice there has fewer zero components.
-  Situation equilibrium_at(const Context& context, const std::vector<double>& parameters) const;
+  Situation equilibrium_at(const std::vector<double>& parameters) const;
   /// That usual choice.
   std::optional<Vector> usual_choice(const std::vector<double>& parameters) const;
 
   /// The branch through the situation's equilibrium, which is the first of the result, and its
   /// points only.
-  TraceResult branch_through(const Situation& situation, const Range& range) const;
+  TraceResult branch_through(const Situation& situation, const Axis& axis) const;
   /// The Hopf points that the context's `at` line asks for, or one situation that says why there is
   /// none.
-  std::vector<Situation> hopf_points(const Context& context, const Situation& start) const;
+  std::vector<Situation> hopf_points(const Situation& start) const;
 
  private:
   std::optional<Vector> continued_to(const std::vector<double>& parameters) const;
-  Situation at_hopf(const SpecialPoint& point, int varied, const Range& range) const;
+  /// The request for varying a parameter from these values. A tie of its own only gave it a start.
+  Request varying(const Axis& axis, const std::vector<double>& parameters) const;
+  Situation at_hopf(const SpecialPoint& point, const Axis& axis) const;
 
   const CheckResult& base_;
   Observer observer_;

@@ -13,8 +13,9 @@ constexpr double kLoosestMatch = 2e-3;
 
 class Detective {
  public:
-  Detective(const Stage& stage, const Claim& claim, std::span<const Situation* const> failures)
-      : set_(stage.set), claim_(claim), failures_(failures) {}
+  Detective(const ContextSolver& solver, const Claim& claim,
+            std::span<const Situation* const> failures)
+      : set_(solver.set), claim_(claim), failures_(failures) {}
 
   std::optional<std::pair<Slip, std::string>> run() const {
     const Complex first = side(claim_.left, *failures_[0]).value;
@@ -154,10 +155,10 @@ class Detective {
 
 }  // namespace
 
-void find_slip(const Stage& stage, const Claim& claim, std::span<const Situation* const> failures,
-               ClaimResult& result) {
+void find_slip(const ContextSolver& solver, const Claim& claim,
+               std::span<const Situation* const> failures, ClaimResult& result) {
   if (claim.relation != Relation::Equal || failures.empty()) return;
-  if (auto found = Detective(stage, claim, failures).run()) {
+  if (auto found = Detective(solver, claim, failures).run()) {
     result.cause = found->first;
     result.explanation = std::move(found->second);
   }

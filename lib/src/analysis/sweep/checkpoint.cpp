@@ -33,6 +33,7 @@ std::string fingerprint(const Model& model, const SweepOptions& options) {
                   options.init, options.tolerance, options.observe, name_of(options.carry));
   for (const Grid& grid : options.vary)
     all += fmt::format(" {}={}:{}:{}", grid.parameter, grid.low, grid.high, grid.count);
+  for (const auto& [name, formula] : options.tie) all += fmt::format(" {}={}", name, formula);
   return hash_of(all);
 }
 

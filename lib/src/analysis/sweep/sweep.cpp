@@ -8,7 +8,7 @@
 #include <mutex>
 #include <numeric>
 
-#include "analysis/common.hpp"
+#include "analysis/notes.hpp"
 #include "analysis/sweep/cell.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/parallel.hpp"
@@ -31,6 +31,7 @@ class Sweeper {
  public:
   Sweeper(SweepResult& result, const Team& team, const Observer& observer)
       : result_(result),
+        request_(plan_sweep(result)),
         team_(team),
         observer_(observer),
         length_(result.options.carry == Carry::None ? 1 : result.options.vary.front().count),
@@ -98,7 +99,8 @@ class Sweeper {
     for (std::size_t place = 0; place < length_ && !cancelled_; ++place) {
       const std::size_t index = cell_at(chain, place);
       if (!records_[index].cell.computed) {
-        auto record = compute_cell(result_, index, before, [&] { return cancelled_.load(); });
+        auto record = compute_cell(request_, index, result_.cells[index].parameters, before,
+                                   [&] { return cancelled_.load(); });
         if (!record) return;
         save(*record);
         records_[index] = std::move(*record);
@@ -151,6 +153,7 @@ class Sweeper {
   }
 
   SweepResult& result_;
+  SweepRequest request_;
   const Team& team_;
   const Observer& observer_;
   std::size_t length_;  ///< Of a chain.
@@ -173,7 +176,7 @@ SweepResult sweep(const Model& model, const SweepOptions& options, const Observe
         "team: the rank must be from 0 to size - 1, and several members need an exchange");
   }
   const int threads = thread_count(options.threads);
-  SweepResult result = plan_sweep(model, options);
+  SweepResult result{{.model = model}, options};
   Sweeper(result, team, observer).run(threads);
   return result;
 }

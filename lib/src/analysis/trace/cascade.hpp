@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "analysis/trace/ledger.hpp"
+#include "analysis/trace/diagram.hpp"
 
 namespace hopfline::detail {
 
@@ -12,6 +12,6 @@ namespace hopfline::detail {
 Cascade extrapolate_cascade(std::span<const double> values, std::span<const double> errors);
 
 /// The doublings form a forest; this gives its paths from root to leaf, the longest first.
-std::vector<Cascade> find_cascades(const Ledger& ledger);
+std::vector<Cascade> find_cascades(const Diagram& diagram);
 
 }  // namespace hopfline::detail

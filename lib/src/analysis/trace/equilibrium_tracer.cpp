@@ -5,16 +5,31 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
-#include "analysis/trace/walk.hpp"
+#include "analysis/equilibrium.hpp"
+#include "analysis/trace/branch_walk.hpp"
 #include "continuation/corrector.hpp"
+#include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
 
 namespace hopfline::detail {
 namespace {
 
+// Empirical constants. Distances are in the problem's norm, and roots relative to the model's rate.
+constexpr EventSettings kEquilibriumEvents{.stencil_spacing = 2e-3, .roughest = 1e-9};
 constexpr double kUnbounded = 1e8;  // times the natural size, or that at the start
 constexpr std::size_t kMostWatchedRoots = 1000;
+constexpr int kMostUnresolvedTries = 3;
+constexpr double kSamePoint = 1e-10;
+constexpr double kSameValue = 1e-8;  // of a frequency, or of the range
+constexpr double kSameBranchPoint = 1e-6;
+/// Along a flat side branch the parameter of a branch point is known far better than its state.
+constexpr double kSameFlatBranchPoint = 0.05;
+constexpr double kSameExtinction = 0.2;
+constexpr double kInterpolationError = 1e-9;
+constexpr double kZeroRoot = 1e-10;
+constexpr double kRegularRoot = 1e-5;  // Nearer to zero, a root spoils a start.
+constexpr double kStepAside = 0.0071;  // Not round, since special points tend to be.
+constexpr double kProbeLength = 0.02;
 
 PointType type_of(Event::Kind kind) {
   if (kind == Event::Kind::Oscillation) return PointType::Hopf;
@@ -23,22 +38,23 @@ PointType type_of(Event::Kind kind) {
 
 }  // namespace
 
-class EquilibriumTracer::EquilibriumWalk final : public Walk {
+class EquilibriumTracer::EquilibriumWalk final : public BranchWalk {
  public:
   EquilibriumWalk(EquilibriumTracer& tracer, const Node& start, PointId origin)
-      : Walk(tracer.ledger_, "equilibria",
-             {.stencil_spacing = 2e-3, .roughest = 1e-9, .at_start = origin == kNoPoint}),
+      : BranchWalk(
+            tracer.diagram_, "equilibria",
+            {kEquilibriumEvents.stencil_spacing, kEquilibriumEvents.roughest, origin == kNoPoint}),
         tracer_(tracer),
         problem_(tracer.field_, tracer.scales_, start.u),
         start_(start),
         start_scale_(problem_.equilibrium(start.u).scale.cwiseMax(tracer.scales_.units.state)),
-        origin_(origin) {}
+        origin_(origin) {
+    samples.push_back(EquilibriumWalk::sample(start));
+  }
 
   EndRecord walk() {
     return run(problem_, start_,
-               {.box = {ledger.range()},
-                .singular_start = origin_ != kNoPoint,
-                .may_close = origin_ == kNoPoint});
+               {.singular_start = origin_ != kNoPoint, .may_close = origin_ == kNoPoint});
   }
 
   Sample sample(const Node& node) const override {
@@ -48,29 +64,28 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
   }
 
  private:
-  double positivity(const Node& node) const override {
-    return least_population(ledger.model(), problem_.equilibrium(node.u));
+  double positivity(const Vector& u) const override {
+    return least_population(diagram.model(), problem_.equilibrium(u));
   }
 
   bool wants_shorter(const Segment& segment) override {
     unresolved_ = segment.to.spectrum.resolved ? 0 : unresolved_ + 1;
-    return unresolved_ > 0 && unresolved_ < 3;
+    return unresolved_ > 0 && unresolved_ < kMostUnresolvedTries;
   }
 
   PointId find_known(const Event& event) const {
-    for (PointId id = 0; id < std::ssize(ledger.points); ++id) {
-      const PointRecord& known = ledger.points[id];
+    for (PointId id = 0; id < std::ssize(diagram.points); ++id) {
+      const PointRecord& known = diagram.points[id];
       if (known.point.type != type_of(event.kind)) continue;
-      Vector u(event.node.u.size());
-      u << known.centre, ledger.parameter_of(id);
+      const Vector u = joined(known.centre, diagram.parameter_of(id));
       const double omega = known.point.hopf ? known.point.hopf->omega : 0;
-      // Along a flat side branch the parameter of a branch point is known far better than its
-      // state.
-      const bool level = std::abs(ledger.parameter_of(id) - event.node.parameter()) <
-                         1e-8 * ledger.range().width();
-      const double reach = event.kind != Event::Kind::BranchPoint ? 1e-10 : (level ? 0.05 : 1e-6);
+      const bool level = std::abs(diagram.parameter_of(id) - event.node.parameter()) <
+                         kSameValue * diagram.range().width();
+      const double reach = event.kind != Event::Kind::BranchPoint
+                               ? kSamePoint
+                               : (level ? kSameFlatBranchPoint : kSameBranchPoint);
       if (problem_.norm(u - event.node.u) < reach &&
-          std::abs(omega - event.eigenvalue.imag()) <= 1e-8 * omega)
+          std::abs(omega - event.eigenvalue.imag()) <= kSameValue * omega)
         return id;
     }
     return kNoPoint;
@@ -84,7 +99,7 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
     } else if (event.kind == Event::Kind::BranchPoint) {
       // This is the other branch through that point, or else a piece that is known.
       if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
-      PointRecord& known = ledger.points[last_point];
+      PointRecord& known = diagram.points[last_point];
       if (std::exchange(known.switched, true) && known.point.multiplicity == 1 &&
           event.multiplicity == 1) {
         return EndRecord{EndReason::BranchPoint, last_point};
@@ -95,20 +110,18 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
 
   void list(const Event& event) {
     Equilibrium at = problem_.equilibrium(event.node.u);
-    if (event.kind == Event::Kind::BranchPoint) {
-      at.x = (at.x.array().abs() < 1e-9 * at.scale.array())
-                 .select(0, at.x);  // Below the interpolation's error.
-    }
-    last_point = ledger.add_point(type_of(event.kind), event.node, event.multiplicity, event.error);
-    ledger.points[last_point].point.state = as_list(at.x);
-    ledger.points[last_point].centre = at.x;
+    if (event.kind == Event::Kind::BranchPoint)
+      at.x = without_dust(at.x, at.scale, kInterpolationError);
+    last_point =
+        diagram.add_point(type_of(event.kind), event.node, event.multiplicity, event.error);
+    diagram.points[last_point].point.state = as_list(at.x);
+    diagram.points[last_point].centre = at.x;
     if (event.kind == Event::Kind::BranchPoint) {
       Node node = event.node;
       node.u.head(at.x.size()) = at.x;
       tracer_.branch_points_.emplace_back(last_point, std::move(node));
     } else if (event.kind == Event::Kind::Oscillation) {
-      if (auto seed = describe_hopf(ledger, last_point, tracer_.field_, at, event))
-        tracer_.hopf_seeds.push_back(*seed);
+      describe_hopf(diagram, last_point, tracer_.field_, at, event);
     }
   }
 
@@ -116,13 +129,13 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
     const Node& node = segment.to;
     const Eigenvalue* least = node.spectrum.nearest(0);
     if (least != nullptr && least->side != 0 && !segment.last &&
-        std::abs(least->value) < 1e-10 * tracer_.scales_.units.rate) {
+        std::abs(least->value) < kZeroRoot * tracer_.scales_.units.rate) {
       tracer_.flat_places_.push_back(node.u);
     }
     if (!node.spectrum.resolved)
-      return fail(node.parameter(), "its characteristic roots could not be confirmed");
+      return fail(node.u, "its characteristic roots could not be confirmed");
     if (node.spectrum.values.size() > kMostWatchedRoots) {
-      return fail(node.parameter(),
+      return fail(node.u,
                   fmt::format("more than {} roots lie near the imaginary axis", kMostWatchedRoots));
     }
     if (problem_.equilibrium(node.u).x.cwiseAbs().cwiseQuotient(start_scale_).maxCoeff() >
@@ -140,26 +153,41 @@ class EquilibriumTracer::EquilibriumWalk final : public Walk {
   int unresolved_ = 0;
 };
 
-std::optional<Node> EquilibriumTracer::regular_start(const Vector& u) const {
-  // At a fold or a branch point the direction is not defined, so the start moves aside a little;
-  // the point is then found like any other.
+/// At a fold or a branch point the parameter gives no direction, so the start moves aside a little;
+/// the point is then found like any other.
+std::optional<Node> EquilibriumTracer::regular_start(const Vector& u, Interval within) const {
   const Index n = field_.states();
-  const Hints hints{.positive = ledger_.model().positive};
+  const Hints hints{.positive = diagram_.model().positive};
   EquilibriumProblem problem(field_, scales_, u);
   std::optional<Node> best;
-  for (const double shift : {0.0, 0.0071, -0.0071}) {
+  const auto is_regular = [&](std::optional<Node> node, bool aside) {
+    if (!node || !within.contains(node->parameter()) ||
+        !hints.admits(problem.equilibrium(node->u).x))
+      return false;
+    node->spectrum = problem.spectrum(*node, {}, 0);
+    const Eigenvalue* least = node->spectrum.nearest(0);
+    const double room = least == nullptr ? kInfinity : std::abs(least->value) - least->noise;
+    const bool regular = room > kRegularRoot * scales_.units.rate;
+    if (regular || (aside && room > 0)) best = std::move(node);
+    return regular;
+  };
+  if (is_regular(problem.node_at(u), false)) return best;
+
+  // Around a fold the branch leads along the kernel.
+  const auto through = problem.node_through(u);
+  if (through && through->parameter_slope() < kProbeLength * scales_.parameter) {
+    for (const double step : {kStepAside, -kStepAside, 10 * kStepAside, -10 * kStepAside}) {
+      auto node = node_near(problem, u + step * through->tangent, through->tangent);
+      if (node && node->parameter_slope() < 0) node = node->reversed();
+      if (is_regular(node, true)) return best;
+    }
+    if (best) return best;
+  }
+  for (const double shift : {kStepAside, -kStepAside}) {
     for (const double push : {0.0, 0.1, -0.1, 1.0, -1.0}) {
-      Vector guess = u;
-      guess.head(n) += push * problem.equilibrium(u).scale;
-      guess[n] += shift * scales_.parameter;
-      if ((shift == 0 && push != 0) || !ledger_.range().contains(guess[n])) continue;
-      auto node = problem.node_at(guess);
-      if (!node || !hints.admits(problem.equilibrium(node->u).x)) continue;
-      node->spectrum = problem.spectrum(*node, {}, 0);
-      const Eigenvalue* least = node->spectrum.nearest(0);
-      if (least == nullptr || std::abs(least->value) > 1e-5 * scales_.units.rate + least->noise)
-        return node;
-      if (std::abs(least->value) > least->noise && shift != 0) best = node;
+      const Vector move = joined(push * problem.equilibrium(u).scale, shift * scales_.parameter);
+      if (within.contains(u[n] + move[n]) && is_regular(problem.node_at(u + move), true))
+        return best;
     }
   }
   return best;
@@ -168,33 +196,40 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u) const {
 void EquilibriumTracer::trace_both_ways(const Node& start, PointId origin) {
   BranchRecord record;
   std::vector<Sample>& samples = record.branch.samples;
-  EquilibriumWalk back(*this, start.reversed(), origin);
-  const Sample middle = back.sample(start);
-  record.ends[0] = record.ends[1] = back.walk();
-  samples.assign(back.samples.rbegin(), back.samples.rend());
-  samples.push_back(middle);
-  if (record.ends[0].reason != EndReason::Closed) {
-    EquilibriumWalk forth(*this, start, origin);
-    record.ends[1] = forth.walk();
-    samples.insert(samples.end(), forth.samples.begin(), forth.samples.end());
-    if (forth.samples.empty()) record.ends[1].point = origin;
-  }
-  if (back.samples.empty()) record.ends[0].point = origin;
-  if (record.ends[0].reason == EndReason::Closed) samples.front() = middle;
-  if (samples.size() > 1 || origin == kNoPoint) ledger_.branches.push_back(std::move(record));
+  const auto walk = [&](const Node& node, EndRecord& end) {
+    EquilibriumWalk half(*this, node, origin);
+    end = half.walk();
+    if (half.samples.size() == 1) end.point = origin;
+    return std::move(half.samples);
+  };
+  samples = walk(start.reversed(), record.ends[0]);
+  record.ends[1] = record.ends[0];
+  const bool closed = record.ends[0].reason == EndReason::Closed;
+  join_halves(samples, closed ? std::vector<Sample>() : walk(start, record.ends[1]));
+  if (closed) samples.front() = samples.back();
+  if (samples.size() > 1 || origin == kNoPoint) diagram_.branches.push_back(std::move(record));
 }
 
 void EquilibriumTracer::trace_from(const Vector& u) {
-  const auto start = regular_start(u);
+  const auto start = regular_start(u, diagram_.range());
+  if (!start && regular_start(u, {-kInfinity, kInfinity})) {
+    give_up(diagram_.notes,
+            fmt::format(
+                "the branch through the equilibrium at {} turns there, and lies outside the range",
+                diagram_.where(u[field_.states()])));
+    return;
+  }
   if (!start) {
-    ledger_.give_up(fmt::format(
-        "no branch can be started at {}: the equilibrium is not isolated, or the equations are not "
-        "differentiable there; if a quantity is conserved, use it to eliminate a state",
-        ledger_.where(u[field_.states()])));
+    give_up(
+        diagram_.notes,
+        fmt::format("no branch can be started at {}: the equilibrium is not isolated, or the "
+                    "equations are not "
+                    "differentiable there; if a quantity is conserved, use it to eliminate a state",
+                    diagram_.where(u[field_.states()])));
     return;
   }
   trace_both_ways(*start, kNoPoint);
-  while (!ledger_.must_stop() && !(branch_points_.empty() && flat_places_.empty())) {
+  while (!diagram_.must_stop() && !(branch_points_.empty() && flat_places_.empty())) {
     if (branch_points_.empty()) {
       look_beside(flat_places_.front());
       flat_places_.pop_front();
@@ -207,16 +242,16 @@ void EquilibriumTracer::trace_from(const Vector& u) {
 }
 
 void EquilibriumTracer::cross_at(PointId id, const Node& node) {
-  if (std::exchange(ledger_.points[id].switched, true)) return;
+  if (std::exchange(diagram_.points[id].switched, true)) return;
   EquilibriumProblem problem(field_, scales_, node.u);
   const auto crossing =
-      ledger_.points[id].point.multiplicity == 1 ? crossing_start(problem, node) : std::nullopt;
+      diagram_.points[id].point.multiplicity == 1 ? crossing_start(problem, node) : std::nullopt;
   if (!crossing) {
-    ledger_.give_up(fmt::format(
-        "the branch point at {} is not simple, so the branches that meet there were not followed",
-        ledger_.where(node.parameter())));
-  } else if (!covers(node.u + 0.02 * crossing->tangent, 1e-6) &&
-             !covers(node.u - 0.02 * crossing->tangent, 1e-6)) {
+    give_up(diagram_.notes, fmt::format("the branch point at {} is not simple, so the branches "
+                                        "that meet there were not followed",
+                                        diagram_.where(node.parameter())));
+  } else if (!covers(node.u + kProbeLength * crossing->tangent, kSameBranchPoint) &&
+             !covers(node.u - kProbeLength * crossing->tangent, kSameBranchPoint)) {
     trace_both_ways(*crossing, id);
   }
 }
@@ -224,28 +259,30 @@ void EquilibriumTracer::cross_at(PointId id, const Node& node) {
 void EquilibriumTracer::look_beside(const Vector& u) {
   const Index n = field_.states();
   EquilibriumProblem problem(field_, scales_, u);
-  for (const double shift : {-0.01, 0.01}) {
+  for (const double shift : {-kProbeLength / 2, kProbeLength / 2}) {
     const Vector guess = u + shift * scales_.parameter * Vector::Unit(n + 1, n);
-    const auto node = ledger_.range().contains(guess[n]) ? problem.node_at(guess) : std::nullopt;
-    const auto start = node && !covers(node->u) ? regular_start(node->u) : std::nullopt;
+    const auto node = diagram_.range().contains(guess[n]) ? problem.node_at(guess) : std::nullopt;
+    const auto start =
+        node && !covers(node->u) ? regular_start(node->u, diagram_.range()) : std::nullopt;
     if (start) trace_both_ways(*start, kNoPoint);
   }
 }
 
 /// A population may die out at a branch point that only the other branch has located.
 void EquilibriumTracer::name_extinctions() {
-  for (auto& [branch, ends] : ledger_.branches) {
+  for (auto& [branch, ends] : diagram_.branches) {
     for (const int k : {0, 1}) {
       if (branch.kind != BranchKind::Equilibrium || ends[k].reason != EndReason::Negative ||
           ends[k].point != kNoPoint)
         continue;
       const Sample& last = k == 0 ? branch.samples.front() : branch.samples.back();
       const Vector x = as_vector(last.state);
-      for (PointId id = 0; id < std::ssize(ledger_.points); ++id) {
-        if (ledger_.points[id].point.type == PointType::BranchPoint &&
-            std::abs(ledger_.parameter_of(id) - last.parameters[0]) < 1e-8 * scales_.parameter &&
-            (ledger_.points[id].centre - x).cwiseQuotient(state_scale(x, scales_.floor)).norm() <
-                0.2) {
+      for (PointId id = 0; id < std::ssize(diagram_.points); ++id) {
+        if (diagram_.points[id].point.type == PointType::BranchPoint &&
+            std::abs(diagram_.parameter_of(id) - last.parameters[0]) <
+                kSameValue * scales_.parameter &&
+            (diagram_.points[id].centre - x).cwiseQuotient(state_scale(x, scales_.floor)).norm() <
+                kSameExtinction) {
           ends[k].point = id;
         }
       }
@@ -256,11 +293,9 @@ void EquilibriumTracer::name_extinctions() {
 bool EquilibriumTracer::covers(const Vector& u, double within) const {
   const EquilibriumProblem problem(field_, scales_, u);
   const auto offset = [&](const Sample& sample) {
-    Vector point(u.size());
-    point << as_vector(sample.state), sample.parameters.front();
-    return Vector(point - u);
+    return Vector(joined(as_vector(sample.state), sample.parameters.front()) - u);
   };
-  for (const BranchRecord& record : ledger_.branches) {
+  for (const BranchRecord& record : diagram_.branches) {
     const std::vector<Sample>& samples = record.branch.samples;
     for (std::size_t k = 1; record.branch.kind == BranchKind::Equilibrium && k < samples.size();
          ++k) {

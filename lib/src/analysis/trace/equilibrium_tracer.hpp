@@ -8,30 +8,30 @@
 
 namespace hopfline::detail {
 
+/// Empirical: a branch strays no further from the line through its samples.
+constexpr double kOnPolyline = 5e-3;
+
 /// Traces branches of equilibria, and the branches that cross them.
 class EquilibriumTracer {
  public:
-  EquilibriumTracer(Ledger& ledger, const Field& field, EquilibriumProblem::Scales scales)
-      : ledger_(ledger), field_(field), scales_(std::move(scales)) {}
+  EquilibriumTracer(Diagram& diagram, const Field& field, EquilibriumProblem::Scales scales)
+      : diagram_(diagram), field_(field), scales_(std::move(scales)) {}
 
   /// Traces the branch through u = (x, p) both ways, then all that can be reached from it.
   void trace_from(const Vector& u);
   /// Whether a branch traced so far passes this close to u, in relative terms.
-  bool covers(const Vector& u, double within = 5e-3) const;
-
-  /// The Hopf points found, for the caller to take.
-  std::deque<HopfSeed> hopf_seeds;
+  bool covers(const Vector& u, double within = kOnPolyline) const;
 
  private:
   class EquilibriumWalk;
 
-  std::optional<Node> regular_start(const Vector& u) const;
+  std::optional<Node> regular_start(const Vector& u, Interval within) const;
   void trace_both_ways(const Node& start, PointId origin);
   void cross_at(PointId id, const Node& node);
   void look_beside(const Vector& u);
   void name_extinctions();
 
-  Ledger& ledger_;
+  Diagram& diagram_;
   const Field& field_;
   EquilibriumProblem::Scales scales_;
   std::deque<std::pair<PointId, Node>> branch_points_;

@@ -4,10 +4,13 @@
 
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/equilibrium.hpp"
 
 namespace hopfline::detail {
 namespace {
+
+/// Empirical: a smaller share of dλ/ds is no reliable real part.
+constexpr double kLeastCrossingSpeed = 1e-9;
 
 /// Why the sign of l1 does not tell the criticality; empty if it does.
 std::string degeneracy(const Field& field, const Equilibrium& equilibrium, const Event& event,
@@ -19,7 +22,7 @@ std::string degeneracy(const Field& field, const Equilibrium& equilibrium, const
   if (!form || !std::isfinite(std::abs(form->c1))) return "its normal form is not finite";
   if (event.node.spectrum.count_on_side(0) > 2) return "other roots lie on the imaginary axis too";
   if (has_kink_at(field, equilibrium)) return "the equations have a kink at the equilibrium";
-  if (!(std::abs(form->slope.real()) > 1e-9 * std::abs(form->slope)))
+  if (!(std::abs(form->slope.real()) > kLeastCrossingSpeed * std::abs(form->slope)))
     return "the roots cross the axis with zero speed";
   if (std::abs(form->c1.real()) <= form->c1_noise)
     return "l1 is zero to within rounding, as at a centre";
@@ -28,8 +31,8 @@ std::string degeneracy(const Field& field, const Equilibrium& equilibrium, const
 
 }  // namespace
 
-std::optional<HopfSeed> describe_hopf(Ledger& ledger, PointId id, const Field& field,
-                                      const Equilibrium& equilibrium, const Event& event) {
+void describe_hopf(Diagram& diagram, PointId id, const Field& field, const Equilibrium& equilibrium,
+                   const Event& event) {
   const auto form =
       hopf_normal_form(field, equilibrium, event.eigenvalue.imag(), event.node.tangent);
   const bool simple = form && event.multiplicity == 1;
@@ -45,13 +48,12 @@ std::optional<HopfSeed> describe_hopf(Ledger& ledger, PointId id, const Field& f
   if (const std::string why = degeneracy(field, equilibrium, event, form); why.empty()) {
     hopf.criticality = hopf.l1 < 0 ? Criticality::Supercritical : Criticality::Subcritical;
   } else {
-    ledger.warn(fmt::format("the Hopf point at {} is degenerate: {}",
-                            ledger.where(event.node.parameter()), why));
+    warn(diagram.notes, fmt::format("the Hopf point at {} is degenerate: {}",
+                                    diagram.where(event.node.parameter()), why));
   }
-  ledger.points[id].point.hopf = hopf;
-  ledger.points[id].period = 2 * kPi / hopf.omega;
-  if (!simple) return {};
-  return HopfSeed{id, equilibrium, *form};
+  diagram.points[id].point.hopf = hopf;
+  diagram.points[id].period = 2 * kPi / hopf.omega;
+  if (simple) diagram.points[id].hopf = {equilibrium, *form};
 }
 
 }  // namespace hopfline::detail

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
-
 namespace hopfline::detail {
 namespace {
 
@@ -47,11 +45,11 @@ OrbitData data_of(const Orbit& orbit) {
   return data;
 }
 
-PointId point_at(const Ledger& ledger, const Limit& limit) {
-  const PointId id = ledger.find(limit.place);
+PointId point_at(const Diagram& diagram, const Limit& limit) {
+  const PointId id = diagram.find(limit.place);
   if (id == kNoPoint) return id;
   // Otherwise a bifurcation still lies between the orbit and the point.
-  const SpecialPoint& point = ledger.points[id].point;
+  const SpecialPoint& point = diagram.points[id].point;
   const int extra = limit.unstable - point.unstable;
   const bool definite = point.hopf && point.hopf->criticality != Criticality::Degenerate;
   const bool fits = definite
@@ -60,25 +58,24 @@ PointId point_at(const Ledger& ledger, const Limit& limit) {
   return fits || limit.unstable < 0 ? id : kNoPoint;
 }
 
-OrbitWalk::OrbitWalk(Ledger& book, const Orbit& start, PointId origin, SeedListener listener)
-    : Walk(book, name_for(start.setting.multiple), kOrbitEvents),
+OrbitWalk::OrbitWalk(Diagram& growing, const Orbit& start, PointId origin, PointListener listener)
+    : BranchWalk(growing, name_for(start.setting.multiple), kOrbitEvents),
       problem_(start.setting, start.node),
       start_(start.node),
       origin_(origin),
       listener_(std::move(listener)),
       walked_{start.setting.multiple, start.setting.collocation.mesh().intervals()} {
   samples.push_back(OrbitWalk::sample(start.node));
-  if (origin != kNoPoint) samples.front().parameters = {ledger.parameter_of(origin)};
+  if (origin != kNoPoint) samples.front().parameters = {diagram.parameter_of(origin)};
 }
 
 bool OrbitWalk::born_at(PointType type) const {
-  return origin_ != kNoPoint && ledger.points[origin_].point.type == type;
+  return origin_ != kNoPoint && diagram.points[origin_].point.type == type;
 }
 
 Walked OrbitWalk::walk(double first_step) {
   walked_.end = run(problem_, start_,
-                    {.box = {ledger.range()},
-                     .first_step = first_step,
+                    {.first_step = first_step,
                      .shortest_step = 1e-4 * first_step,
                      .most_steps = born_at(PointType::Hopf) || origin_ == kNoPoint ? 5000 : 500,
                      .singular_start = born_at(PointType::CycleBranchPoint)});
@@ -118,14 +115,18 @@ Sample sample_of(const Collocation& scheme, const Node& node) {
   return result;
 }
 
-double OrbitWalk::positivity(const Node& node) const {
+double OrbitWalk::positivity(const Vector& u) const {
+  return least_population(diagram.model(), problem_.collocation(), u);
+}
+
+double least_population(const Definition& model, const Collocation& scheme, const Vector& u) {
   // A population that only comes close to zero may dip below it by the mesh's error.
   constexpr double kAllowance = 1e-5;
-  const Profile profile = problem_.collocation().profile(node.u);
+  const Profile profile = scheme.profile(u);
   double least = 1;
   for (Index j = 0; j < profile.states(); ++j) {
     const auto values = profile.values().col(j);
-    if (ledger.model().positive[j])
+    if (model.positive[j])
       least =
           std::min(least, values.minCoeff() / std::max(1.0, values.maxCoeff()) + 2 * kAllowance);
   }
@@ -138,7 +139,7 @@ bool OrbitWalk::wants_shorter(const Segment& segment) {
   const double ratio = first_step_ratio(segment);
   walked_.left_like_a_pitchfork = ratio < 0.75;
   const bool moved =
-      std::abs(segment.to.parameter() - segment.from.parameter()) > 1e-9 * ledger.range().width();
+      std::abs(segment.to.parameter() - segment.from.parameter()) > 1e-9 * diagram.range().width();
   const bool from_branch_point = born_at(PointType::CycleBranchPoint);
   const bool regular =
       std::abs(ratio - 0.5) < 0.1 || (from_branch_point && std::abs(ratio - 1) < 0.2);
@@ -146,11 +147,11 @@ bool OrbitWalk::wants_shorter(const Segment& segment) {
 }
 
 double OrbitWalk::tolerance_at(const Node& node) const {
-  if (origin_ == kNoPoint) return ledger.tolerance_at(node.parameter());
+  if (origin_ == kNoPoint) return diagram.tolerance_at(node.parameter());
   // Deep in a cascade, the gaps set the scale that matters.
-  const double gap = std::abs(node.parameter() - ledger.parameter_of(origin_));
-  return std::min(ledger.tolerance_at(node.parameter()),
-                  std::max(1e-5 * gap, 1e-12 * ledger.range().width()));
+  const double gap = std::abs(node.parameter() - diagram.parameter_of(origin_));
+  return std::min(diagram.tolerance_at(node.parameter()),
+                  std::max(1e-5 * gap, 1e-12 * diagram.range().width()));
 }
 
 bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const RefinedOrbit& refined) {
@@ -160,15 +161,16 @@ bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const Refi
   const OrbitData data = data_of(refined.orbit);
   const Vector centre = scheme.profile(node.u).mean().cwiseProduct(scheme.scale());
   const double slack =
-      10 * std::min(refined.error, 1e-6 * ledger.range().width()) + tolerance_at(node);
+      10 * std::min(refined.error, 1e-6 * diagram.range().width()) + tolerance_at(node);
   walked_.queries.push_back({type, data.multiple, node.parameter(), data.period, centre,
                              scheme.scale(), slack, 1e-5 * data.period, 1e-2});
-  last_point = ledger.find(walked_.queries.back());
+  last_point = diagram.find(walked_.queries.back());
   if (last_point != kNoPoint) return true;
-  last_point = ledger.add_point(type, node, event.multiplicity, refined.error);
-  PointRecord& listed = ledger.points[last_point];
+  last_point = diagram.add_point(type, node, event.multiplicity, refined.error);
+  PointRecord& listed = diagram.points[last_point];
   listed.point.orbit = data;
   listed.orbit = {setting, event.node};
+  listed.drift = event.drift;
   listed.centre = centre;
   listed.period = data.period;
   walked_.found.push_back(last_point);
@@ -184,9 +186,7 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
   samples.push_back(sample(event.node));
   samples.back().parameters = {refined.orbit.node.parameter()};
   const bool known = list(problem_.setting(), event, refined);
-  if (!known && (branch_point || event.kind == Event::Kind::Flip)) {
-    listener_(ledger, walked_.seeds.emplace_back(OrbitSeed{last_point, event.drift}));
-  }
+  if (!known) listener_(diagram, last_point);
   if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
   if (origin_ == kNoPoint && known && !walked_.found.empty() &&
       last_point == walked_.found.front()) {
@@ -196,7 +196,7 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
   // A known point is on a known branch, unless this is the one that crosses there. Beyond the
   // vertex of a pitchfork lies the mirror image of this branch.
   const bool retracing =
-      known && (!branch_point || std::exchange(ledger.points[last_point].switched, true));
+      known && (!branch_point || std::exchange(diagram.points[last_point].switched, true));
   if (event.vertex || retracing) return EndRecord{EndReason::BranchPoint, last_point};
   return {};
 }
@@ -221,12 +221,12 @@ std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {
       period,
       scheme.profile(node.u + rest).mean().cwiseProduct(scheme.scale()),
       scheme.scale(),
-      (last_chance ? 2 : 0.1) * std::abs(rest[rest.size() - 1]) + 1e-9 * ledger.range().width(),
+      (last_chance ? 2 : 0.1) * std::abs(rest[rest.size() - 1]) + 1e-9 * diagram.range().width(),
       0.1 * share * std::abs(scheme.period(rest)) + 1e-4 * period,
       0.1};
   const Limit limit{place, last_chance ? -1 : node.spectrum.unstable()};
   walked_.queries.push_back(place);
-  const PointId id = point_at(ledger, limit);
+  const PointId id = point_at(diagram, limit);
   if (id == kNoPoint && !last_chance) return {};
   if (id == kNoPoint) walked_.unknown_limit = limit;
   return EndRecord{multiple == 1 ? EndReason::Hopf : EndReason::PeriodDoubling, id};
@@ -242,7 +242,7 @@ bool OrbitWalk::period_diverges(const Node& node) {
     high = std::max(high, earlier->parameters.front());
   }
   if (earlier == samples.rend()) return false;
-  const double moved = (high - low) / ledger.range().width();
+  const double moved = (high - low) / diagram.range().width();
   // Towards a homoclinic orbit the parameter settles exponentially; towards a saddle-node on the
   // orbit, only as 1/T². Either way the orbit all but stops somewhere, which a canard does not.
   const Vector speeds = problem_.collocation().profile(node.u).node_slopes().rowwise().norm();
@@ -274,7 +274,7 @@ void OrbitWalk::watch_resolution(const Segment& segment) {
 /// approach to a homoclinic orbit, and a canard explosion. Any other makes the result partial.
 void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
   const BlindStretch stretch = *std::exchange(blind_, std::nullopt);
-  const double share = stretch.parameters.width() / ledger.range().width();
+  const double share = stretch.parameters.width() / diagram.range().width();
   bool explained = period_unbounded && share < 1e-3;
   if (after != nullptr && share < 1e-6) {
     const int change = std::abs(after->spectrum.unstable() - stretch.unstable_before);
@@ -285,7 +285,7 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
       RefinedOrbit refined = refine(stretch.flattest.setting, fold, tolerance_at(fold.node));
       refined.error += 0.15 * std::abs(fold.node.parameter_slope());  // The longest step.
       if (!list(stretch.flattest.setting, fold, refined)) {
-        ledger.points[last_point].point.unstable =
+        diagram.points[last_point].point.unstable =
             std::min(stretch.unstable_before, after->spectrum.unstable());
       }
     }
@@ -294,9 +294,9 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
       "the multipliers of the {} fail their accuracy check within {:.1e} of {}: there stability is "
       "uncertain, {}",
       name_for(problem_.setting().multiple), stretch.parameters.width(),
-      ledger.where(stretch.parameters.low),
+      diagram.where(stretch.parameters.low),
       explained ? "and special points are not told apart" : "and bifurcations may be missing");
-  explained ? ledger.warn(message) : ledger.give_up(message);
+  explained ? warn(notes, message) : give_up(notes, message);
 }
 
 /// Whether a branch that was entered at any orbit is back there. If so, that is its last sample.
@@ -317,17 +317,16 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   if (!segment.last) {
     if (const auto end = shrinks(node)) return end;
   }
-  const double far = ledger.options().all ? kFarUnstable * kFarUnstable : kFarUnstable;
+  const double far = diagram.request.all ? kFarUnstable * kFarUnstable : kFarUnstable;
   if (!born_at(PointType::Hopf) && !node.spectrum.values.empty() &&
       std::abs(node.spectrum.values.front().value) > far) {
     return EndRecord{EndReason::FarUnstable};
   }
   if (period_diverges(node)) return EndRecord{EndReason::UnboundedPeriod};
-  if (blind_ && blind_->parameters.width() > 0.02 * ledger.range().width()) {
-    return fail(node.parameter(), "the orbits have become too sensitive for double precision");
+  if (blind_ && blind_->parameters.width() > 0.02 * diagram.range().width()) {
+    return fail(node.u, "the orbits have become too sensitive for double precision");
   }
-  if (problem_.mesh_exhausted())
-    return fail(node.parameter(), "the orbit is too sharp for the largest mesh");
+  if (problem_.mesh_exhausted()) return fail(node.u, "the orbit is too sharp for the largest mesh");
 
   const Matrix values = problem_.collocation().profile(node.u).values();
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
@@ -338,10 +337,11 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
     walked_.example = {samples.size() - 1, data_of({problem_.setting(), {node.u}})};
   }
   const auto unmoved = [&](const Sample& sample) {
-    return std::abs(sample.parameters.front() - start_.parameter()) < 1e-9 * ledger.range().width();
+    return std::abs(sample.parameters.front() - start_.parameter()) <
+           1e-9 * diagram.range().width();
   };
   if (born_at(PointType::Hopf) &&
-      ledger.points[origin_].point.hopf->criticality == Criticality::Degenerate && swing > 1 &&
+      diagram.points[origin_].point.hopf->criticality == Criticality::Degenerate && swing > 1 &&
       std::all_of(samples.begin(), samples.end(), unmoved)) {
     return EndRecord{EndReason::Vertical};
   }

@@ -5,19 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "analysis/trace/walk.hpp"
+#include "analysis/trace/branch_walk.hpp"
 #include "orbits/refine.hpp"
 
 namespace hopfline::detail {
-
-class Rehearsal;
-
-/// A doubling or a branch point of orbits.
-struct OrbitSeed {
-  PointId point;
-  double drift;  ///< Of the critical multiplier by arclength; it tells the scale of the new branch.
-  std::shared_ptr<Rehearsal> rehearsal;  ///< Of that branch, if another thread is on it.
-};
 
 /// Where the amplitude of a branch extrapolates to zero: a Hopf point, or a doubling.
 struct Limit {
@@ -31,9 +22,7 @@ struct Walked {
   Index intervals = 0;  ///< Of the first mesh.
   std::vector<Sample> samples;
   EndRecord end;
-  /// The special points first found on this branch, and those of them that give off a branch.
-  std::vector<PointId> found;
-  std::vector<OrbitSeed> seeds;
+  std::vector<PointId> found;  ///< The special points first found on this branch.
   /// Whether the parameter left the origin quadratically, as on the side branch of a pitchfork.
   bool left_like_a_pitchfork = false;
   /// Set if the branch shrank to a point that is not listed.
@@ -43,20 +32,20 @@ struct Walked {
   std::vector<PointQuery> queries;
 };
 
-/// Hears of each seed as soon as it is listed.
-using SeedListener = std::function<void(const Ledger&, OrbitSeed&)>;
+/// Hears of each special point as soon as it is listed.
+using PointListener = std::function<void(Diagram&, PointId)>;
 
 /// Follows a branch of orbits one way.
-class OrbitWalk final : public Walk {
+class OrbitWalk final : public BranchWalk {
  public:
   /// `origin` is the point where the branch is born, or kNoPoint if `start` is any orbit of it.
-  OrbitWalk(Ledger& book, const Orbit& start, PointId origin, SeedListener listener);
+  OrbitWalk(Diagram& growing, const Orbit& start, PointId origin, PointListener listener);
 
   Walked walk(double first_step);
   Sample sample(const Node& node) const override;
 
  private:
-  double positivity(const Node& node) const override;
+  double positivity(const Vector& u) const override;
   bool wants_shorter(const Segment& segment) override;
   std::optional<EndRecord> record(const Segment& segment, const Event& event) override;
   std::optional<EndRecord> after(const Segment& segment) override;
@@ -74,7 +63,7 @@ class OrbitWalk final : public Walk {
   OrbitProblem problem_;
   Node start_;
   PointId origin_;
-  SeedListener listener_;
+  PointListener listener_;
   Walked walked_;
   int first_step_retries_ = 0;
   double largest_amplitude_ = 0;
@@ -93,6 +82,9 @@ class OrbitWalk final : public Walk {
 
 OrbitData data_of(const Orbit& orbit);
 
+/// The least of the states declared positive on the orbit u, relative to its size.
+double least_population(const Definition& model, const Collocation& scheme, const Vector& u);
+
 /// An orbit as a point of its branch.
 Sample sample_of(const Collocation& scheme, const Node& node);
 
@@ -100,6 +92,6 @@ Sample sample_of(const Collocation& scheme, const Node& node);
 bool lies_between(const Sample& orbit, const Sample& from, const Sample& to);
 
 /// The listed point at which a branch with this limit ends.
-PointId point_at(const Ledger& ledger, const Limit& limit);
+PointId point_at(const Diagram& diagram, const Limit& limit);
 
 }  // namespace hopfline::detail

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/attractor.hpp"
 
@@ -85,7 +84,7 @@ std::optional<Orbit> carried_into(const Orbit& orbit, Interval range) {
                });
 }
 
-std::string why_no_orbit(const Attractor& attractor, const Model& model) {
+std::string why_no_orbit(const Attractor& attractor, const Definition& model) {
   const SweepCell& cell = attractor.cell;
   if (attractor.fault) return describe(attractor.fault, model);
   switch (cell.regime) {
@@ -105,31 +104,29 @@ std::string why_no_orbit(const Attractor& attractor, const Model& model) {
 
 }  // namespace
 
-std::vector<Orbit> simulated_orbits(Ledger& ledger, const Field& field, CommonResult own_values,
-                                    const Observer& observer) {
-  const TraceOptions& options = ledger.options();
-  const double own = own_values.parameters[parameter_index(ledger.model(), options.vary.parameter)];
-  ledger.progress("simulating", own);
-  own_values.warnings.clear();
-  const auto [flow, history] = initial_value_problem(options, own_values);
-  for (const std::string& warning : own_values.warnings) ledger.warn(warning);
-  const Field fixed(ledger.model(), own_values.parameters);
-  const auto attractor =
-      find_attractor(flow, history, {fixed, field, own, ledger.range().width(), true}, 0,
-                     options.tolerance, [&] { return observer.cancelled && observer.cancelled(); });
-  if (ledger.must_stop() || !attractor) return {};
+std::vector<Orbit> simulated_orbits(Diagram& diagram, const Field& field) {
+  const Request& request = diagram.request.common;
+  const double own = request.parameters()[diagram.request.axis.index];
+  if (diagram.observer.progress) diagram.observer.progress("simulating at " + diagram.where(own));
+  const InitialValueProblem problem = initial_value_problem(request);
+  pass_on(problem.notes, diagram.notes);
+  const Field fixed(diagram.model(), request.parameters());
+  const auto attractor = find_attractor(problem.flow, problem.history,
+                                        {fixed, field, own, diagram.range().width(), true}, 0,
+                                        request.tolerance, diagram.observer.cancelled);
+  if (diagram.must_stop() || !attractor) return {};
   const auto orbit =
-      attractor->orbit ? carried_into(*attractor->orbit, ledger.range()) : std::nullopt;
+      attractor->orbit ? carried_into(*attractor->orbit, diagram.range()) : std::nullopt;
   if (!orbit) {
-    ledger.give_up(fmt::format("no orbit was taken from the simulation at {}: {}",
-                               ledger.where(own),
-                               attractor->orbit ? "its branch does not lead into the range"
-                                                : why_no_orbit(*attractor, own_values.model)));
+    give_up(diagram.notes,
+            fmt::format("no orbit was taken from the simulation at {}: {}", diagram.where(own),
+                        attractor->orbit ? "its branch does not lead into the range"
+                                         : why_no_orbit(*attractor, diagram.model())));
     return {};
   }
 
   std::vector<Orbit> line{*orbit};
-  while (auto parent = parent_of(line.front(), ledger.range())) {
+  while (auto parent = parent_of(line.front(), diagram.range())) {
     for (Orbit& descendant : line) descendant.setting.multiple *= 2;
     line.insert(line.begin(), std::move(*parent));
   }

@@ -5,35 +5,42 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/common.hpp"
+#include "analysis/equilibrium.hpp"
+#include "analysis/notes.hpp"
+#include "continuation/follow.hpp"
 
 namespace hopfline::detail {
 namespace {
+
+// Empirical constants.
+/// A branch may first lead away from the range, to a fold, by this many times its distance.
+constexpr double kLongestDetour = 10;
+constexpr int kMostStepsIntoRange = 5000;
+/// An odd place in the range: at its ends or its middle the parameter often switches a term off.
+constexpr double kGenericShare = 0.382;
 
 /// Carries the equilibrium u along its branch to the nearer edge of the range.
 std::optional<Vector> carry_into(Interval range, const Field& field,
                                  EquilibriumProblem::Scales scales, const Vector& u) {
   const double from = u[field.states()];
   const double edge = std::clamp(from, range.low, range.high);
-  // The branch may first lead away, to a fold.
-  const double far =
-      from + 10 * std::copysign(std::max(std::abs(from - edge), range.width()), from - edge);
   scales.parameter = std::max(std::abs(from - edge), range.width());
+  const double far = from + kLongestDetour * std::copysign(scales.parameter, from - edge);
   for (const bool directly : {true, false}) {
     EquilibriumProblem problem(field, scales, u);
-    const auto start = problem.node_at(u);
+    const auto start = problem.node_through(u);
     if (!start) return {};
     Vector last = u;
-    const Ending ending = follow(problem, (edge > from) == directly ? *start : start->reversed(),
-                                 {.box = {{std::min(edge, far), std::max(edge, far)}},
-                                  .most_steps = 5000,
-                                  .may_close = true,
-                                  .watch = false},
-                                 [&](const Segment& segment) {
-                                   last << problem.equilibrium(segment.to.u).x,
-                                       segment.to.parameter();
-                                   return Reply::Continue;
-                                 });
+    const Ending ending =
+        follow(problem, (edge > from) == directly ? *start : start->reversed(),
+               {.box = {{std::min(edge, far), std::max(edge, far)}},
+                .most_steps = kMostStepsIntoRange,
+                .may_close = true,
+                .watch = false},
+               [&](const Segment& segment) {
+                 last = joined(problem.equilibrium(segment.to.u).x, segment.to.parameter());
+                 return Reply::Continue;
+               });
     if (ending == Ending::Edge && last[field.states()] == edge) return last;
   }
   return {};
@@ -41,35 +48,27 @@ std::optional<Vector> carry_into(Interval range, const Field& field,
 
 }  // namespace
 
-EquilibriumProblem::Scales scales_at(const Definition& model, std::vector<double> parameters,
-                                     int varied, Interval range, const Vector& x) {
-  // An odd place in the range: at its ends or its middle the parameter often switches a term off.
-  parameters[varied] = std::lerp(range.low, range.high, 0.382);
-  const Units units = natural_units(Field(model, parameters), x);
-  return {scale_floor(units, x), units, range.width()};
+EquilibriumProblem::Scales scales_at(const Request& request, const Axis& axis, const Vector& x) {
+  const Request generic =
+      request.at(axis, std::lerp(axis.range.low, axis.range.high, kGenericShare));
+  const Units units = natural_units(Field(request.model(), generic.parameters()), x);
+  return {scale_floor(units, x), units, axis.range.width()};
 }
 
-std::optional<Vector> find_start(CommonResult& result, const CommonOptions& options,
-                                 const Range& range) {
-  const Definition& model = result.model.definition();
+std::optional<Vector> find_start(const Request& request, const Axis& axis, CommonResult& result) {
+  const Definition& model = request.model();
   const Index n = std::ssize(model.states);
-  const Interval interval{range.low, range.high};
-  const int varied = parameter_index(model, range.parameter);
-  std::vector<double> parameters = result.parameters;
-  const double own = parameters[varied];
+  const Interval range = axis.range;
+  const double own = request.parameters()[axis.index];
   const auto search_at = [&](double value) -> std::optional<Vector> {
-    parameters[varied] = value;
-    const auto x = find_equilibrium(parameters, options, result);
-    if (!x) return {};
-    Vector u(n + 1);
-    u << *x, value;
-    return u;
+    const auto x = find_equilibrium(request.at(axis, value), result);
+    return x ? std::optional(joined(*x, value)) : std::nullopt;
   };
 
   auto u = search_at(own);
-  if (u && !interval.contains(own)) {
-    u = carry_into(interval, Field(model, parameters, {&varied, 1}),
-                   scales_at(model, parameters, varied, interval, u->head(n)), *u);
+  if (u && !range.contains(own)) {
+    u = carry_into(range, Field(model, request.parameters(), {&axis.index, 1}),
+                   scales_at(request, axis, u->head(n)), *u);
   }
   if (u && Hints{.positive = model.positive}.admits(u->head(n))) return u;
 
@@ -82,11 +81,11 @@ std::optional<Vector> find_start(CommonResult& result, const CommonOptions& opti
     warn(result,
          fmt::format(
              "no equilibrium at {0} = {1:.8g} leads into the range; one at {0} = {2:.8g} is used",
-             range.parameter, own, value));
+             axis.name, own, value));
     return u;
   }
   result.equilibrium = {};
-  report_no_equilibrium(options, result);
+  report_no_equilibrium(request, result);
   return {};
 }
 

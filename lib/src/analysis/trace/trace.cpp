@@ -1,7 +1,8 @@
 #include "hopfline/trace.hpp"
 
-#include "analysis/common.hpp"
+#include "analysis/delays.hpp"
 #include "analysis/trace/orbit_tracer.hpp"
+#include "analysis/trace/run.hpp"
 #include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
@@ -9,38 +10,39 @@
 
 namespace hopfline {
 
-using namespace detail;
+void detail::run_trace(const TraceRequest& request, const Observer& observer, TraceResult& result) {
+  const auto& [common, axis] = std::tie(request.common, request.axis);
+  check_delays(common, {&axis, 1});
+  const Field field(common.model(), common.parameters(), {&axis.index, 1});
+  const auto start = find_start(common, axis, result);
+  if (!start && !request.from_simulation) return;
+
+  Diagram diagram(request, observer);
+  std::vector<Orbit> entries;
+  if (request.from_simulation) entries = simulated_orbits(diagram, field);
+  const Vector typical = start ? Vector(start->head(field.states())) : Vector::Zero(field.states());
+  EquilibriumTracer equilibria(diagram, field, scales_at(common, axis, typical));
+  if (start) equilibria.trace_from(*start);
+  if (request.orbits) trace_orbits(diagram, field, equilibria, entries);
+  if (request.orbits && oscillates_without_orbits(diagram.branches)) {
+    warn(diagram.notes,
+         "the equilibrium is unstable and oscillates throughout, but orbits born outside the range "
+         "are not followed; to see them, widen it to take in their Hopf point, or add "
+         "--from-simulation");
+  }
+  diagram.publish(result);
+}
 
 TraceResult trace(const Model& model, const TraceOptions& options, const Observer& observer) {
-  const Definition& definition = model.definition();
-  TraceResult result{{.model = model, .parameters = parameter_values(definition, options)},
-                     options};
-  check_doublings(options.doublings);
-  thread_count(options.threads);
+  TraceResult result{{.model = model}, options};
+  const detail::Request common(result.options, result);
+  detail::check_doublings(options.doublings);
   if (options.from_simulation && !options.orbits)
     throw InputError("from-simulation: it cannot be combined with no-orbits");
-  const int varied = varied_parameter(options.vary, result);
-  check_delays_in(definition, result.parameters, {&options.vary, 1});
-  const Field field(definition, result.parameters, {&varied, 1});
-  const CommonResult at_own_values = result;
-  const auto start = find_start(result, options, options.vary);
-  if (!start && !options.from_simulation) return result;
-
-  Ledger ledger(result, varied, observer);
-  std::vector<Orbit> entries;
-  if (options.from_simulation) entries = simulated_orbits(ledger, field, at_own_values, observer);
-  const Vector typical = start ? Vector(start->head(field.states())) : Vector::Zero(field.states());
-  EquilibriumTracer equilibria(
-      ledger, field, scales_at(definition, result.parameters, varied, ledger.range(), typical));
-  if (start) equilibria.trace_from(*start);
-  if (options.orbits) trace_orbits(ledger, field, equilibria, entries);
-  if (options.orbits && oscillates_without_orbits(ledger.branches)) {
-    ledger.warn(
-        "the equilibrium is unstable and oscillates throughout, but orbits born outside the range "
-        "are not followed; to see them, widen it to take in their Hopf point, or add "
-        "--from-simulation");
-  }
-  ledger.publish();
+  detail::run_trace(
+      {common, common.axis(result.options.vary, result), options.orbits, options.doublings,
+       options.all, options.from_simulation, detail::thread_count(options.threads)},
+      observer, result);
   return result;
 }
 

@@ -1,13 +1,12 @@
-#include "analysis/trace/ledger.hpp"
+#include "analysis/trace/diagram.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <map>
+
 #include <numeric>
 
-#include "analysis/common.hpp"
 #include "analysis/trace/cascade.hpp"
 #include "kinds/kinds.hpp"
 
@@ -36,50 +35,49 @@ Sample sample_of(const Node& node) {
       {node.parameter()}, node.spectrum.unstable(), node.spectrum.resolved, leading(node.spectrum)};
 }
 
-double Ledger::tolerance_at(double parameter) const {
-  // A parameter's own scale is its size; near zero the range stands in for that.
-  return options().tolerance * std::max(std::abs(parameter), 0.01 * range().width());
+Diagram::Diagram(TraceRequest wanted, const Observer& watcher)
+    : request(std::move(wanted)),
+      observer{watcher.progress ? [this, say = watcher.progress](std::string_view message) {
+        say(fmt::format("{} branches, {} special points; {}", branches.size(), points.size(), message));
+      } : watcher.progress, watcher.cancelled ? watcher.cancelled : [] { return false; }} {}
+
+double Diagram::tolerance_at(double parameter) const {
+  // A parameter's own scale is its size; near zero this share of the range stands in for that.
+  constexpr double kLeastScale = 0.01;
+  return request.common.tolerance * std::max(std::abs(parameter), kLeastScale * range().width());
 }
 
-std::string Ledger::where(double parameter) const {
-  return fmt::format("{} = {:.8g}", options().vary.parameter, parameter);
+std::string Diagram::where(double parameter) const {
+  return detail::where({&request.axis, 1}, Vector::Constant(1, parameter));
 }
 
-void Ledger::warn(const std::string& message) { detail::warn(result_, message); }
-void Ledger::give_up(const std::string& message) { detail::give_up(result_, message); }
-
-bool Ledger::must_stop() {
-  const bool cancelled = observer_.cancelled && observer_.cancelled();
-  if (cancelled) give_up("cancelled before the diagram was complete");
+bool Diagram::must_stop() {
+  const bool cancelled = observer.cancelled();
+  if (cancelled) give_up(notes, "cancelled before the diagram was complete");
   if (branches.size() >= kMostBranches)
-    give_up(fmt::format("stopped at the limit of {} branches", kMostBranches));
+    give_up(notes, fmt::format("stopped at the limit of {} branches", kMostBranches));
   return cancelled || branches.size() >= kMostBranches;
 }
 
-void Ledger::progress(std::string_view what, double parameter) const {
-  if (!observer_.progress) return;
-  observer_.progress(fmt::format("branch {}, {}: {}; {} special points", branches.size() + 1, what,
-                                 where(parameter), points.size()));
-}
-
-PointId Ledger::add_point(PointType type, const Node& node, int multiplicity, double error) {
+PointId Diagram::add_point(PointType type, const Node& node, int multiplicity, double error) {
   SpecialPoint point{.type = type,
-                     .parameters = result_.parameters,
+                     .parameters = request.common.at(request.axis, node.parameter()).parameters(),
                      .error = error,
                      .multiplicity = multiplicity,
                      .unstable = node.spectrum.unstable(),
                      .leading = leading(node.spectrum)};
-  point.parameters[varied_] = node.parameter();
+
   if (!(error <= tolerance_at(node.parameter()))) {
-    give_up(fmt::format(
-        "the special point ({}) at {} is located only to {:.1e}, short of the tolerance",
-        name_of(type), where(node.parameter()), error));
+    give_up(notes,
+            fmt::format(
+                "the special point ({}) at {} is located only to {:.1e}, short of the tolerance",
+                name_of(type), where(node.parameter()), error));
   }
   points.push_back({std::move(point), static_cast<int>(branches.size())});
   return static_cast<PointId>(points.size() - 1);
 }
 
-PointId Ledger::find(const PointQuery& query) const {
+PointId Diagram::find(const PointQuery& query) const {
   PointId best = kNoPoint;
   double nearest = query.centre_slack;
   for (PointId id = 0; id < std::ssize(points); ++id) {
@@ -99,30 +97,25 @@ PointId Ledger::find(const PointQuery& query) const {
   return best;
 }
 
-void Ledger::publish() {
+void Diagram::publish(TraceResult& result) {
+  pass_on(notes, result);
   std::vector<PointId> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
                    [&](PointId a, PointId b) { return parameter_of(a) < parameter_of(b); });
-  std::map<std::string_view, int> counts;
-  const auto next_label = [&](std::string_view prefix) {
-    return fmt::format("{}{}", prefix, ++counts[prefix]);
-  };
+  Labels labels;
   for (const PointId id : order)
-    points[id].point.label = next_label(about(points[id].point.type).letters);
+    points[id].point.label = labels.next(about(points[id].point.type).letters);
 
   for (auto& [branch, ends] : branches) {
-    branch.label = next_label(about(branch.kind).letters);
-    for (std::size_t k = 0; k < ends.size(); ++k) {
-      branch.ends[k] = {ends[k].reason,
-                        ends[k].point == kNoPoint ? "" : points[ends[k].point].point.label};
-    }
-    result_.branches.push_back(std::move(branch));
+    branch.label = labels.next(about(branch.kind).letters);
+    branch.ends = labelled(ends, points);
+    result.branches.push_back(std::move(branch));
   }
-  result_.cascades = find_cascades(*this);
+  result.cascades = find_cascades(*this);
   for (const PointId id : order) {
-    points[id].point.branch = result_.branches[points[id].branch].label;
-    result_.points.push_back(std::move(points[id].point));
+    points[id].point.branch = result.branches[points[id].branch].label;
+    result.points.push_back(std::move(points[id].point));
   }
 }
 

@@ -2,22 +2,35 @@
 
 #include <array>
 #include <deque>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "continuation/events.hpp"
-#include "continuation/follow.hpp"
+#include "analysis/walk.hpp"
 #include "hopfline/trace.hpp"
 #include "orbits/switching.hpp"
 
 namespace hopfline::detail {
 
-using PointId = int;
-constexpr PointId kNoPoint = -1;
+class SpeculativeWalk;
 
-/// Further below zero, relative to its size, than rounding puts a state.
-constexpr double kNegative = -1e-9;
+/// What a trace is asked: TraceOptions, resolved.
+struct TraceRequest {
+  Request common;
+  Axis axis;
+  bool orbits = false;
+  int doublings = 1;
+  bool all = false;
+  bool from_simulation = false;
+  int threads = 1;
+};
+
+/// A Hopf point from which a single branch of orbits can be started.
+struct SimpleHopf {
+  Equilibrium equilibrium;
+  HopfNormalForm form;
+};
 
 /// A special point while the diagram is growing, before it has a label.
 struct PointRecord {
@@ -26,15 +39,16 @@ struct PointRecord {
   Vector centre;          ///< The state, or an orbit's mean: it tells mirror images apart.
   double period = 0;      ///< Of the orbits there; 2π/ω at a Hopf point.
   bool switched = false;  ///< The branch that leaves it has been traced, from here or to here.
+  bool tried = false;     ///< A start from here has been attempted.
   /// For a doubling: the one that its branch came from, and whether its own branch doubles no more.
   PointId parent = kNoPoint;
   bool ends_chain = false;
-  std::optional<Orbit> orbit;  ///< On the working mesh, to go on from.
-};
 
-struct EndRecord {
-  EndReason reason = EndReason::Failed;
-  PointId point = kNoPoint;
+  // What the branches that leave it start from.
+  std::optional<SimpleHopf> hopf;
+  std::optional<Orbit> orbit;  ///< On the working mesh.
+  double drift = 0;  ///< Of the critical multiplier by arclength; it tells the new branch's scale.
+  std::shared_ptr<SpeculativeWalk> ahead;  ///< The first of them, if another thread is on it.
 };
 
 struct BranchRecord {
@@ -55,51 +69,38 @@ struct PointQuery {
   double centre_slack;
 };
 
-/// What `trace` has found so far, and what its parts need to know of the request.
-class Ledger {
+/// A bifurcation diagram in one parameter, as far as it has been traced.
+class Diagram {
  public:
-  Ledger(TraceResult& result, int varied, const Observer& observer)
-      : result_(result), varied_(varied), observer_(observer) {}
+  Diagram(TraceRequest wanted, const Observer& watcher);
+  Diagram(const Diagram&) = delete;
+  Diagram& operator=(const Diagram&) = delete;
 
+  TraceRequest request;
+  /// It adds the counts of branches and points to each message.
+  const Observer observer;
+  Notes notes;
   std::deque<PointRecord> points;
   std::vector<BranchRecord> branches;
 
-  const TraceOptions& options() const { return result_.options; }
-  const Definition& model() const { return result_.model.definition(); }
-  Interval range() const { return {options().vary.low, options().vary.high}; }
-  double parameter_of(PointId id) const { return points[id].point.parameters[varied_]; }
+  const Definition& model() const { return request.common.model(); }
+  Interval range() const { return request.axis.range; }
+  double parameter_of(PointId id) const { return points[id].point.parameters[request.axis.index]; }
   /// The absolute error allowed in a special point at this parameter value.
   double tolerance_at(double parameter) const;
   /// Such as "tau = 0.5", for messages.
   std::string where(double parameter) const;
 
-  void warn(const std::string& message);
-  void give_up(const std::string& message);
-  /// Whether the user has cancelled, or the diagram has too many branches; either is recorded.
+  /// Whether the user has cancelled, or the diagram has too many branches; either is noted.
   bool must_stop();
-  void progress(std::string_view what, double parameter) const;
 
   /// Adds a point of the branch being traced, with what all kinds share filled in from its node.
   PointId add_point(PointType type, const Node& node, int multiplicity, double error);
-
   /// The listed point within the query's slack whose centre is nearest.
   PointId find(const PointQuery& query) const;
 
-  /// An empty result for the same request, and a ledger on it, for a walk that is made apart.
-  TraceResult blank_result() const {
-    return {{.model = result_.model, .parameters = result_.parameters}, options()};
-  }
-  Ledger apart(TraceResult& result, const Observer& observer) const {
-    return {result, varied_, observer};
-  }
-
   /// Labels everything and moves it into the result.
-  void publish();
-
- private:
-  TraceResult& result_;
-  int varied_;
-  const Observer& observer_;
+  void publish(TraceResult& result);
 };
 
 /// A sample with what equilibria and orbits share.

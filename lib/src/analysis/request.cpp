@@ -1,0 +1,220 @@
+#include "analysis/request.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/notes.hpp"
+#include "hopfline/error.hpp"
+#include "language/scope.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr double kTightestTolerance = 1e-13;
+constexpr double kLoosestTolerance = 1e-2;
+/// Of a range, relative to its ends: narrower, and steps within it would be lost in rounding.
+constexpr double kNarrowestRange = 1e-9;
+constexpr int kMostDoublings = 14;
+
+std::vector<int> matches(const Definition& model, std::string_view name,
+                         const std::vector<std::string>& known) {
+  const std::vector<int> found = matching_names(name, known, Case::Matters);
+  return found.empty() ? matching_names(name, known, case_in(language_of(model.source))) : found;
+}
+
+int index_of(const Definition& model, std::string_view name, const std::vector<std::string>& known,
+             std::string_view option) {
+  const std::string_view kind = &known == &model.states ? "state" : "parameter";
+  const std::vector<int> found = matches(model, name, known);
+  if (found.size() == 1) return found.front();
+  if (!found.empty()) {
+    throw InputError(fmt::format("{}: {} could be the {} {} or {}; spell it as the model does",
+                                 option, quote(name), kind, quote(known[found[0]]),
+                                 quote(known[found[1]])));
+  }
+  throw InputError(fmt::format("{}: the model has no {} {}{}", option, kind, quote(name),
+                               suggestion(name, known)));
+}
+
+[[noreturn]] void given_twice(std::string_view option, std::string_view name) {
+  throw InputError(
+      fmt::format("{}: {} is given two values, under different spellings", option, quote(name)));
+}
+
+/// By the place of the name; NaN where none is given.
+Vector by_index(const Values& values, const Definition& model,
+                const std::vector<std::string>& names, std::string_view option) {
+  Vector list = Vector::Constant(std::ssize(names), kNaN);
+  for (const auto& [name, value] : values) {
+    const int index = index_of(model, name, names, option);
+    if (!std::isfinite(value))
+      throw InputError(fmt::format("{}: {} is not finite", option, quote(name)));
+    if (!std::isnan(list[index]) && list[index] != value) given_twice(option, names[index]);
+    list[index] = value;
+  }
+  return list;
+}
+
+/// Reads a formula in which the model's parameters hide the built-in names.
+NodeId formula_of_parameters(const Definition& model, const Source& source, Graph& graph) {
+  const Formula formula = parse_formula(source);
+  Diagnostics diagnostics(source);
+  Scope scope(source, graph, diagnostics);
+  for (std::size_t k = 0; k < model.parameters.size(); ++k)
+    scope.predefined[model.parameters[k]] = graph.leaf(Op::Parameter, static_cast<int>(k));
+  for (const Term& term : formula) {
+    const std::string_view name = term.token.text;
+    const bool constant = name == "pi" || name == "e";  // They stay so beside a parameter π or E.
+    if (term.kind != Term::Kind::Name || constant || matches(model, name, model.parameters).empty())
+      continue;
+    scope.predefined[name] =
+        graph.leaf(Op::Parameter, index_of(model, name, model.parameters, source.name));
+  }
+  const NodeId id = scope.build(formula).id;
+  if (graph.contains(id, Op::Time)) source.fail(0, "a parameter cannot depend on time");
+  return id;
+}
+
+Ties ties_in(CommonOptions& options, const Definition& model) {
+  Ties ties;
+  const Vector given = by_index(options.set, model, model.parameters, "set");
+  std::map<int, std::string> texts;
+  for (const auto& [name, text] : std::exchange(options.tie, {})) {
+    const int index = index_of(model, name, model.parameters, "set");
+    if (!std::isnan(given[index]) || texts.try_emplace(index, text).first->second != text)
+      given_twice("set", model.parameters[index]);
+    const Source source{"--set " + name, text};
+    Graph graph;
+    const NodeId formula = formula_of_parameters(model, source, graph);
+    if (!ties.tie(index, graph, formula, model.defaults[index])) {
+      source.fail(0, fmt::format("this follows {} itself, but ties cannot form a circle",
+                                 quote(model.parameters[index])));
+    }
+    if (!ties.leaders_of(index).empty()) {
+      options.tie[name] = text;
+      continue;
+    }
+    options.set[name] = ties.resolved(model.defaults)[index];
+    ties.release(index);
+  }
+  return ties;
+}
+
+Vector values_of(const std::vector<NodeId>& formulas, const Request& request, const Vector& given) {
+  Vector values = given;
+  for (Index j = 0; j < values.size(); ++j) {
+    if (!std::isnan(given[j]) || formulas[j] == kNoNode) continue;
+    const double value = request.model().value_of(formulas[j], request.parameters());
+    if (std::isfinite(value)) values[j] = value;
+  }
+  return values;
+}
+
+}  // namespace
+
+std::string where(std::span<const Axis> axes, const Vector& u) {
+  constexpr int kDigitsOnALine = 8;
+  constexpr int kDigitsInABox = 6;
+  std::string text;
+  Index place = u.size() - std::ssize(axes);
+  for (const Axis& axis : axes) {
+    text += fmt::format("{}{} = {:.{}g}", text.empty() ? "" : ", ", axis.name, u[place++],
+                        axes.size() == 1 ? kDigitsOnALine : kDigitsInABox);
+  }
+  return text;
+}
+
+Request::Request(CommonOptions& options, CommonResult& result)
+    : tolerance(options.tolerance), written_(result.model) {
+  if (!(tolerance >= kTightestTolerance && tolerance <= kLoosestTolerance)) {
+    throw InputError(fmt::format("tol: the tolerance is {}, but must be between {} and {}",
+                                 tolerance, kTightestTolerance, kLoosestTolerance));
+  }
+  const Definition& written = written_.definition();
+  Ties ties = ties_in(options, written);
+  const Vector given = by_index(options.set, written, written.parameters, "set");
+  parameters_ = as_list(given.array().isNaN().select(as_vector(written.defaults), given));
+  guess = by_index(options.guess, written, written.states, "guess");
+  init = by_index(options.init, written, written.states, "init");
+  *this = with_ties(std::move(ties));
+  for (std::size_t k = 0; k < parameters_.size(); ++k) {
+    if (!std::isfinite(parameters_[k]))
+      throw InputError(fmt::format("set: {} is not finite", quote(written.parameters[k])));
+  }
+  result.parameters = parameters_;
+  for (const std::string& warning : written.warnings) warn(result, warning);
+}
+
+Request Request::at(std::vector<double> values) const {
+  Request moved = *this;
+  moved.parameters_ = ties_->resolved(std::move(values));
+  return moved;
+}
+
+Request Request::at(std::span<const Axis> axes, const Vector& u) const {
+  std::vector<double> values = parameters_;
+  Index place = u.size() - std::ssize(axes);
+  for (const Axis& axis : axes) values[axis.index] = u[place++];
+  return at(std::move(values));
+}
+
+Request Request::at(const Axis& axis, double value) const {
+  return at({&axis, 1}, Vector::Constant(1, value));
+}
+
+Request Request::with_ties(Ties ties) const {
+  Request changed = *this;
+  changed.tied_ =
+      ties.empty() ? nullptr : std::make_shared<Definition>(ties.applied_to(written_.definition()));
+  changed.ties_ = std::make_shared<Ties>(std::move(ties));
+  return changed.at(parameters_);
+}
+
+Hints Request::history_hints() const {
+  return {values_of(model().guess, *this, guess), values_of(model().history, *this, init),
+          model().positive};
+}
+
+Hints Request::search_hints() const {
+  Hints hints = history_hints();
+  const Vector jumps = values_of(model().initial, *this, init);
+  hints.init = jumps.array().isNaN().select(hints.init, jumps);
+  return hints;
+}
+
+int Request::state_named(const std::string& name, std::string_view option) const {
+  return index_of(model(), name, model().states, option);
+}
+
+Axis Request::axis(Range& range, CommonResult& result) const {
+  const int index = index_of(model(), range.parameter, model().parameters, "vary");
+  range.parameter = model().parameters[index];
+  if (const int leader = ties_->leaders_of(index).front(); leader != index) {
+    throw InputError(fmt::format("vary: {} is tied to {}; vary that, or set it to a number",
+                                 quote(range.parameter), quote(model().parameters[leader])));
+  }
+  std::vector<NodeId> rates;
+  for (const Located& rate : model().rates) rates.push_back(rate.expression);
+  if (!model().graph.uses(rates, Op::Parameter, index))
+    warn(result, fmt::format("{} is varied, but no equation uses it", quote(range.parameter)));
+  const double width = range.high - range.low;
+  const auto refuse = [&](std::string_view why) {
+    throw InputError(fmt::format("vary: the range {}:{} of {} {}", range.low, range.high,
+                                 quote(range.parameter), why));
+  };
+  if (!std::isfinite(width)) refuse("is not finite");
+  if (width < 0) refuse("is reversed; give the lower end first");
+  if (width == 0) refuse("is empty");
+  if (width < kNarrowestRange * std::abs(range.low)) refuse("is too narrow for double precision");
+  return {index, range.parameter, {range.low, range.high}};
+}
+
+void check_doublings(int doublings) {
+  if (doublings >= 1 && doublings <= kMostDoublings) return;
+  throw InputError(
+      fmt::format("doublings: it is {}, but must be between 1 and {}", doublings, kMostDoublings));
+}
+
+}  // namespace hopfline::detail

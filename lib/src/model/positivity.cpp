@@ -1,0 +1,36 @@
+#include "model/positivity.hpp"
+
+#include <cmath>
+
+#include "numerics/random.hpp"
+
+namespace hopfline::detail {
+
+std::vector<AtZero> behaviour_at_zero(const Field& field) {
+  // Empirical: the samples, and the decades on either side of 1 that they are spread over.
+  constexpr int kSamples = 12;
+  constexpr double kDecades = 4;
+  Random random(0);
+  std::vector<AtZero> result;
+  for (int j = 0; j < field.states(); ++j) {
+    const auto rate = [&](bool always_zero) {
+      Graph folded;
+      const auto value = [&](const GraphNode& leaf, Expr) {
+        const Field::Slot slot = field.slots()[leaf.index];
+        const bool zero = slot.state == j && (always_zero || slot.delay == 0);
+        return folded.constant(zero ? 0 : std::pow(10, random.uniform(-kDecades, kDecades)));
+      };
+      return folded[folded.rewrite(field.graph(), {&field.rate_nodes()[j], 1}, value)[0]].value;
+    };
+    AtZero found{true, true};
+    // A sample at which the rate is not defined tells nothing.
+    for (int k = 0; k < kSamples && (found.invariant || found.barrier); ++k) {
+      found.invariant = found.invariant && !(std::abs(rate(true)) > 0);
+      found.barrier = found.barrier && !(rate(false) < 0);
+    }
+    result.push_back(found);
+  }
+  return result;
+}
+
+}  // namespace hopfline::detail
