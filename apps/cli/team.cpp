@@ -79,10 +79,13 @@ int share_of_cores(int processes) {
 Launch::Launch() {
   const Launcher launcher;
   if (!launcher.perhaps_several() || std::getenv("HOPFLINE_ALONE") != nullptr) return;
-  if (!launcher.mpi_rank)
-    return leave_to_first(launcher.rank, "the launcher offers no MPI (try srun --mpi=pmix)");
-  const MpiModule module = load_module();
-  if (!module.error.empty()) return leave_to_first(launcher.rank, module.error);
+  const MpiModule module =
+      launcher.mpi_rank ? load_module()
+                        : MpiModule{.error = "the launcher offers no MPI (try srun --mpi=pmix)"};
+  if (!module.error.empty()) {
+    leave_to_first(launcher.rank, module.error);
+    return;
+  }
   threads = share_of_cores(module.join(team));
   leave_ = module.leave;
   // Under a foreign launcher, MPI starts each process as a world of its own.

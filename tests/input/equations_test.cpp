@@ -6,7 +6,7 @@
 #include "hopfline/sweep.hpp"
 #include "input/reading.hpp"
 #include "model/claim_set.hpp"
-#include "output/page/sections.hpp"
+#include "output/page/page.hpp"
 
 namespace hopfline::test {
 namespace {

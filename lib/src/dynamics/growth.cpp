@@ -11,7 +11,7 @@ namespace {
 /// uses the three-point Gauss rule on each piece.
 Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach) {
   constexpr std::array kPoints{0.1127016653792583, 0.5, 0.8872983346207417};
-  constexpr std::array kWeights{5.0 / 18, 8.0 / 18, 5.0 / 18};
+  constexpr std::array kGaussWeights{5.0 / 18, 8.0 / 18, 5.0 / 18};
   const Past& past = integrator.past();
   const int lanes = integrator.lanes();
   const int count = lanes - 1;
@@ -31,7 +31,7 @@ Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach
       for (std::size_t g = 0; g < kPoints.size(); ++g) {
         const double theta = skipped + (1 - skipped) * kPoints[g];
         for (int k = 0; k < count; ++k) v[k] = value_at(past.piece(p)[j * lanes + 1 + k], theta);
-        add(unit * kWeights[g] * (1 - skipped) * past.width(p) / reach[j]);
+        add(unit * kGaussWeights[g] * (1 - skipped) * past.width(p) / reach[j]);
       }
     }
   }

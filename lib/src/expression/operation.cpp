@@ -26,7 +26,8 @@ double bessel(Op kind, double order, double x) {
 
 }  // namespace
 
-double apply(Op op, double a, double b) {
+// Inlined into a tape's loop, the special functions would take many minutes to compile.
+[[gnu::noinline]] double apply(Op op, double a, double b) {
   switch (op) {
     case Op::Scale: return product_or_zero(a, b);
     case Op::Power: return std::pow(a, b);

@@ -62,7 +62,7 @@ void Field::bind(Graph& folded, std::span<const NodeId> rates) {
     by_delay.emplace(entry->second, id);
   }
   std::map<NodeId, int> slot_index;
-  for (const auto [delay, id] : by_delay) {
+  for (const auto& [delay, id] : by_delay) {
     slot_index[id] = static_cast<int>(slots_.size());
     slots_.push_back({folded[id].index, delay});
   }

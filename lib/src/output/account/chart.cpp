@@ -76,7 +76,7 @@ Text stable_regions(const ChartResult& result, const Notation& names) {
   return text;
 }
 
-Text words_for(const Curve& curve, std::size_t k) {
+Text kind_of_sample(const Curve& curve, std::size_t k) {
   Text words = about(curve.kind).points;
   if (curve.kind != CurveKind::Hopf) return words;
   const Criticality criticality = criticality_between(curve.samples[k - 1], curve.samples[k]);
@@ -93,7 +93,7 @@ Text boundaries(const ChartResult& result, bool of_orbits) {
     if ((curve.multiple > 0) != of_orbits) continue;
     for (std::size_t k = 1; k < curve.samples.size(); ++k) {
       if (curve.samples[k - 1].unstable > 0 || curve.samples[k].unstable > 0) continue;
-      std::vector<Text>& known = labels[plain(words_for(curve, k))];
+      std::vector<Text>& known = labels[plain(kind_of_sample(curve, k))];
       if (known.empty() || plain(known.back()) != curve.label) known.emplace_back(curve.label);
     }
   }
