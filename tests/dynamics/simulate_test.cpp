@@ -43,14 +43,15 @@ TEST(Stepper, ItsStepItsEstimateAndItsDenseOutputHaveTheirOrders) {
   const detail::Flow flow(detail::Field::with_time(model.definition(), {}), {1}, 1);
   detail::Evaluator equations(flow, 1);
   const auto stepper = detail::dormand_prince(1);
-  const auto exact = [](double t) { return std::exp(std::sin(t)); };
+  const auto exact = [](double time) { return std::exp(std::sin(time)); };
   const auto errors = [&](double h) {
-    detail::Step step{1, 1 + h, 1 + h, {exact(1)}, {exact(1) * std::cos(1)}, {0}, {0}, {0}};
+    const double t = 0.3;  // Near 1 the leading term of the error vanishes.
+    detail::Step step{t, t + h, t + h, {exact(t)}, {exact(t) * std::cos(t)}, {0}, {0}, {0}};
     stepper->take(equations, detail::Past(1, 0), step);
     std::array<detail::Quartic, 1> piece{};
     stepper->interpolate(step, piece);
-    return Eigen::Array3d(step.next[0] - exact(1 + h), step.error[0],
-                          detail::value_at(piece[0], 0.3) - exact(1 + 0.3 * h));
+    return Eigen::Array3d(step.next[0] - exact(t + h), step.error[0],
+                          detail::value_at(piece[0], 0.3) - exact(t + 0.3 * h));
   };
   const Eigen::Array3d orders = (errors(0.05) / errors(0.025)).log() / std::log(2);
   EXPECT_NEAR(orders[0], 6, 0.25);

@@ -119,9 +119,7 @@ TEST(Equations, WhatCannotBeSolvedIsRefusedWithItsCause) {
     EXPECT_TRUE(contains(error_in("param a = 1\n" + text), cause)) << text;
   }
   const Model model = Model::parse("param eps = 1\neps*x' = 1 - x");
-  EXPECT_TRUE(contains(refusal([&] {
-                         roots(model, {{.set = {{"eps", 0}}}});
-                       }),
+  EXPECT_TRUE(contains(warnings_of(roots(model, {{.set = {{"eps", 0}}}})),
                        "the coefficient of its highest derivative is zero"));
 }
 

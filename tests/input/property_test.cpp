@@ -89,7 +89,7 @@ TEST(Property, APrintedExpressionReadsBackWithItsValue) {
 /// What a model means: its names, and its right-hand sides at one past.
 auto meaning_of(const Model& model) {
   return std::tuple(model.states(), model.parameters(),
-                    rates_of(model, [](int j, double delay) { return 1 + j / 7.0 + delay; }));
+                    rates_of(model, [](int j, double delay) { return 1.3 + j / 7.0 + delay; }));
 }
 
 TEST(Property, DamageIsReportedOnItsLineUnlessItIsInAComment) {
@@ -107,7 +107,9 @@ TEST(Property, DamageIsReportedOnItsLineUnlessItIsInAComment) {
       const std::string text = before + damage + whole.substr(place);
       if (line.find('#') != std::string::npos) {
         ASSERT_EQ(meaning_of(Model::parse(text, file)), meaning_of(model)) << text;
-      } else if (!line.starts_with('@') && !line.starts_with("aux")) {  // These hold free text.
+      } else if (!line.starts_with('@') && !line.starts_with("aux") && !line.starts_with('d')) {
+        // Those hold free text, and any word with a d at its start is XPPAUT's done.
+
         const auto number = 1 + std::count(before.begin(), before.end(), '\n');
         ASSERT_TRUE(contains(error_in(text, file), fmt::format("{}:{}:", file, number))) << text;
         ++refused;

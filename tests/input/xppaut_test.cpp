@@ -163,7 +163,7 @@ TEST(Xppaut, WarnsWhereItsRulesSurpriseOrAreNotFollowed) {
              {"x'=x^2^3", "(a^b)^c"},
              {"x'=1\nx(0)=cos(t)", "starts at 1"},
              {"a=b\nb=x\nx'=a", "before its definition"},
-             {"z=x\nx'=delay(z,1)", "cannot delay a fixed"},
+             {"z=x\nx'=delay(z,1)\n@ delay=1", "cannot delay a fixed"},
              {"x'=1\n# off \\\ny'=1", "next line is part of it"},
              {"par a\nx'=a", "has no value"},
              {"x'=delay(x,1)", "without @ delay"},

@@ -23,6 +23,7 @@ class DelayMinimiser {
     std::ranges::copy_if(axes, std::back_inserter(axes_), [&](const Axis& axis) {
       return model_.graph.uses({&delay.expression, 1}, Op::Parameter, axis.index);
     });
+    for (const Axis& axis : axes) parameters_[axis.index] = axis.range.low;
   }
 
   std::optional<BadDelay> run() {

@@ -140,7 +140,9 @@ std::string describe(const Fault& fault, const Definition& model) {
                     model);
   }
   return fmt::format(
-      "it is uncertain whether and when the true solution breaks down, as amplified errors of " "integration may decide that: with a tolerance of {:.2g} it {} t = {:.3g}, while in this run {}",
+      "it is uncertain whether and when the true solution breaks down, as amplified errors of "
+      "integration may decide that: with a tolerance of {:.2g} it {} t = {:.3g}, while in this run "
+      "{}",
       rerun.tolerance, rerun.kind == Fault::Kind::None ? "goes on past" : "breaks down near",
       rerun.time, cause_of(fault, fmt::format("{:.3g}", fault.time), model));
 }

@@ -129,8 +129,8 @@ class Averaging {
     while (integrator_.time() < until) {
       std::string trouble;
       if (const Fault fault = integrator_.step(until)) {
-        trouble =
-            describe(with_rerun(fault, integrator_, history_, observer_.cancelled), result_.model.definition());
+        trouble = describe(with_rerun(fault, integrator_, history_, observer_.cancelled),
+                           result_.model.definition());
         if (fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
           trouble += "; or the last exponent asked for is too far below the first";
         broke_down_ = true;

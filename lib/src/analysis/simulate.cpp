@@ -138,8 +138,9 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
       for (int j = 0; j < std::min(flow.states(), 6); ++j)
         place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", model.states()[j],
                              integrator.state(j));
-      give_up(result,
-              describe(with_rerun(fault, integrator, history, observer.cancelled), definition) + place);
+      give_up(
+          result,
+          describe(with_rerun(fault, integrator, history, observer.cancelled), definition) + place);
     } else if (stopped) {
       give_up(result, fmt::format("cancelled at t = {:.8g}", integrator.time()));
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "equilibria/characteristic.hpp"
 #include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
 #include "model/positivity.hpp"
@@ -73,8 +74,16 @@ Extinctions extinctions_at(const Field& field, const Vector& x, const Hints& hin
   return {all < x.size() ? all : alone, all};
 }
 
+/// det Δ(0) < 0, so a real root is positive whatever the delays.
+bool is_saddle(const Field& field, const Vector& x, const Vector& size) {
+  Lu<Complex> lu;
+  return characteristic_at(field, {x, {}, state_scale(x, size), 1}).factor(0, lu) &&
+         std::cos(lu.log_determinant().imag()) < 0;
+}
+
 /// Lower is better.
-auto rank(const Vector& x, const Hints& hints, const Vector& size, Extinctions extinct) {
+auto rank(const Field& field, const Vector& x, const Hints& hints, const Vector& size,
+          Extinctions extinct) {
   const auto distance = [&](const Vector& target) {
     const Vector filled = given_or(target, x);
     return std::round((x - filled).cwiseQuotient(state_scale(filled, size)).norm() /
@@ -83,7 +92,7 @@ auto rank(const Vector& x, const Hints& hints, const Vector& size, Extinctions e
   const Vector nonzero = (x.array() == 0).select(size, x);
   const double from_size = nonzero.cwiseAbs().cwiseQuotient(size).array().log().abs().sum();
   return std::tuple(distance(hints.guess), extinct.certain, distance(hints.init), extinct.possible,
-                    (x.array() < 0).count(), from_size);
+                    (x.array() < 0).count(), nonzero != x && is_saddle(field, x, size), from_size);
 }
 
 Vector sizes_for(const Field& field, const Hints& hints) {
@@ -230,7 +239,7 @@ std::optional<EquilibriumChoice> choose_equilibrium(const Field& field, const Hi
   if (found.size() > 1) {
     const std::vector<AtZero> at_zero = behaviour_at_zero(field);
     std::ranges::stable_sort(found, {}, [&](const Vector& x) {
-      return rank(x, hints, size, extinctions_at(field, x, hints, size, at_zero));
+      return rank(field, x, hints, size, extinctions_at(field, x, hints, size, at_zero));
     });
   }
   return EquilibriumChoice{found.front(), {found.begin() + 1, found.end()}};

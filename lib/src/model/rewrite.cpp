@@ -9,7 +9,8 @@ Definition substituted(Definition model, const Substitution& rule) {
   for (auto* list : {&model.rates, &model.delays, &model.auxiliary_delays}) {
     for (Located& formula : *list) formulas.push_back(&formula.expression);
   }
-  for (auto* list : {&model.guess, &model.history, &model.initial, &model.auxiliary_formulas, &model.leading_coefficients}) {
+  for (auto* list : {&model.guess, &model.history, &model.initial, &model.auxiliary_formulas,
+                     &model.leading_coefficients}) {
     for (NodeId& formula : *list) formulas.push_back(&formula);
   }
   std::erase_if(formulas, [](const NodeId* formula) { return *formula == kNoNode; });
