@@ -61,6 +61,9 @@ void add_trace(CLI::App& program, Commands& commands) {
       ->required();
   command.app->add_flag_callback(
       "--no-orbits", [options] { options->orbits = false; }, "Trace equilibria only");
+  command.app->add_flag_callback(
+      "--no-simulation", [options] { options->simulation = false; },
+      "Trace only what is connected to the starting equilibrium within the range");
   command.app
       ->add_option("--doublings", options->doublings,
                    "Locate doublings on period multiples up to 2^(N-1)")

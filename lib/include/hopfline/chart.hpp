@@ -12,6 +12,10 @@ struct ChartOptions : CommonOptions {
   /// on period multiples up to 2^(doublings - 1).
   int doublings = 2;
   int threads = 0;  ///< 0 for all the cores. The result does not depend on it.
+  /// With `orbits`, also the curves of orbits that are born unstable.
+  bool all = false;
+  /// An inequality between parameters, such as "b > a". Only that part of the box is charted.
+  std::string where = {};
 };
 
 /// The values of the two varied parameters.

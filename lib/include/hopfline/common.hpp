@@ -42,6 +42,12 @@ struct Observer {
   std::function<bool()> cancelled;
 };
 
+/// What a solution settles on.
+enum class Regime { Equilibrium, Periodic, Quasiperiodic, Chaotic, Unbounded, Undecided };
+
+/// The name that the JSON uses.
+std::string_view name_of(Regime regime);
+
 /// The equilibrium that an analysis worked from.
 struct StartingEquilibrium {
   std::vector<double> state;  ///< Empty if none was found.

@@ -7,8 +7,6 @@
 
 namespace hopfline {
 
-enum class Regime { Equilibrium, Periodic, Quasiperiodic, Chaotic, Unbounded, Undecided };
-
 /// Where a cell's solution starts.
 enum class Carry {
   None,  ///< From the model's history.
@@ -16,8 +14,7 @@ enum class Carry {
   Down,  ///< The same from the next higher value.
 };
 
-/// The names that the JSON uses.
-std::string_view name_of(Regime regime);
+/// The name that the JSON uses.
 std::string_view name_of(Carry carry);
 
 /// Evenly spaced values of a parameter, both ends included.

@@ -127,6 +127,22 @@ void cascade_fields(const Entry& e, Cascade& cascade, const std::vector<SpecialP
     null_unless(cascade.accumulation.has_value(), error_estimate));
 }
 
+void attractor_fields(const Entry& e, AttractorStretch& stretch) {
+  std::vector<AttractorSample>& samples = stretch.samples;
+  e("from", stretch.from, finite);
+  e("to", stretch.to, finite);
+  e["to"].require(stretch.from <= stretch.to, "is below 'from'");
+  e("regime", stretch.regime);
+  e("note", stretch.note);
+  const Entry table = e["samples"];
+  if (e.reading()) samples.resize(table["regime"].size());
+  table["parameters"](e.document().varied[0], samples, column(&AttractorSample::parameter, finite));
+  table("regime", samples, column(&AttractorSample::regime));
+  table("lyapunov", samples, column(&AttractorSample::lyapunov));
+  table("lyapunov_error", samples, column(&AttractorSample::lyapunov_error));
+  table("maxima", samples, columns(e.document().states, &AttractorSample::maxima));
+}
+
 void left_or_right(const Entry& e, int& side) {
   if (e.is_null(side == 0)) return;
   if (!e.reading()) return e.write(side > 0 ? "left" : "right");
@@ -208,12 +224,20 @@ void fields(const Entry& e, TraceResult& result) {
   options("doublings", result.options.doublings);
   options("all", result.options.all);
   options.added("from_simulation", result.options.from_simulation);
+  if (e.reading()) result.options.simulation = false;  // As in results from before the option.
+  options.added("simulation", result.options.simulation);
   start_fields(e, result.equilibrium);
   e("points", result.points, distinct_points);
   e("branches", result.branches, each(branch_fields));
   e("cascades", result.cascades, each([&](const Entry& item, Cascade& cascade) {
       cascade_fields(item, cascade, result.points);
     }));
+  e.added("attractors", result.attractors, each(attractor_fields));
+  if (SimulationSearch* search = e.part("search", result.search)) {
+    e["search"]("values", search->values);
+    e["search"]("runs", search->runs);
+    e["search"]("widest_gap", search->widest_gap, finite);
+  }
 }
 
 CsvFiles csv_files(const TraceResult& result, Json& json) {
