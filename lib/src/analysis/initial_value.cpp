@@ -9,6 +9,7 @@
 #include "analysis/equilibrium.hpp"
 #include "equilibria/units.hpp"
 #include "hopfline/error.hpp"
+#include "model/positivity.hpp"
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
@@ -35,6 +36,9 @@ std::string cause_of(const Fault& fault, const std::string& time, const Definiti
           "the steps at t = {} are so short that one delay of them would not fit in 800 MB; "
           "the problem may be stiff",
           time);
+    case Fault::Kind::Underflow:
+      return fmt::format("{} has fallen below the smallest number, and by t = {} that matters",
+                         state, time);
     default:
       return fmt::format(
           "the steps shrink to nothing at t = {}: the equation for {} is singular there, very "
@@ -116,6 +120,42 @@ InitialValueProblem initial_value_problem(const Request& request, CommonResult& 
   result.equilibrium = problem.equilibrium;
   pass_on(problem.notes, result);
   return problem;
+}
+
+bool take_logarithms(InitialValueProblem& problem, const Request& request, const Fault& fault) {
+  if (fault.kind != Fault::Kind::Underflow || problem.rewritten) return false;
+  std::vector<bool> states = populations_of(problem.flow.field);
+  std::vector<double> size = problem.flow.size;
+  std::vector<double> start = problem.history.start;
+  for (std::size_t j = 0; j < states.size(); ++j) {
+    states[j] = states[j] && start[j] > 0;
+    if (states[j]) size[j] = 1;
+    if (states[j]) start[j] = std::log(start[j]);
+  }
+  problem.rewritten = in_logarithms(request.model(), states);
+  const Field field = Field::with_time(*problem.rewritten, request.parameters());
+  const auto function = [field, plain = problem.history](double time, std::span<double> values) {
+    if (plain.function) plain.function(time, values);
+    for (Index j = 0; j < field.states(); ++j)
+      values[j] = field.as_solved(j, plain.function ? values[j] : plain.past.at(time, j));
+  };
+  problem.flow = Flow(field, size, problem.flow.rate);
+  problem.history = fit_history(problem.flow, function, request.tolerance, start);
+  return true;
+}
+
+std::optional<Attractor> settle(InitialValueProblem problem, const Request& request,
+                                const Axis& axis, const Coordinates& coordinates,
+                                const AttractorSearch& search) {
+  std::optional<Attractor> found;
+  do {
+    const Definition& model = problem.rewritten ? *problem.rewritten : request.model();
+    const Equations equations{coordinates, coordinates.with_logarithms(model.logarithmic),
+                              request.parameters()[axis.index], axis.range.width()};
+    found = find_attractor(problem.flow, problem.history, equations, search);
+  } while (found && take_logarithms(problem, request, found->fault));
+  if (found && found->fault) found->cell.note = describe(found->fault, request.model());
+  return found;
 }
 
 void check_positive(const std::optional<double>& value, std::string_view option) {

@@ -64,7 +64,8 @@ class Averaging {
                     result.options.count),
         growth_(integrator_) {}
 
-  void run() {
+  /// Returns the fault that ended it, if any.
+  Fault run() {
     const LyapunovOptions& options = result_.options;
     const Flow& flow = integrator_.flow();
     if (options.time) {
@@ -81,6 +82,7 @@ class Averaging {
       give_up(result_, "the time is too short for an estimate");
     record_convergence();
     result_.dimension = kaplan_yorke(result_);
+    return fault_;
   }
 
  private:
@@ -128,10 +130,11 @@ class Averaging {
     integrator_.horizon = until;
     while (integrator_.time() < until) {
       std::string trouble;
-      if (const Fault fault = integrator_.step(until)) {
-        trouble = describe(with_rerun(fault, integrator_, history_, observer_.cancelled),
+      fault_ = integrator_.step(until);
+      if (fault_) {
+        trouble = describe(with_rerun(fault_, integrator_, history_, observer_.cancelled),
                            result_.model.definition());
-        if (fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
+        if (fault_.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
           trouble += "; or the last exponent asked for is too far below the first";
         broke_down_ = true;
       } else if (integrator_.has_jumped()) {
@@ -206,6 +209,7 @@ class Averaging {
   Growth growth_;
   std::vector<int> order_;          ///< The tangents, by falling exponent.
   std::vector<double> systematic_;  ///< The part of each error that a longer run does not reduce.
+  Fault fault_;
   bool broke_down_ = false;
 };
 
@@ -219,9 +223,11 @@ LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
   check_positive(options.accuracy, "accuracy");
   if (options.time && options.accuracy) throw InputError("give either time or accuracy, not both");
   const Field autonomous(request.model(), result.parameters);
-  const InitialValueProblem problem = initial_value_problem(request, result);
+  InitialValueProblem problem = initial_value_problem(request, result);
   check_count(options.count, problem.flow);
-  Averaging(problem, result, observer).run();
+  const LyapunovResult blank = result;
+  while (take_logarithms(problem, request, Averaging(problem, result, observer).run()))
+    result = blank;
   return result;
 }
 

@@ -25,9 +25,10 @@ constexpr double kDefaultTime = 60;  // time scales
 /// Writes the solution into the result, from the dense output of each step.
 class Output {
  public:
-  Output(SimulateResult& result, const Auxiliaries& auxiliaries, double end,
+  Output(SimulateResult& result, const Field& field, const Auxiliaries& auxiliaries, double end,
          std::optional<double> spacing)
       : result_(result),
+        field_(field),
         auxiliaries_(auxiliaries),
         end_(end),
         spacing_(spacing),
@@ -75,7 +76,8 @@ class Output {
 
   void add_row(const Past& past, double time, std::span<const double> state) {
     result_.time.push_back(time);
-    for (std::size_t j = 0; j < state.size(); ++j) result_.state[j].push_back(state[j]);
+    for (std::size_t j = 0; j < state.size(); ++j)
+      result_.state[j].push_back(field_.as_written(j, state[j]));
     if (auxiliaries_.size() == 0) return;
     const Vector values = auxiliaries_.at(past, time, state);
     for (Index k = 0; k < values.size(); ++k) result_.auxiliary[k].values.push_back(values[k]);
@@ -89,6 +91,7 @@ class Output {
   }
 
   SimulateResult& result_;
+  const Field& field_;
   const Auxiliaries& auxiliaries_;
   double end_;
   std::optional<double> spacing_;
@@ -97,17 +100,13 @@ class Output {
   long stride_ = 1;
 };
 
-}  // namespace
-
-SimulateResult simulate(const Model& model, const SimulateOptions& options,
-                        const Observer& observer) {
-  SimulateResult result{{.model = model}, options};
-  const Request request(result.options, result);
-  const Definition& definition = request.model();
-  check_positive(options.time, "time");
-  check_positive(options.dt, "dt");
-  check_delays(request, definition.auxiliary_delays, {});
-  const auto [flow, history, equilibrium, notes] = initial_value_problem(request, result);
+/// Fills in the solution, and returns the fault that ended it, if any.
+Fault integrate(const InitialValueProblem& problem, const Request& request,
+                const Observer& observer, SimulateResult& result) {
+  const SimulateOptions& options = result.options;
+  const Definition& definition = problem.rewritten ? *problem.rewritten : request.model();
+  const Flow& flow = problem.flow;
+  const History& history = problem.history;
   const Auxiliaries auxiliaries(definition, result.parameters, history.function);
   const double end = options.time.value_or(
       definition.total_time.value_or(rounded_down(kDefaultTime * flow.time_scale())));
@@ -122,11 +121,12 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
   Integrator integrator(flow, history, options.tolerance);
   integrator.horizon = end;
   integrator.keep = std::max(flow.memory, auxiliaries.memory());
-  Output output(result, auxiliaries, end, spacing);
+  Output output(result, flow.field, auxiliaries, end, spacing);
   RangeFinder finder(integrator, auxiliaries, end);
   output.add_present(integrator);
+  Fault fault;
   for (bool stopped = false; !stopped && integrator.time() < end;) {
-    const Fault fault = integrator.step(end);
+    fault = integrator.step(end);
     if (integrator.steps() > result.steps) {
       output.add_step(integrator);
       finder.follow();
@@ -136,8 +136,8 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
     if (fault) {
       std::string place;
       for (int j = 0; j < std::min(flow.states(), 6); ++j)
-        place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", model.states()[j],
-                             integrator.state(j));
+        place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", definition.states[j],
+                             flow.field.as_written(j, integrator.state(j)));
       give_up(
           result,
           describe(with_rerun(fault, integrator, history, observer.cancelled), definition) + place);
@@ -148,14 +148,30 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
   output.add_present(integrator);
   if (result.steps > 0) {
     const Ranges ranges = finder.ranges();
-    result.minimum = as_list(ranges.least);
-    result.maximum = as_list(ranges.greatest);
+    result.minimum = as_list(flow.field.as_written(ranges.least));
+    result.maximum = as_list(flow.field.as_written(ranges.greatest));
     result.range_since = ranges.since;
   }
   if (output.stride() > 1) {
     warn(result,
          fmt::format("the output holds one step in {}; --dt sets its spacing", output.stride()));
   }
+  return fault;
+}
+
+}  // namespace
+
+SimulateResult simulate(const Model& model, const SimulateOptions& options,
+                        const Observer& observer) {
+  SimulateResult blank{{.model = model}, options};
+  const Request request(blank.options, blank);
+  check_positive(options.time, "time");
+  check_positive(options.dt, "dt");
+  check_delays(request, request.model().auxiliary_delays, {});
+  InitialValueProblem problem = initial_value_problem(request, blank);
+  SimulateResult result = blank;
+  while (take_logarithms(problem, request, integrate(problem, request, observer, result)))
+    result = blank;
   return result;
 }
 

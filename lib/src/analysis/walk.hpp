@@ -43,7 +43,7 @@ class Walk {
   /// The box is that of the axes.
   EndRecord run(Problem& problem, Node start, FollowSettings settings);
   /// Gives up on the branch at u, saying why.
-  EndRecord fail(const Vector& u, std::string_view why);
+  virtual EndRecord fail(const Vector& u, std::string_view why);
 
   /// Whether to ask for a shorter step before looking at this one.
   virtual bool wants_shorter(const Segment& /*segment*/) { return false; }

@@ -42,24 +42,30 @@ bool approaches(double before, double after, double span, double decay, bool las
 
 class Classifier {
  public:
-  Classifier(const Flow& flow, const History& history, const Equations& equations, int observed,
-             double tolerance)
+  Classifier(const Flow& flow, const History& history, const Equations& equations,
+             const AttractorSearch& search)
       : flow_(flow),
         history_(history),
         equations_(equations),
-        observed_(observed),
-        integrator_(flow, history, tolerance, 1),
+        search_(search),
+        observed_(search.observed),
+        integrator_(flow, history, search.tolerance, 1),
         growth_(integrator_),
-        stretch_(integrator_, 1, observed, observed) {
+        stretch_(integrator_, 1, observed_, observed_),
+        most_steps_(static_cast<long>(
+            std::min<double>(kMostSteps, search.most_work / integrator_.step_cost()))) {
     integrator_.keep = 1.5 * flow.memory;
     integrator_.bound = kUnbounded;
   }
 
-  std::optional<Attractor> run(const std::function<bool()>& cancelled) {
+  std::optional<Attractor> run() {
+    const auto& cancelled = search_.cancelled;
     double until = kFirstStretch * flow_.time_scale();
     for (bool first = true;; first = false, until *= 2) {
-      if (!advance(until, cancelled)) return {};
+      if (!advance(until)) return {};
       if (result_.fault) break;
+      result_.known = is_known();
+      if (result_.known) break;
       if (first && !last_) continue;
       doubt_.clear();
       if (at_equilibrium() || on_cycle() || in_chaos() || on_torus()) break;
@@ -75,29 +81,52 @@ class Classifier {
       if (fault.kind == Fault::Kind::Unbounded &&
           (fault.rerun->agrees || fault.rerun->kind == fault.kind))
         result_.cell.regime = Regime::Unbounded;
-    } else {
+    } else if (&equations_.varied == &equations_.coordinates.plain()) {
       result_.end = integrator_.past().tail(integrator_.time() - integrator_.keep, 2);
     }
+    for (int j = 0; j < std::ssize(peaks_); ++j) {
+      const std::vector<double>& all = peaks_[j].values;
+      result_.maxima.push_back(
+          as_written(j, {all.end() - std::min(all.size(), search_.maxima_of_each), all.end()}));
+    }
+    result_.work = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
     result_.cell.computed = true;
     return std::move(result_);
   }
 
  private:
   /// Runs the next stretch. False if cancelled.
-  bool advance(double until, const std::function<bool()>& cancelled) {
+  bool advance(double until) {
     earlier_swing_ = stretch_.whole.swing(liveliest());
     stretch_ = Stretch(integrator_, until, liveliest(), observed_);
     integrator_.horizon = until;
-    while (integrator_.time() < until && integrator_.steps() < kMostSteps) {
+    peaks_.clear();
+    for (int j = 0; search_.maxima_of_each > 0 && j < flow_.states(); ++j) peaks_.emplace_back(j);
+    while (integrator_.time() < until && integrator_.steps() < most_steps_) {
       result_.fault = integrator_.step(until);
       if (result_.fault) return true;
       tangent_lost_ = !growth_.follow(integrator_) || tangent_lost_;
       stretch_.follow(integrator_);
-      if (integrator_.steps() % kStepsBetweenPolls == 0 && cancelled()) return false;
+      for (PeakFinder& peaks : peaks_) peaks.follow(integrator_);
+      if (integrator_.steps() % kStepsBetweenPolls == 0 && search_.cancelled()) return false;
     }
-    last_ = 2 * integrator_.steps() > kMostSteps || length() > kMostInStretch ||
+    last_ = 2 * integrator_.steps() > most_steps_ || length() > kMostInStretch ||
             until > kLongestRun * flow_.time_scale();
-    return !cancelled();
+    return !search_.cancelled();
+  }
+
+  bool is_known() const {
+    const auto fits = [&](const Extent& extent) {
+      return !extent.least.empty() &&
+             search_.is_known(flow_.field.as_written(as_vector(extent.least)),
+                              flow_.field.as_written(as_vector(extent.greatest)));
+    };
+    return search_.is_known && fits(stretch_.quarters[2]) && fits(stretch_.quarters[3]);
+  }
+
+  std::vector<double> as_written(int state, std::vector<double> values) const {
+    for (double& value : values) value = flow_.field.as_written(state, value);
+    return values;
   }
 
   /// The observed state, unless another swings far more.
@@ -142,7 +171,7 @@ class Classifier {
     cell.regime = regime;
     cell.lyapunov = largest.value;
     cell.lyapunov_error = largest.error;
-    cell.maxima = std::move(maxima);
+    cell.maxima = as_written(observed_, std::move(maxima));
     return true;
   }
 
@@ -168,7 +197,7 @@ class Classifier {
     Vector middle(size.size());
     for (Index j = 0; j < size.size(); ++j) middle[j] = (late.least[j] + late.greatest[j]) / 2;
     if (distance(late, middle) > kNearLimit) return false;
-    const auto x = solve_steady(equations_.fixed, middle, size);
+    const auto x = solve_steady(flow_.field, middle, size);
     if (!x) return false;
     const double before = distance(early, *x);
     const double after = distance(late, *x);
@@ -177,7 +206,7 @@ class Classifier {
 
     const Equilibrium equilibrium{*x, {}, size.cwiseMax(x->cwiseAbs()), flow_.rate};
     const RightmostRoots roots =
-        find_roots(characteristic_at(equations_.fixed, equilibrium).reduced(), {});
+        find_roots(characteristic_at(flow_.field, equilibrium).reduced(), {});
     if (!roots.problem.empty() || roots.roots.empty()) return false;
     const Root& root = roots.roots.front();
     if (roots.spectrum().unstable() > 0) {
@@ -185,8 +214,9 @@ class Classifier {
       return false;
     }
     const double span = (stretch_.to - stretch_.from) / 2;
-    return (arrived || approaches(before, after, span, root.value.real(), last_)) &&
-           conclude(Regime::Equilibrium, {root.value.real(), root.error}, {(*x)[observed_]});
+    if (!arrived && !approaches(before, after, span, root.value.real(), last_)) return false;
+    result_.equilibrium = flow_.field.as_written(*x);
+    return conclude(Regime::Equilibrium, {root.value.real(), root.error}, {(*x)[observed_]});
   }
 
   bool on_cycle() {
@@ -194,7 +224,7 @@ class Classifier {
     const SectionMetric metric(stretch_, flow_);
     // Of the place of a maximum, which comes from the slope of the dense output.
     const double noise = std::clamp(30 * std::pow(integrator_.tolerance(), 0.8), 1e-6, 3e-3);
-    const bool newton = (flow_.states() <= kMostStatesForNewton || equations_.orbit_wanted) &&
+    const bool newton = (flow_.states() <= kMostStatesForNewton || search_.orbit_wanted) &&
                         !integrator_.has_jumped();
     double shorter_gap = 1;
     for (const auto [crossings, gap, closing] : recurrences(points, metric)) {
@@ -280,6 +310,7 @@ class Classifier {
 
   void leave_undecided() {
     conclude(Regime::Undecided, exponent(), stretch_.observed.values);
+    result_.held = !doubt_.empty();
     if (integrator_.has_jumped()) {
       doubt_ = "it does not repeat, and the equations jump, so its exponent cannot be computed";
     }
@@ -292,12 +323,15 @@ class Classifier {
   const Flow& flow_;
   const History& history_;
   const Equations& equations_;
+  const AttractorSearch& search_;
   int observed_;
   Integrator integrator_;
   Growth growth_;
   Stretch stretch_;
-  double earlier_swing_ = 0;  ///< Of the lead state, in the stretch before.
-  bool last_ = false;         ///< No further stretch is allowed.
+  long most_steps_;
+  std::vector<PeakFinder> peaks_;  ///< Of every state in this stretch, if they are wanted.
+  double earlier_swing_ = 0;       ///< Of the lead state, in the stretch before.
+  bool last_ = false;              ///< No further stretch is allowed.
   bool tangent_lost_ = false;
   std::string doubt_;
   Attractor result_;
@@ -306,9 +340,8 @@ class Classifier {
 }  // namespace
 
 std::optional<Attractor> find_attractor(const Flow& flow, const History& history,
-                                        const Equations& equations, int observed, double tolerance,
-                                        const std::function<bool()>& cancelled) {
-  return Classifier(flow, history, equations, observed, tolerance).run(cancelled);
+                                        const Equations& equations, const AttractorSearch& search) {
+  return Classifier(flow, history, equations, search).run();
 }
 
 }  // namespace hopfline::detail

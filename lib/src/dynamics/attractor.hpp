@@ -4,33 +4,48 @@
 #include <optional>
 #include <string>
 
-#include "dynamics/integrator.hpp"
+#include "dynamics/stretch.hpp"
 #include "hopfline/sweep.hpp"
-#include "orbits/switching.hpp"
+#include "orbits/crash.hpp"
 
 namespace hopfline::detail {
 
-/// A model at one set of parameter values, as Newton's method needs it.
+/// A flow's equations, as collocation needs them.
 struct Equations {
-  const Field& fixed;         ///< Without a free parameter.
-  const Field& varied;        ///< With one,
-  double parameter;           ///< which has this value,
-  double parameter_size;      ///< and this range.
-  bool orbit_wanted = false;  ///< Even where the model is so large that collocation is slow.
+  const Coordinates& coordinates;
+  const Field& varied;    ///< In the flow's variables, with one free parameter,
+  double parameter;       ///< which has this value,
+  double parameter_size;  ///< and this range.
 };
 
-/// What a solution settles on.
+struct AttractorSearch {
+  int observed;  ///< The state whose maxima are wanted.
+  double tolerance;
+  std::function<bool()> cancelled;
+  bool orbit_wanted = false;     ///< Even where the model is so large that collocation is slow.
+  double most_work = kInfinity;  ///< See Integrator::step_cost.
+  /// May be empty. Whether a stable orbit with these extremes is known, so that the run can end.
+  std::function<bool(const Vector& least, const Vector& greatest)> is_known;
+  std::size_t maxima_of_each = 0;  ///< How many of the last maxima to keep, of every state.
+};
+
+/// What a solution settles on, in the user's variables.
 struct Attractor {
   SweepCell cell;  ///< Without its parameters.
   Fault fault;
-  std::optional<Past> end;     ///< The last delay and a half of the solution, unless it broke down.
+  /// The last delay and a half of the solution, unless it broke down or is in logarithms.
+  std::optional<Past> end;
+  std::optional<Vector> equilibrium;
   std::optional<Orbit> orbit;  ///< If it is periodic, and collocation confirms that.
+  bool known = false;          ///< The caller has recognised it; nothing else is then set.
+  bool held = false;           ///< It stays on an unstable solution, as a symmetry can make it.
+  std::vector<std::vector<double>> maxima;  ///< By state.
+  double work = 0;
 };
 
 /// Follows a solution over stretches of doubling length until the evidence for one regime is
-/// clear, or the work allowed is done. Nothing if `cancelled` returns true.
+/// clear, or the work allowed is done. Nothing if it is cancelled.
 std::optional<Attractor> find_attractor(const Flow& flow, const History& history,
-                                        const Equations& equations, int observed, double tolerance,
-                                        const std::function<bool()>& cancelled);
+                                        const Equations& equations, const AttractorSearch& search);
 
 }  // namespace hopfline::detail

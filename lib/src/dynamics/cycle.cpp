@@ -46,14 +46,9 @@ Orbit guess_from(const Integrator& integrator, double period, const Vector& scal
 /// One period of the simulation that starts on the orbit.
 std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int lead, int observed) {
   const Collocation& scheme = orbit.setting.collocation;
-  const Profile profile = scheme.profile(orbit.node.u);
   const double period = scheme.period(orbit.node.u);
-  const auto on_orbit = [&](double time, std::span<double> values) {
-    const Matrix scaled = profile.at(Vector::Constant(1, time / period));
-    for (Index j = 0; j < scheme.states(); ++j) values[j] = scaled(0, j) * scheme.scale()[j];
-  };
-  History history = fit_history(like.flow(), on_orbit, std::max(like.tolerance(), 1e-6));
-  history.kinks.clear();
+  History history = history_on(orbit, like.flow(), std::max(like.tolerance(), 1e-6));
+
   Integrator integrator(like.flow(), history, like.tolerance());
   // Two periods: the first shows the peak finders how low the states go.
   Stretch lap(integrator, 2 * period, lead, observed);
@@ -73,6 +68,22 @@ std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int le
 
 }  // namespace
 
+History history_on(const Orbit& orbit, const Flow& flow, double tolerance) {
+  const Collocation& scheme = orbit.setting.collocation;
+  const Profile profile = scheme.profile(orbit.node.u);
+  const auto on_orbit = [&](double time, std::span<double> values) {
+    const Matrix scaled = profile.at(Vector::Constant(1, time / scheme.period(orbit.node.u)));
+    for (Index j = 0; j < scheme.states(); ++j) {
+      values[j] = scaled(0, j) * scheme.scale()[j];
+      if (!flow.field.is_logarithm(j)) values[j] = scheme.field().as_written(j, values[j]);
+    }
+  };
+  History history = fit_history(flow, on_orbit, tolerance);
+  history.kinks.clear();
+  history.function = nullptr;
+  return history;
+}
+
 std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stretch& like,
                                 int observed, const Equations& equations) {
   const Flow& flow = integrator.flow();
@@ -85,7 +96,9 @@ std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stre
   for (int j = 0; j < flow.states(); ++j)
     scale[j] = std::max(like.whole.swing(j) / 2, 0.01 * relative * flow.size[j]);
 
-  const auto orbit = corrected_in_place(guess_from(integrator, period, scale, equations));
+  const Orbit guess = guess_from(integrator, period, scale, equations);
+  const auto orbit =
+      corrected_in_place(with_crashes_in_logarithms(guess, equations.coordinates).value_or(guess));
   if (!orbit || !orbit->node.spectrum.resolved) return {};
   auto lap = lap_of(*orbit, integrator, like.lead, observed);
   // Near a Hopf point the iteration may fall onto the equilibrium.

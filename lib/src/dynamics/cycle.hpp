@@ -15,6 +15,9 @@ struct Cycle {
   Stretch lap;   ///< One period of it.
 };
 
+/// The history that runs along an orbit. The flow has no logarithm that the orbit lacks.
+History history_on(const Orbit& orbit, const Flow& flow, double tolerance);
+
 /// Takes the next `period` of the solution as a guess for collocation. `like` tells the states to
 /// watch and their swings.
 std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stretch& like,

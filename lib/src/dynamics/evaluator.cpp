@@ -94,6 +94,16 @@ void Evaluator::measure_terms(std::span<double> sizes) {
   jumped_ = sides_ != signs_of(jumps_);
 }
 
+Vector Evaluator::own_growth() const {
+  const Field& field = flow_->field;
+  Vector sum = Vector::Zero(field.states());
+  for (Index e = 0; e < std::ssize(field.entries()); ++e) {
+    const auto [row, slot] = field.entries()[e];
+    if (field.slots()[slot].state == row) sum[row] += jacobian_[field.states() + e];
+  }
+  return sum;
+}
+
 double Evaluator::next_switch(double from, double to) {
   constexpr int kSamples = 8;
   const auto signs_at = [&](double time) {

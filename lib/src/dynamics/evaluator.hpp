@@ -21,6 +21,8 @@ class Evaluator {
 
   /// Σ |∂f_j/∂x · x| at the last evaluation: the size of the terms that make up each rate.
   void measure_terms(std::span<double> sizes);
+  /// Σ ∂f_j/∂x_j over the delays, at the last `measure_terms`: how a rare population grows.
+  Vector own_growth() const;
   /// Whether a function in `Flow::jumps` has changed sign between the calls of `measure_terms`.
   bool has_jumped() const { return jumped_; }
   /// The first time in (from, to] at which a function in `Flow::timers` changes sign, or infinity.

@@ -17,7 +17,7 @@ Fault with_rerun(Fault fault, const Integrator& first, const History& history,
   // Where the error decides, a hundredth of it delays the fault by ln 100 times of growth. So the
   // times must agree to a small part of an oscillation, however late they are.
   constexpr double kAgreement = 0.01;
-  if (fault.kind == Fault::Kind::Stiff || fault.kind == Fault::Kind::Memory) return fault;
+  if (fault.kind >= Fault::Kind::Stiff) return fault;
 
   const Flow& flow = first.flow();
   const double tighter = first.tolerance() / kTighterBy;

@@ -8,7 +8,15 @@ namespace hopfline::detail {
 
 /// Why a solution cannot be continued.
 struct Fault {
-  enum class Kind : std::uint8_t { None, Unbounded, NotFinite, StepVanishes, Stiff, Memory };
+  enum class Kind : std::uint8_t {
+    None,
+    Unbounded,
+    NotFinite,
+    StepVanishes,
+    Stiff,
+    Memory,
+    Underflow
+  };
 
   /// How the same solution ended at another tolerance.
   struct Rerun {
@@ -31,7 +39,8 @@ struct History;
 
 /// An unstable solution amplifies the errors of integration, and these may then cause a fault or
 /// set its time. So the solution that `first` followed from `history` is computed again at another
-/// tolerance. Stiffness and lack of memory are facts about the run, and are returned as they are.
+/// tolerance. Stiffness, lack of memory and underflow are facts about the run, and are returned as
+/// they are.
 Fault with_rerun(Fault fault, const Integrator& first, const History& history,
                  const std::function<bool()>& cancelled);
 

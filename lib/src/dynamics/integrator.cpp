@@ -4,6 +4,7 @@
 #include <cassert>
 #include <cmath>
 
+#include "model/positivity.hpp"
 #include "numerics/bracket.hpp"
 
 namespace hopfline::detail {
@@ -172,6 +173,7 @@ double Integrator::norm(std::span<const double> error) {
     const int i = j * lanes_;
     double size =
         std::max({std::abs(step_.y[i]), std::abs(step_.next[i]), h * terms_[j], floors_[j], kTiny});
+    if (flow_->field.is_logarithm(j)) size = 1 + kEpsilon / tolerance_ * size;
     // A jump at zero, as in dry friction, leaves an error of that very size however short the step.
     if (h * flow_->rate < kStepAtJump && step_.y[i] * step_.next[i] < 0)
       size = std::max(size, kSizeAtJump * flow_->size[j]);
@@ -209,11 +211,7 @@ Fault Integrator::accept(bool at_break) {
   for (int j = 0; j < flow_->states(); ++j) {
     double& x = step_.y[j * lanes_];
     if (std::abs(x) > floors_[j]) floors_[j] = 0;
-    if (std::abs(x) < kTiny) {
-      fresh_ = fresh_ || x != 0;
-      x = 0;
-      floors_[j] = kSizeOfZero * flow_->size[j];
-    }
+    if (std::abs(x) < kTiny) flush(j);
     if (std::abs(x) > bound * flow_->size[j]) return unbounded(j);
   }
   const std::size_t half = past_.pieces() / 2;
@@ -221,7 +219,28 @@ Fault Integrator::accept(bool at_break) {
     past_.drop_first(half);
     evaluator_.rewind(half);
   }
+  if (const Fault fault = lost_.empty() ? Fault{} : follow_lost()) return fault;
   return steps_ % kStepsBetweenChecks == 0 ? check_progress() : Fault{};
+}
+
+void Integrator::flush(int state) {
+  const double last = std::exchange(step_.y[state * lanes_], 0);
+  floors_[state] = kSizeOfZero * flow_->size[state];
+  if (last == 0) return;
+  fresh_ = true;
+  if (populations_.empty()) populations_ = populations_of(flow_->field);
+  if (last > 0 && populations_[state]) lost_[state] = 0;
+}
+
+/// Zero stands for a population that has underflowed only until it would have grown back.
+Fault Integrator::follow_lost() {
+  evaluator_.measure_terms(terms_);
+  const Vector rates = evaluator_.own_growth();
+  for (auto& [lost, growth] : lost_) {
+    growth += step_.length() * rates[lost];
+    if (growth > 1) return {Fault::Kind::Underflow, lost, time()};
+  }
+  return {};
 }
 
 /// With the time within the last step at which the state passed the bound.
@@ -240,6 +259,7 @@ Fault Integrator::diagnose() const {
   // A state blows up if it is this large, and doubles within this time.
   constexpr double kLarge = 10;
   constexpr double kSudden = 1e-6;
+  if (!lost_.empty()) return {Fault::Kind::Underflow, lost_.begin()->first, time()};
   const double doubling = state(worst_) / step_.slope[worst_ * lanes_];
   if (doubling >= 0 && doubling * flow_->rate < kSudden &&
       std::abs(state(worst_)) > kLarge * flow_->size[worst_])

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -67,6 +68,8 @@ class Integrator {
   void predict();
   double norm(std::span<const double> error);
   Fault accept(bool at_break);
+  void flush(int state);
+  Fault follow_lost();
   Fault unbounded(int state) const;
   Fault diagnose() const;
   Fault check_progress();
@@ -90,6 +93,10 @@ class Integrator {
   int worst_ = 0;      ///< The state with the largest error.
   long steps_ = 0;
   double longest_taken_ = 0;
+
+  /// The populations that have underflowed, each with the logarithm of its growth since.
+  std::map<int, double> lost_;
+  std::vector<bool> populations_;  ///< Empty until a state underflows.
 
   double checked_at_ = 0;
   int stiff_steps_ = 0;

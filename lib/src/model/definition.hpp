@@ -31,6 +31,8 @@ struct Definition {
   std::vector<bool> positive;
   std::vector<NodeId> guess;
   std::vector<NodeId> history;
+  /// Empty, unless a rewrite has put logarithms in the place of some states: then it tells which.
+  std::vector<bool> logarithmic;
 
   /// The delays that the equations use.
   std::vector<Located> delays;

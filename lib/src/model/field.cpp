@@ -28,7 +28,7 @@ Field::Field(const Definition& model, std::span<const double> parameters, std::s
 
 Field::Field(const Definition& model, std::span<const double> parameters, std::span<const int> free,
              std::optional<double> frozen_time)
-    : free_count_(std::ssize(free)) {
+    : free_count_(std::ssize(free)), logarithmic_(model.logarithmic) {
   // Folding the fixed parameters comes first: it merges equal delays and drops absent terms. The
   // inputs that remain are p and t.
   Graph folded;
@@ -102,6 +102,11 @@ void Field::find_switches() {
   std::vector<NodeId> arguments;
   for (const Switch& found : switches_) arguments.push_back(found.argument);
   kinks_ = Tape(graph_, arguments);
+}
+
+Vector Field::as_written(Vector x) const {
+  for (Index j = 0; j < states(); ++j) x[j] = as_written(j, x[j]);
+  return x;
 }
 
 Vector Field::constant_input(const Vector& x, const Vector& p) const {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -60,6 +63,16 @@ class Field {
   const std::vector<Slot>& slots() const { return slots_; }
   const std::vector<Entry>& entries() const { return entries_; }
 
+  bool is_logarithm(Index state) const { return !logarithmic_.empty() && logarithmic_[state]; }
+  /// A state's value in the user's variables, and back.
+  double as_written(Index state, double value) const {
+    return is_logarithm(state) ? std::exp(value) : value;
+  }
+  double as_solved(Index state, double value) const {
+    return is_logarithm(state) ? std::log(std::max(value, kLeastDouble)) : value;
+  }
+  Vector as_written(Vector x) const;
+
   /// Where an input belongs in the vector (x, p).
   Index column_of(Index input) const {
     return input < slot_count() ? slots_[input].state : states() + input - slot_count();
@@ -93,8 +106,11 @@ class Field {
   void differentiate();
   void find_switches();
 
+  static constexpr double kLeastDouble = std::numeric_limits<double>::min();
+
   Graph graph_;
   Index free_count_;
+  std::vector<bool> logarithmic_;
   bool forced_ = false;
   std::vector<NodeId> rate_nodes_;
   std::vector<Slot> slots_;

@@ -16,7 +16,8 @@ std::vector<AtZero> behaviour_at_zero(const Field& field) {
     const auto rate = [&](bool always_zero) {
       Graph folded;
       const auto value = [&](const GraphNode& leaf, Expr) {
-        const Field::Slot slot = field.slots()[leaf.index];
+        const Field::Slot slot =
+            leaf.index < field.slot_count() ? field.slots()[leaf.index] : Field::Slot{-1};
         const bool zero = slot.state == j && (always_zero || slot.delay == 0);
         return folded.constant(zero ? 0 : std::pow(10, random.uniform(-kDecades, kDecades)));
       };
@@ -30,6 +31,13 @@ std::vector<AtZero> behaviour_at_zero(const Field& field) {
     }
     result.push_back(found);
   }
+  return result;
+}
+
+std::vector<bool> populations_of(const Field& field, const std::vector<bool>& positive) {
+  std::vector<bool> result;
+  for (const auto [invariant, barrier] : behaviour_at_zero(field))
+    result.push_back(barrier && (invariant || (!positive.empty() && positive[result.size()])));
   return result;
 }
 

@@ -12,7 +12,12 @@ struct AtZero {
   bool barrier;    ///< A state that has been positive cannot pass below zero.
 };
 
-/// By state, from seeded samples over many orders of magnitude. `field` has no free parameter.
+/// By state, from seeded samples over many orders of magnitude. A free parameter, or time, is
+/// sampled too.
 std::vector<AtZero> behaviour_at_zero(const Field& field);
+
+/// The states that stay positive: they cannot pass below zero, and they either cannot leave it or
+/// are declared `positive`.
+std::vector<bool> populations_of(const Field& field, const std::vector<bool>& positive = {});
 
 }  // namespace hopfline::detail

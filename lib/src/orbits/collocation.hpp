@@ -50,6 +50,12 @@ class Collocation {
     return reach_of(field_->delays(parameters(u))) / period(u);
   }
   Profile profile(const Vector& u) const { return {mesh_, u, states()}; }
+  /// The least and the greatest value of each state, in the user's variables.
+  std::pair<Vector, Vector> extrema(const Vector& u) const {
+    const auto [least, greatest] = profile(u).extrema();
+    return {field_->as_written(least.cwiseProduct(scale_)),
+            field_->as_written(greatest.cwiseProduct(scale_))};
+  }
 
   /// The residual, and the linearisation if `linear` is not null. Empty if it is not finite.
   Vector evaluate(const Vector& u, Variational* linear = nullptr) const;

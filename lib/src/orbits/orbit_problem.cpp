@@ -95,12 +95,17 @@ Spectrum OrbitProblem::spectrum(const Node& node, const Spectrum& /*behind*/, do
 }
 
 Outline OrbitProblem::outline(const Vector& u) const {
-  const auto [least, greatest] = collocation().profile(u).extrema();
+  const auto [least, greatest] = collocation().extrema(u);
   const double period = collocation().period(u);
   Outline result{Vector(2 * size_.size() + 1), Vector(2 * size_.size() + 1)};
   result.values << least, greatest, period;
   // The minima and the maxima share an axis.
-  const Vector axis = (greatest - least).cwiseMax(1e-4 * size_);
+  Vector axis = greatest - least;
+  for (Index j = 0; j < axis.size(); ++j) {
+    const double size =
+        collocation().field().is_logarithm(j) ? greatest[j] : size_[j] * collocation().scale()[j];
+    axis[j] = std::max(axis[j], 1e-4 * size);
+  }
   result.least_range << axis, axis, 1e-3 * period;
   return result;
 }

@@ -39,13 +39,17 @@ Node constant_orbit(const Collocation& scheme, const Equilibrium& equilibrium,
 
 std::optional<Orbit> corrected_in_place(Orbit guess) {
   OrbitProblem problem(std::move(guess.setting), guess.node);
-  const auto solved = [&](const Vector& u) {
-    return node_near(problem, u, Vector::Unit(u.size(), u.size() - 1) * problem.parameter_scale());
+  const bool along = guess.node.tangent.size() != 0;
+  const auto solved = [&](const Node& from) {
+    const Index size = from.u.size();
+    return node_near(
+        problem, from.u,
+        along ? from.tangent : Vector(Vector::Unit(size, size - 1) * problem.parameter_scale()));
   };
-  auto node = solved(guess.node.u);
+  auto node = solved(guess.node);
   if (!node) return {};
   node->curvature.setZero(node->u.size());  // Marks it as one whose mesh may be adapted.
-  if (problem.adapt(*node)) node = solved(node->u);
+  if (problem.adapt(*node)) node = solved(*node);
   if (!node) return {};
   node->curvature.resize(0);
   node->spectrum = problem.spectrum(*node, {}, 0);

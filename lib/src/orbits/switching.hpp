@@ -19,8 +19,8 @@ inline double mesh_tolerance_for(double tolerance) {
   return std::clamp(10 * tolerance, 1e-10, 1e-6);
 }
 
-/// The orbit near a guess at the guess's own parameter value, with its multipliers, heading
-/// towards larger values.
+/// The orbit near a guess, with its multipliers. It lies across the guess's tangent if there is
+/// one; else at the same parameter value, heading towards larger values.
 std::optional<Orbit> corrected_in_place(Orbit guess);
 
 /// The orbit of zero amplitude at a Hopf point, heading along Re(q exp(iωt)). The states are scaled

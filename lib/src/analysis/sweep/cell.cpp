@@ -106,15 +106,13 @@ std::optional<CellRecord> compute_cell(const SweepRequest& request, std::size_t 
     problem->history = carried_history(*before, problem->flow, model);
 
   const Axis& first = request.axes.front();
-  const Field fixed(model, here.parameters());
-  const Field free(model, here.parameters(), {&first.index, 1});
-  auto found = find_attractor(problem->flow, problem->history,
-                              {fixed, free, values.front(), first.range.width()}, request.observed,
-                              here.tolerance, cancelled);
+  const Coordinates coordinates(model, here.parameters(), first.index);
+  auto found = settle(std::move(*problem), here, first, coordinates,
+                      {request.observed, here.tolerance, cancelled});
   if (!found) return {};
 
   CellRecord record{index, std::move(found->cell)};
-  if (found->fault) record.cell.note = describe(found->fault, model);
+
   if (found->end && request.carry) record.carried = found->end->flattened();
   std::vector<double>& maxima = record.cell.maxima;
   const std::size_t most = kMostMaxima[values.size() - 1];

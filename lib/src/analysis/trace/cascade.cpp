@@ -34,27 +34,54 @@ Cascade extrapolate_cascade(std::span<const double> values, std::span<const doub
   return cascade;
 }
 
+namespace {
+
+/// Where a branch wanders from one window to another, the gaps jump by any factor or change sign.
+bool hops(double gap, double next) {
+  constexpr double kGreatestRatio = 100;  // Empirical.
+  return gap * next < 0 || std::abs(gap) > kGreatestRatio * std::abs(next) ||
+         std::abs(next) > kGreatestRatio * std::abs(gap);
+}
+
+/// The doublings that lead to a point, up to the last hop, from the first to that point.
+std::vector<PointId> chain_to(const Diagram& diagram, PointId last) {
+  std::vector<PointId> chain{last};
+  for (PointId id = diagram.points[last].parent; id != kNoPoint; id = diagram.points[id].parent) {
+    const double first = diagram.parameter_of(chain[0]);
+    if (chain.size() > 1 &&
+        hops(first - diagram.parameter_of(id), diagram.parameter_of(chain[1]) - first))
+      break;
+    chain.insert(chain.begin(), id);
+  }
+  return chain;
+}
+
+}  // namespace
+
 std::vector<Cascade> find_cascades(const Diagram& diagram) {
-  std::vector<bool> has_child(diagram.points.size(), false);
-  for (const PointRecord& record : diagram.points) {
-    if (record.parent != kNoPoint && record.point.type == PointType::PeriodDoubling)
-      has_child[record.parent] = true;
+  const auto count = static_cast<PointId>(diagram.points.size());
+  std::vector<std::vector<PointId>> chains(count);
+  for (PointId id = 0; id < count; ++id) {
+    if (diagram.points[id].point.type == PointType::PeriodDoubling)
+      chains[id] = chain_to(diagram, id);
   }
   std::vector<Cascade> cascades;
-  for (PointId leaf = 0; leaf < std::ssize(diagram.points); ++leaf) {
-    if (diagram.points[leaf].point.type != PointType::PeriodDoubling || has_child[leaf]) continue;
-    std::vector<std::string> labels;
+  for (const std::vector<PointId>& chain : chains) {
+    const auto continues = [&](const std::vector<PointId>& other) {
+      return other.size() > chain.size() && other[other.size() - 2] == chain.back();
+    };
+    if (chain.empty() || diagram.points[chain.back()].mirror ||
+        std::ranges::any_of(chains, continues))
+      continue;
     std::vector<double> values;
     std::vector<double> errors;
-    for (PointId id = leaf; id != kNoPoint; id = diagram.points[id].parent) {
-      labels.insert(labels.begin(), diagram.points[id].point.label);
-      values.insert(values.begin(), diagram.parameter_of(id));
-      errors.insert(errors.begin(), diagram.points[id].point.error);
+    for (const PointId id : chain) {
+      values.push_back(diagram.parameter_of(id));
+      errors.push_back(diagram.points[id].point.error);
     }
-    Cascade cascade = extrapolate_cascade(values, errors);
-    cascade.points = std::move(labels);
-    if (diagram.points[leaf].ends_chain) cascade.accumulation.reset();
-    cascades.push_back(std::move(cascade));
+    Cascade& cascade = cascades.emplace_back(extrapolate_cascade(values, errors));
+    for (const PointId id : chain) cascade.points.push_back(diagram.points[id].point.label);
+    if (diagram.points[chain.back()].ends_chain) cascade.accumulation.reset();
   }
   std::stable_sort(cascades.begin(), cascades.end(), [](const Cascade& a, const Cascade& b) {
     return a.points.size() > b.points.size();

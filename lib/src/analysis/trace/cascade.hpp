@@ -11,7 +11,7 @@ namespace hopfline::detail {
 /// Ratios stop where the errors would spoil them.
 Cascade extrapolate_cascade(std::span<const double> values, std::span<const double> errors);
 
-/// The doublings form a forest; this gives its paths from root to leaf, the longest first.
+/// The doublings form a forest. This gives its paths, cut where their gaps jump, the longest first.
 std::vector<Cascade> find_cascades(const Diagram& diagram);
 
 }  // namespace hopfline::detail

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <numeric>
-
 #include "analysis/trace/cascade.hpp"
 #include "kinds/kinds.hpp"
 
@@ -97,15 +95,42 @@ PointId Diagram::find(const PointQuery& query) const {
   return best;
 }
 
+PointId Diagram::original_of(PointId id) const {
+  // Empirical: how well the periods and the spectra of two images agree.
+  constexpr double kSamePeriod = 1e-5;
+  constexpr double kSameSpectrum = 1e-3;
+  const SpecialPoint& point = points[id].point;
+  for (PointId other = 0; id >= first_disconnected && other < id; ++other) {
+    const SpecialPoint& known = points[other].point;
+    double size = 0;
+    for (const Complex value : known.leading) size = std::max(size, std::abs(value));
+    const auto alike = [&](Complex a, Complex b) {
+      return std::abs(a - b) <= kSameSpectrum * size;
+    };
+    if (known.type == point.type && known.unstable == point.unstable &&
+        std::abs(parameter_of(id) - parameter_of(other)) <=
+            tolerance_at(parameter_of(id)) + 2 * (point.error + known.error) &&
+        std::abs(points[id].period - points[other].period) <= kSamePeriod * points[id].period &&
+        std::ranges::equal(point.leading, known.leading, alike))
+      return original_of(other);
+  }
+  return id;
+}
+
 void Diagram::publish(TraceResult& result) {
   pass_on(notes, result);
-  std::vector<PointId> order(points.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<PointId> order;
+  for (PointId id = 0; id < std::ssize(points); ++id) {
+    points[id].mirror = original_of(id) != id;
+    if (!points[id].mirror) order.push_back(id);
+  }
   std::stable_sort(order.begin(), order.end(),
                    [&](PointId a, PointId b) { return parameter_of(a) < parameter_of(b); });
   Labels labels;
   for (const PointId id : order)
     points[id].point.label = labels.next(about(points[id].point.type).letters);
+  for (PointId id = 0; id < std::ssize(points); ++id)
+    points[id].point.label = points[original_of(id)].point.label;
 
   for (auto& [branch, ends] : branches) {
     branch.label = labels.next(about(branch.kind).letters);

@@ -9,7 +9,7 @@
 
 #include "analysis/walk.hpp"
 #include "hopfline/trace.hpp"
-#include "orbits/switching.hpp"
+#include "orbits/crash.hpp"
 
 namespace hopfline::detail {
 
@@ -24,6 +24,11 @@ struct TraceRequest {
   bool all = false;
   bool from_simulation = false;
   int threads = 1;
+  bool simulation = false;
+  /// Without them, orbits stay in the user's variables however deeply they crash.
+  const Coordinates* coordinates = nullptr;
+  /// Set in a rough trace, which only serves to find what is stable in this part of its range.
+  std::optional<Interval> interest;
 };
 
 /// A Hopf point from which a single branch of orbits can be started.
@@ -43,6 +48,7 @@ struct PointRecord {
   /// For a doubling: the one that its branch came from, and whether its own branch doubles no more.
   PointId parent = kNoPoint;
   bool ends_chain = false;
+  bool mirror = false;  ///< It is published as another point.
 
   // What the branches that leave it start from.
   std::optional<SimpleHopf> hopf;
@@ -82,6 +88,11 @@ class Diagram {
   Notes notes;
   std::deque<PointRecord> points;
   std::vector<BranchRecord> branches;
+  /// Of a rough trace: an orbit from each stable piece that reaches into the part of interest.
+  std::vector<Orbit> stable_orbits;
+  /// The points from this one on are not connected to the starting equilibrium. Those of them that
+  /// are mirror images of earlier ones are published as those.
+  PointId first_disconnected = std::numeric_limits<PointId>::max();
 
   const Definition& model() const { return request.common.model(); }
   Interval range() const { return request.axis.range; }
@@ -101,6 +112,10 @@ class Diagram {
 
   /// Labels everything and moves it into the result.
   void publish(TraceResult& result);
+
+ private:
+  /// The earlier point of which this one is a mirror image; itself if there is none.
+  PointId original_of(PointId id) const;
 };
 
 /// A sample with what equilibria and orbits share.

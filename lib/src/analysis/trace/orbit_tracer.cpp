@@ -22,6 +22,10 @@ constexpr double kGapExponent = 2.2;
 /// Near a homoclinic orbit the tree of doublings has no end. No branch is started off another orbit
 /// once those have used this many steps times mesh intervals, for each multiple that is asked for.
 constexpr double kMostWorkPerMultiple = 2e4;
+/// A rough trace also follows orbits that are born with this many unstable multipliers, since they
+/// may become stable. Its budget is in steps times intervals times states.
+constexpr int kMostRoughUnstable = 2;
+constexpr double kMostRoughWorkInAll = 2e4;
 
 /// The first orbit of a branch that leaves a special point.
 struct OrbitStart {
@@ -53,30 +57,27 @@ std::vector<OrbitStart> starts_at(const Diagram& diagram, const Field& field, Po
   return start ? std::vector<OrbitStart>{{*start, step}} : std::vector<OrbitStart>();
 }
 
-class OrbitTracer {
+}  // namespace
+
+class OrbitTracer::Queue {
  public:
-  OrbitTracer(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria)
+  Queue(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria)
       : diagram_(diagram),
         field_(field),
         equilibria_(equilibria),
         pool_(diagram.request.threads > 1 ? diagram.request.threads : 0) {}
-  OrbitTracer(const OrbitTracer&) = delete;
-  OrbitTracer& operator=(const OrbitTracer&) = delete;
-  ~OrbitTracer() {
+  Queue(const Queue&) = delete;
+  Queue& operator=(const Queue&) = delete;
+  ~Queue() {
     for (PointRecord& record : diagram_.points) record.ahead.reset();
   }
 
-  void run(const std::vector<Orbit>& entries) {
+  void add(const Orbit& orbit) {
+    if (diagram_.must_stop() || covers(orbit)) return;
+    trace_both_ways(orbit);
     switch_everywhere();
-    for (const Orbit& orbit : entries) {
-      if (diagram_.must_stop() || covers(orbit)) continue;
-      trace_both_ways(orbit);
-      switch_everywhere();
-    }
-    if (!diagram_.must_stop()) report_not_followed();
   }
 
- private:
   void switch_everywhere() {
     const double most_work =
         std::ldexp(kMostWorkPerMultiple, std::max(diagram_.request.doublings - 1, 5));
@@ -85,6 +86,7 @@ class OrbitTracer {
       for (PointId id = 0; id < std::ssize(diagram_.points); ++id) {
         const PointRecord& record = diagram_.points[id];
         if (record.tried || !wanted(record) || (record.orbit && work_ >= most_work)) continue;
+        if (diagram_.request.interest && rough_work_ > kMostRoughWorkInAll) return;
         if (record.hopf) look_ahead(diagram_, id);
         if (next == kNoPoint || prominence(record) > prominence(diagram_.points[next])) next = id;
       }
@@ -93,19 +95,65 @@ class OrbitTracer {
     }
   }
 
-  /// The width of the cascade that starts at a point, roughly. Hopf points come first.
-  static double prominence(const PointRecord& record) {
-    if (!record.orbit) return kInfinity;
-    return std::abs(record.orbit->node.parameter_slope() / record.drift) *
-           std::pow(record.orbit->setting.multiple, kGapExponent);
+  void report_not_followed() {
+    if (diagram_.must_stop()) return;
+    const auto left = std::ranges::count_if(diagram_.points, [&](const PointRecord& record) {
+      return wanted(record) && !record.tried;
+    });
+    if (left > 0) {
+      give_up(diagram_.notes,
+              fmt::format("the tree of doublings is too large: the {} narrowest were not followed; "
+                          "narrow the range or lower --doublings",
+                          left));
+    }
+
+    for (PointId id = 0; id < std::ssize(diagram_.points); ++id) {
+      const SpecialPoint& point = diagram_.points[id].point;
+      if (!wanted(diagram_.points[id]) || !diagram_.points[id].tried) continue;
+      give_up(
+          diagram_.notes,
+          fmt::format("no orbits were followed from the special point ({}) at {}: {}",
+                      name_of(point.type), diagram_.where(diagram_.parameter_of(id)),
+                      point.multiplicity > 1 ? "it is multiple, and several branches may leave it"
+                                             : "no first orbit could be computed"));
+    }
+  }
+
+  double narrowest = 0;  ///< A doubling whose branch would be narrower is not switched at.
+
+ private:
+  /// Over which the critical multiplier changes by 1.
+  static double reach_of(const PointRecord& record) {
+    return std::abs(record.orbit->node.parameter_slope() / record.drift);
+  }
+
+  /// The width of the cascade that starts at a point, roughly. Hopf points come first; in a rough
+  /// trace the more stable ones, and the nearer.
+  double prominence(const PointRecord& record) const {
+    const TraceRequest& request = diagram_.request;
+    if (request.interest) {
+      const double value = record.point.parameters[request.axis.index];
+      const double distance =
+          std::abs(value - std::clamp(value, request.interest->low, request.interest->high));
+      return -record.point.unstable - distance / diagram_.range().width();
+    }
+    return record.orbit ? reach_of(record) * std::pow(record.orbit->setting.multiple, kGapExponent)
+                        : kInfinity;
   }
 
   /// Whether a branch is still to be started here.
   bool wanted(const PointRecord& record) const {
+    const TraceRequest& request = diagram_.request;
     const SpecialPoint& point = record.point;
-    if (record.switched || (point.unstable > 0 && !diagram_.request.all)) return false;
+    const int most_unstable = request.interest && point.hopf ? kMostRoughUnstable : 0;
+    if (record.switched || (point.unstable > most_unstable && !request.all)) return false;
+    // Within the part of interest, what branches off a stable orbit is left to the fine trace.
+    if (point.orbit && request.interest &&
+        request.interest->contains(point.parameters[request.axis.index]))
+      return false;
     if (point.type == PointType::PeriodDoubling)
-      return point.orbit->multiple < 1 << (diagram_.request.doublings - 1);
+      return point.orbit->multiple < 1 << (request.doublings - 1) &&
+             !(reach_of(record) < narrowest);
     return point.type == PointType::Hopf || point.type == PointType::CycleBranchPoint;
   }
 
@@ -148,7 +196,12 @@ class OrbitTracer {
     if (!diagram_.points[origin].point.hopf)
       work_ += static_cast<double>(std::ssize(walked.samples) * walked.intervals);
 
-    if (walked.samples.size() == 1 && walked.end.reason == EndReason::RangeEdge) return true;
+    rough_work_ +=
+        static_cast<double>(std::ssize(walked.samples) * walked.intervals * field_.states());
+    const EndReason reason = walked.end.reason;
+    if (walked.samples.size() == 1 &&
+        (reason == EndReason::RangeEdge || reason == EndReason::Negative))
+      return true;
 
     const std::size_t index = open_branch(walked);
     const EndRecord last = close(walked, index);
@@ -292,37 +345,22 @@ class OrbitTracer {
     if (other != kNoPoint) diagram_.points[other].ends_chain = true;
   }
 
-  void report_not_followed() {
-    const auto left = std::ranges::count_if(diagram_.points, [&](const PointRecord& record) {
-      return wanted(record) && !record.tried;
-    });
-    if (left > 0) {
-      give_up(diagram_.notes,
-              fmt::format("the tree of doublings is too large: the {} narrowest were not followed; "
-                          "narrow the range or lower --doublings",
-                          left));
-    }
-
-    for (PointId id = 0; id < std::ssize(diagram_.points); ++id) {
-      const SpecialPoint& point = diagram_.points[id].point;
-      if (!wanted(diagram_.points[id]) || !diagram_.points[id].tried) continue;
-      give_up(
-          diagram_.notes,
-          fmt::format("no orbits were followed from the special point ({}) at {}: {}",
-                      name_of(point.type), diagram_.where(diagram_.parameter_of(id)),
-                      point.multiplicity > 1 ? "it is multiple, and several branches may leave it"
-                                             : "no first orbit could be computed"));
-    }
-  }
-
   Diagram& diagram_;
   const Field& field_;
   EquilibriumTracer& equilibria_;
   Pool pool_;
   double work_ = 0;
+  double rough_work_ = 0;
 };
 
-}  // namespace
+OrbitTracer::OrbitTracer(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria)
+    : queue_(std::make_unique<Queue>(diagram, field, equilibria)) {}
+OrbitTracer::~OrbitTracer() = default;
+
+void OrbitTracer::switch_everywhere() { queue_->switch_everywhere(); }
+void OrbitTracer::add(const Orbit& orbit) { queue_->add(orbit); }
+void OrbitTracer::leave_out_doublings_below(double width) { queue_->narrowest = width; }
+void OrbitTracer::report_not_followed() { queue_->report_not_followed(); }
 
 bool oscillates_without_orbits(const std::vector<BranchRecord>& branches) {
   const auto is_orbit = [](const BranchRecord& record) {
@@ -336,9 +374,10 @@ bool oscillates_without_orbits(const std::vector<BranchRecord>& branches) {
   return std::all_of(samples.begin(), samples.end(), oscillates);
 }
 
-void trace_orbits(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria,
-                  const std::vector<Orbit>& entries) {
-  OrbitTracer(diagram, field, equilibria).run(entries);
+void trace_orbits(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria) {
+  OrbitTracer tracer(diagram, field, equilibria);
+  tracer.switch_everywhere();
+  tracer.report_not_followed();
 }
 
 }  // namespace hopfline::detail

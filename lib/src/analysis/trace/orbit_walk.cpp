@@ -8,9 +8,28 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical constants.
 /// A branch that left another orbit stops when a multiplier exceeds this; with --all, its square.
 constexpr double kFarUnstable = 100;
 constexpr double kUnboundedSwing = 1e6;  // times the amplitude at which the nonlinear terms set in
+constexpr double kShortestStepShare = 1e-4;  // of the first
+constexpr int kMostOrbitSteps = 5000;
+constexpr int kMostSideSteps = 500;  // On a branch that left another orbit.
+constexpr double kStepAfterRewrite = 0.02;
+/// Steps times intervals times states, for one walk of a rough trace outside the part of interest.
+constexpr Index kMostRoughWork = 6000;
+// Shares of the range.
+constexpr double kUnmoved = 1e-9;
+constexpr double kCanardWidth = 1e-6;
+constexpr double kHomoclinicWidth = 1e-3;
+constexpr double kWidestBlindStretch = 0.02;
+/// A population has died out once its maximum has fallen to this share of what it was.
+constexpr double kDiedOut = 1e-5;
+
+/// No error of the multipliers could make such an orbit stable.
+bool is_far_unstable(const std::vector<Complex>& leading, double limit = kFarUnstable) {
+  return !leading.empty() && std::abs(leading.front()) > limit;
+}
 
 PointType orbit_point_type(Event::Kind kind) {
   switch (kind) {
@@ -34,17 +53,6 @@ double first_step_ratio(const Segment& segment) {
 
 }  // namespace
 
-OrbitData data_of(const Orbit& orbit) {
-  const Collocation& scheme = orbit.setting.collocation;
-  OrbitData data{scheme.period(orbit.node.u), orbit.setting.multiple};
-  data.time = as_list(data.period * scheme.mesh().node_times());
-  data.time.push_back(data.period);
-  const Profile profile = scheme.profile(orbit.node.u);
-  for (Index j = 0; j < scheme.states(); ++j)
-    data.profile.push_back(as_list(scheme.scale()[j] * profile.values().col(j)));
-  return data;
-}
-
 PointId point_at(const Diagram& diagram, const Limit& limit) {
   const PointId id = diagram.find(limit.place);
   if (id == kNoPoint) return id;
@@ -60,7 +68,7 @@ PointId point_at(const Diagram& diagram, const Limit& limit) {
 
 OrbitWalk::OrbitWalk(Diagram& growing, const Orbit& start, PointId origin, PointListener listener)
     : BranchWalk(growing, name_for(start.setting.multiple), kOrbitEvents),
-      problem_(start.setting, start.node),
+      problem_(std::in_place, start.setting, start.node),
       start_(start.node),
       origin_(origin),
       listener_(std::move(listener)),
@@ -74,72 +82,47 @@ bool OrbitWalk::born_at(PointType type) const {
 }
 
 Walked OrbitWalk::walk(double first_step) {
-  walked_.end = run(problem_, start_,
-                    {.first_step = first_step,
-                     .shortest_step = 1e-4 * first_step,
-                     .most_steps = born_at(PointType::Hopf) || origin_ == kNoPoint ? 5000 : 500,
-                     .singular_start = born_at(PointType::CycleBranchPoint)});
+  FollowSettings settings{.first_step = first_step,
+                          .shortest_step = kShortestStepShare * first_step,
+                          .most_steps = born_at(PointType::Hopf) || origin_ == kNoPoint
+                                            ? kMostOrbitSteps
+                                            : kMostSideSteps,
+                          .singular_start = born_at(PointType::CycleBranchPoint)};
+  walked_.end = run(*problem_, start_, settings);
+  while (const auto next = std::exchange(rewritten_, std::nullopt)) {
+    problem_.emplace(next->setting, next->node);
+    largest_amplitude_ = 0;
+    settings.first_step = kStepAfterRewrite / next->setting.multiple;
+    settings.singular_start = false;
+    walked_.end = run(*problem_, next->node, settings);
+  }
   if (blind_) close_blind_stretch(nullptr, walked_.end.reason == EndReason::UnboundedPeriod);
   walked_.samples = std::move(samples);
-  if (!walked_.found.empty()) walked_.example.reset();
+  if (example_ && walked_.found.empty())
+    walked_.example = {example_->first, data_of(example_->second)};
   return std::move(walked_);
 }
 
-Sample OrbitWalk::sample(const Node& node) const { return sample_of(problem_.collocation(), node); }
-
-bool lies_between(const Sample& orbit, const Sample& from, const Sample& to) {
-  const double share =
-      (orbit.parameters[0] - from.parameters[0]) / (to.parameters[0] - from.parameters[0]);
-  // Near a fold, the chord is far from the branch in all but the parameter.
-  const auto near = [&](double value, double first, double last, double size) {
-    return std::abs(value - std::lerp(first, last, share)) <=
-           0.3 * std::abs(last - first) + 2e-3 * size;
-  };
-  bool all = share >= -1e-9 && share <= 1 + 1e-9 &&
-             near(orbit.period, from.period, to.period, orbit.period);
-  for (std::size_t j = 0; all && j < orbit.minimum.size(); ++j) {
-    const double size = orbit.maximum[j] - orbit.minimum[j];
-    const bool flat = size <= 1e-6 * std::abs(orbit.maximum[j]) || size < 1e-100;
-    all = flat || (near(orbit.minimum[j], from.minimum[j], to.minimum[j], size) &&
-                   near(orbit.maximum[j], from.maximum[j], to.maximum[j], size));
-  }
-  return all;
-}
-
-Sample sample_of(const Collocation& scheme, const Node& node) {
-  const auto [least, greatest] = scheme.profile(node.u).extrema();
-  Sample result = sample_of(node);
-  result.period = scheme.period(node.u);
-  result.minimum = as_list(least.cwiseProduct(scheme.scale()));
-  result.maximum = as_list(greatest.cwiseProduct(scheme.scale()));
-  return result;
+Sample OrbitWalk::sample(const Node& node) const {
+  return sample_of(problem_->collocation(), node);
 }
 
 double OrbitWalk::positivity(const Vector& u) const {
-  return least_population(diagram.model(), problem_.collocation(), u);
+  return least_population(diagram.model(), problem_->collocation(), u);
 }
 
-double least_population(const Definition& model, const Collocation& scheme, const Vector& u) {
-  // A population that only comes close to zero may dip below it by the mesh's error.
-  constexpr double kAllowance = 1e-5;
-  const Profile profile = scheme.profile(u);
-  double least = 1;
-  for (Index j = 0; j < profile.states(); ++j) {
-    const auto values = profile.values().col(j);
-    if (model.positive[j])
-      least =
-          std::min(least, values.minCoeff() / std::max(1.0, values.maxCoeff()) + 2 * kAllowance);
-  }
-  return least;
+EndRecord OrbitWalk::fail(const Vector& u, std::string_view why) {
+  if (is_far_unstable(samples.back().leading)) return {EndReason::FarUnstable};
+  return Walk::fail(u, why);
 }
 
 bool OrbitWalk::wants_shorter(const Segment& segment) {
-  if (!segment.first || origin_ == kNoPoint) return false;
+  if (samples.size() > 1 || origin_ == kNoPoint) return false;
   // If the first step is not yet quadratic, it may have passed a fold close to the origin.
   const double ratio = first_step_ratio(segment);
   walked_.left_like_a_pitchfork = ratio < 0.75;
-  const bool moved =
-      std::abs(segment.to.parameter() - segment.from.parameter()) > 1e-9 * diagram.range().width();
+  const bool moved = std::abs(segment.to.parameter() - segment.from.parameter()) >
+                     kUnmoved * diagram.range().width();
   const bool from_branch_point = born_at(PointType::CycleBranchPoint);
   const bool regular =
       std::abs(ratio - 0.5) < 0.1 || (from_branch_point && std::abs(ratio - 1) < 0.2);
@@ -159,11 +142,11 @@ bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const Refi
   const Node& node = refined.orbit.node;
   const Collocation& scheme = refined.orbit.setting.collocation;
   const OrbitData data = data_of(refined.orbit);
-  const Vector centre = scheme.profile(node.u).mean().cwiseProduct(scheme.scale());
+  const auto [centre, size] = centre_of(scheme, node.u);
   const double slack =
       10 * std::min(refined.error, 1e-6 * diagram.range().width()) + tolerance_at(node);
-  walked_.queries.push_back({type, data.multiple, node.parameter(), data.period, centre,
-                             scheme.scale(), slack, 1e-5 * data.period, 1e-2});
+  walked_.queries.push_back({type, data.multiple, node.parameter(), data.period, centre, size,
+                             slack, 1e-5 * data.period, 1e-2});
   last_point = diagram.find(walked_.queries.back());
   if (last_point != kNoPoint) return true;
   last_point = diagram.add_point(type, node, event.multiplicity, refined.error);
@@ -181,11 +164,11 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
   const bool branch_point = event.kind == Event::Kind::BranchPoint;
   const RefinedOrbit refined =
       branch_point
-          ? refine_branch_point(segment, problem_.setting(), event, tolerance_at(event.node))
-          : refine(problem_.setting(), event, tolerance_at(event.node));
+          ? refine_branch_point(segment, problem_->setting(), event, tolerance_at(event.node))
+          : refine(problem_->setting(), event, tolerance_at(event.node));
   samples.push_back(sample(event.node));
   samples.back().parameters = {refined.orbit.node.parameter()};
-  const bool known = list(problem_.setting(), event, refined);
+  const bool known = list(problem_->setting(), event, refined);
   if (!known) listener_(diagram, last_point);
   if (last_point == origin_) return EndRecord{EndReason::Closed, last_point};
   if (origin_ == kNoPoint && known && !walked_.found.empty() &&
@@ -197,33 +180,105 @@ std::optional<EndRecord> OrbitWalk::record(const Segment& segment, const Event& 
   // vertex of a pitchfork lies the mirror image of this branch.
   const bool retracing =
       known && (!branch_point || std::exchange(diagram.points[last_point].switched, true));
-  if (event.vertex || retracing) return EndRecord{EndReason::BranchPoint, last_point};
+  if (event.vertex || retracing || (branch_point && dying_population().has_value()))
+    return EndRecord{EndReason::BranchPoint, last_point};
   return {};
 }
 
+/// A population whose maximum, at the last sample, is next to nothing of what it was on the branch.
+std::optional<Index> OrbitWalk::dying_population() const {
+  const Collocation& scheme = problem_->collocation();
+  for (Index j = 0; j < scheme.states(); ++j) {
+    const bool logarithm = scheme.field().is_logarithm(j);
+    if (!logarithm && !diagram.model().positive[j]) continue;
+    double greatest = 0;
+    for (const Sample& sample : samples) greatest = std::max(greatest, sample.maximum[j]);
+    // On a cycle without it, its maximum is rounding error.
+    const bool lived = logarithm || greatest > kDiedOut * scheme.scale()[j];
+    if (lived && std::abs(samples.back().maximum[j]) < kDiedOut * greatest) return j;
+  }
+  return {};
+}
+
+/// In logarithms, the branch point at which a population dies out is infinitely far along the
+/// branch. The distance to it in the parameter is proportional to exp(y).
+std::optional<EndRecord> OrbitWalk::dies_out(const Node& node) {
+  constexpr double kErrorOfRest =
+      100 * kDiedOut;  // Empirical: the next term is of the order of exp(y).
+  const Collocation& scheme = problem_->collocation();
+  const auto state = dying_population();
+  if (!state || !scheme.field().is_logarithm(*state)) return {};
+  const double falling = -scheme.scale()[*state] * scheme.profile(node.tangent).mean()[*state];
+  const Eigenvalue* critical = node.spectrum.nearest(1);
+  if (falling <= 0 || critical == nullptr || std::abs(critical->value - 1.0) > kErrorOfRest)
+    return {};
+  const double rest = node.parameter_slope() / falling;
+  // As at a fold, a move along the branch hardly changes the parameter.
+  Event event{.kind = Event::Kind::Fold, .node = node, .eigenvalue = 1};
+  RefinedOrbit refined = refine(problem_->setting(), event, tolerance_at(node));
+  refined.orbit.node.u.tail(1).array() += rest;
+  refined.error += kErrorOfRest * std::abs(rest);
+  event.kind = Event::Kind::BranchPoint;
+  list(problem_->setting(), event, refined);
+  samples.back().parameters = {diagram.parameter_of(last_point)};
+  diagram.points[last_point].switched = true;
+  return EndRecord{EndReason::BranchPoint, last_point};
+}
+
+/// Ends this part of the walk if the next is to be in logarithms.
+bool OrbitWalk::crashes(const Node& node) {
+  const Coordinates* coordinates = diagram.request.coordinates;
+  const auto guess =
+      coordinates != nullptr
+          ? with_crashes_in_logarithms({problem_->setting(), {node.u, node.tangent}}, *coordinates)
+          : std::nullopt;
+  rewritten_ = guess ? corrected_in_place(*guess) : std::nullopt;
+  if (rewritten_ && node.spectrum.resolved &&
+      rewritten_->node.spectrum.unstable() != node.spectrum.unstable())
+    rewritten_.reset();
+  return rewritten_.has_value();
+}
+
+/// A rough trace keeps what is stable in the part of interest, and goes only so far outside it.
+bool OrbitWalk::has_seen_enough(const Segment& segment, Interval interest) {
+  const auto [low, high] = std::minmax({segment.from.parameter(), segment.to.parameter()});
+  const bool inside = low <= interest.high && high >= interest.low;
+  const auto stable = [](const Node& node) {
+    return node.spectrum.resolved && node.spectrum.unstable() == 0;
+  };
+  const bool wanted = inside && (stable(segment.to) || (!segment.first && stable(segment.from)));
+  if (wanted && !was_wanted_)
+    diagram.stable_orbits.push_back(
+        {problem_->setting(), stable(segment.to) ? segment.to : segment.from});
+  was_wanted_ = wanted;
+  if (!inside) work_outside_ += problem_->collocation().equations() / kDegree;
+  return work_outside_ > kMostRoughWork;
+}
+
 std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {
-  const auto [amplitude, slope] = problem_.amplitude(node);
+  const auto [amplitude, slope] = problem_->amplitude(node);
   largest_amplitude_ = std::max(largest_amplitude_, amplitude);
   if (slope >= 0 || amplitude > std::min(0.1 * largest_amplitude_, 0.04)) return {};
 
   // All but the vanishing part is quadratic in the distance to the end, so it has half as far to
   // go.
-  const Collocation& scheme = problem_.collocation();
-  const int multiple = problem_.setting().multiple;
+  const Collocation& scheme = problem_->collocation();
+  const int multiple = problem_->setting().multiple;
   const Vector rest = amplitude / -slope / 2 * node.tangent;
   const double share = multiple == 1 ? 1 : 0.5;
   const double period = share * scheme.period(node.u + rest);
   const bool last_chance = amplitude < 1e-3 * largest_amplitude_;
-  const PointQuery place{
-      multiple == 1 ? PointType::Hopf : PointType::PeriodDoubling,
-      multiple / 2,
-      node.parameter() + rest[rest.size() - 1],
-      period,
-      scheme.profile(node.u + rest).mean().cwiseProduct(scheme.scale()),
-      scheme.scale(),
-      (last_chance ? 2 : 0.1) * std::abs(rest[rest.size() - 1]) + 1e-9 * diagram.range().width(),
-      0.1 * share * std::abs(scheme.period(rest)) + 1e-4 * period,
-      0.1};
+  const auto [centre, size] = centre_of(scheme, node.u + rest);
+  const PointQuery place{multiple == 1 ? PointType::Hopf : PointType::PeriodDoubling,
+                         multiple / 2,
+                         node.parameter() + rest[rest.size() - 1],
+                         period,
+                         centre,
+                         size,
+                         (last_chance ? 2 : 0.1) * std::abs(rest[rest.size() - 1]) +
+                             kUnmoved * diagram.range().width(),
+                         0.1 * share * std::abs(scheme.period(rest)) + 1e-4 * period,
+                         0.1};
   const Limit limit{place, last_chance ? -1 : node.spectrum.unstable()};
   walked_.queries.push_back(place);
   const PointId id = point_at(diagram, limit);
@@ -245,7 +300,7 @@ bool OrbitWalk::period_diverges(const Node& node) {
   const double moved = (high - low) / diagram.range().width();
   // Towards a homoclinic orbit the parameter settles exponentially; towards a saddle-node on the
   // orbit, only as 1/T². Either way the orbit all but stops somewhere, which a canard does not.
-  const Vector speeds = problem_.collocation().profile(node.u).node_slopes().rowwise().norm();
+  const Vector speeds = problem_->collocation().profile(node.u).node_slopes().rowwise().norm();
   const double slowest = speeds.minCoeff() / speeds.maxCoeff();
   const double growth = period / samples.front().period;
   return (moved < 1e-5 && slowest < 3e-3 && growth > 2) || (moved < 1e-3 && growth > 100);
@@ -260,23 +315,28 @@ void OrbitWalk::watch_resolution(const Segment& segment) {
               before.spectrum.unstable(),
               before.parameter_slope(),
               walked_.found.size(),
-              {problem_.setting(), node}};
+              samples.size() - 1,
+              {problem_->setting(), node}};
   }
+  blind_->far_unstable =
+      blind_->far_unstable && (node.spectrum.resolved || is_far_unstable(samples.back().leading));
   Interval& span = blind_->parameters;
   span = {std::min(span.low, node.parameter()), std::max(span.high, node.parameter())};
   if (std::abs(node.parameter_slope()) < std::abs(blind_->flattest.node.parameter_slope())) {
-    blind_->flattest = {problem_.setting(), node};
+    blind_->flattest = {problem_->setting(), node};
   }
   if (node.spectrum.resolved) close_blind_stretch(&node, false);
 }
 
-/// Two such stretches are in the nature of the orbits, and span next to nothing of the range: the
-/// approach to a homoclinic orbit, and a canard explosion. Any other makes the result partial.
+/// It hides nothing that matters if it is far unstable throughout. Two other such stretches are in
+/// the nature of the orbits, and span next to nothing of the range: the approach to a homoclinic
+/// orbit, and a canard explosion. Any other makes the result partial.
 void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
   const BlindStretch stretch = *std::exchange(blind_, std::nullopt);
   const double share = stretch.parameters.width() / diagram.range().width();
-  bool explained = period_unbounded && share < 1e-3;
-  if (after != nullptr && share < 1e-6) {
+  bool explained = period_unbounded &&
+                   (share < kHomoclinicWidth || stretch.samples_before + 1 >= samples.size());
+  if (after != nullptr && share < kCanardWidth) {
     const int change = std::abs(after->spectrum.unstable() - stretch.unstable_before);
     const bool turned = after->parameter_slope() * stretch.slope_before < 0;
     explained = change == (turned ? 1 : 0);
@@ -290,10 +350,11 @@ void OrbitWalk::close_blind_stretch(const Node* after, bool period_unbounded) {
       }
     }
   }
+  if (stretch.far_unstable && stretch.unstable_before > 0) return;
   const std::string message = fmt::format(
       "the multipliers of the {} fail their accuracy check within {:.1e} of {}: there stability is "
       "uncertain, {}",
-      name_for(problem_.setting().multiple), stretch.parameters.width(),
+      name_for(problem_->setting().multiple), stretch.parameters.width(),
       diagram.where(stretch.parameters.low),
       explained ? "and special points are not told apart" : "and bifurcations may be missing");
   explained ? warn(notes, message) : give_up(notes, message);
@@ -312,37 +373,46 @@ bool OrbitWalk::has_come_round(const Segment& segment) {
 
 std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const Node& node = segment.to;
+  const TraceRequest& request = diagram.request;
   watch_resolution(segment);
+  if (request.interest && has_seen_enough(segment, *request.interest))
+    return EndRecord{EndReason::Cancelled};
   if (has_come_round(segment)) return EndRecord{EndReason::Closed};
-  if (!segment.last) {
-    if (const auto end = shrinks(node)) return end;
-  }
-  const double far = diagram.request.all ? kFarUnstable * kFarUnstable : kFarUnstable;
-  if (!born_at(PointType::Hopf) && !node.spectrum.values.empty() &&
-      std::abs(node.spectrum.values.front().value) > far) {
+  if (const auto end = segment.last ? std::nullopt : shrinks(node)) return end;
+  if (const auto end = dies_out(node)) return end;
+  // A subcritical branch may be far unstable on its way to a fold.
+  const bool from_stable_hopf = born_at(PointType::Hopf) &&
+                                (!request.interest || diagram.points[origin_].point.unstable == 0);
+  if (!from_stable_hopf &&
+      is_far_unstable(samples.back().leading,
+                      request.all ? kFarUnstable * kFarUnstable : kFarUnstable))
     return EndRecord{EndReason::FarUnstable};
-  }
   if (period_diverges(node)) return EndRecord{EndReason::UnboundedPeriod};
-  if (blind_ && blind_->parameters.width() > 0.02 * diagram.range().width()) {
+  if (blind_ && blind_->parameters.width() > kWidestBlindStretch * diagram.range().width())
     return fail(node.u, "the orbits have become too sensitive for double precision");
-  }
-  if (problem_.mesh_exhausted()) return fail(node.u, "the orbit is too sharp for the largest mesh");
+  if (problem_->mesh_exhausted())
+    return fail(node.u, "the orbit is too sharp for the largest mesh");
+  if (const auto end = judge_swing(node)) return end;
+  return !segment.last && crashes(node) ? std::optional(EndRecord()) : std::nullopt;
+}
 
-  const Matrix values = problem_.collocation().profile(node.u).values();
+/// Keeps the best example so far, and ends a branch that grows without bound or without moving.
+std::optional<EndRecord> OrbitWalk::judge_swing(const Node& node) {
+  const Matrix values = problem_->collocation().profile(node.u).values();
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
   if (swing > kUnboundedSwing) return EndRecord{EndReason::Unbounded};
   const std::pair merit(node.spectrum.unstable() == 0, swing);
   if (walked_.found.empty() && node.spectrum.resolved && merit > example_merit_) {
     example_merit_ = merit;
-    walked_.example = {samples.size() - 1, data_of({problem_.setting(), {node.u}})};
+    example_ = {samples.size() - 1, {problem_->setting(), {node.u}}};
   }
   const auto unmoved = [&](const Sample& sample) {
     return std::abs(sample.parameters.front() - start_.parameter()) <
-           1e-9 * diagram.range().width();
+           kUnmoved * diagram.range().width();
   };
   if (born_at(PointType::Hopf) &&
       diagram.points[origin_].point.hopf->criticality == Criticality::Degenerate && swing > 1 &&
-      std::all_of(samples.begin(), samples.end(), unmoved)) {
+      std::ranges::all_of(samples, unmoved)) {
     return EndRecord{EndReason::Vertical};
   }
   return {};

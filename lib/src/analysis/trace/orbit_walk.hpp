@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "analysis/trace/branch_walk.hpp"
+#include "analysis/trace/orbit_sample.hpp"
 #include "orbits/refine.hpp"
 
 namespace hopfline::detail {
@@ -45,12 +46,18 @@ class OrbitWalk final : public BranchWalk {
   Sample sample(const Node& node) const override;
 
  private:
+  EndRecord fail(const Vector& u, std::string_view why) override;
   double positivity(const Vector& u) const override;
   bool wants_shorter(const Segment& segment) override;
   std::optional<EndRecord> record(const Segment& segment, const Event& event) override;
   std::optional<EndRecord> after(const Segment& segment) override;
 
   std::optional<EndRecord> shrinks(const Node& node);
+  std::optional<Index> dying_population() const;
+  std::optional<EndRecord> dies_out(const Node& node);
+  std::optional<EndRecord> judge_swing(const Node& node);
+  bool crashes(const Node& node);
+  bool has_seen_enough(const Segment& segment, Interval interest);
   bool period_diverges(const Node& node);
   double tolerance_at(const Node& node) const;
   /// Sets `last_point`, and returns whether the point was listed already.
@@ -60,14 +67,18 @@ class OrbitWalk final : public BranchWalk {
   void watch_resolution(const Segment& segment);
   void close_blind_stretch(const Node* after, bool period_unbounded);
 
-  OrbitProblem problem_;
+  std::optional<OrbitProblem> problem_;
+  std::optional<Orbit> rewritten_;  ///< Where the walk goes on, in other variables.
   Node start_;
   PointId origin_;
   PointListener listener_;
   Walked walked_;
   int first_step_retries_ = 0;
   double largest_amplitude_ = 0;
-  std::pair<bool, double> example_merit_;  ///< Whether it is stable, and its swing.
+  std::pair<bool, double> example_merit_;                 ///< Whether it is stable, and its swing.
+  std::optional<std::pair<std::size_t, Orbit>> example_;  ///< With the index of its sample.
+  bool was_wanted_ = false;
+  Index work_outside_ = 0;
 
   /// A stretch on which the multipliers fail their check, with the nodes on either side.
   struct BlindStretch {
@@ -75,21 +86,12 @@ class OrbitWalk final : public BranchWalk {
     int unstable_before;
     double slope_before;
     std::size_t points_before;
+    std::size_t samples_before;
     Orbit flattest;  ///< Where the parameter moves least.
+    bool far_unstable = true;
   };
   std::optional<BlindStretch> blind_;
 };
-
-OrbitData data_of(const Orbit& orbit);
-
-/// The least of the states declared positive on the orbit u, relative to its size.
-double least_population(const Definition& model, const Collocation& scheme, const Vector& u);
-
-/// An orbit as a point of its branch.
-Sample sample_of(const Collocation& scheme, const Node& node);
-
-/// Whether the piece of a branch of orbits between two samples holds this orbit.
-bool lies_between(const Sample& orbit, const Sample& from, const Sample& to);
 
 /// The listed point at which a branch with this limit ends.
 PointId point_at(const Diagram& diagram, const Limit& limit);

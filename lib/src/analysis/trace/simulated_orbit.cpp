@@ -6,10 +6,17 @@
 #include <cmath>
 
 #include "analysis/initial_value.hpp"
-#include "dynamics/attractor.hpp"
 
 namespace hopfline::detail {
 namespace {
+
+// Empirical constants.
+constexpr double kFirstScoutStep = 4e-3;
+constexpr int kMostScoutSteps = 300;
+constexpr double kNearBirth = 0.05;  // The difference between the halves, in the problem's norm,
+constexpr double kLastTry = 1e-3;    // and as a share of what it was.
+constexpr double kNearFlip = 0.2;
+constexpr double kLostMultiplier = 1e3;
 
 /// Follows the branch both ways without recording it, until `visit` has what it wants.
 std::optional<Orbit> scout(
@@ -18,7 +25,11 @@ std::optional<Orbit> scout(
   std::optional<Orbit> found;
   for (const Node& node : {start.node, start.node.reversed()}) {
     OrbitProblem problem(start.setting, node);
-    follow(problem, node, {.box = {range}, .first_step = 1e-3, .most_steps = 300, .watch = false},
+    follow(problem, node,
+           {.box = {range},
+            .first_step = kFirstScoutStep,
+            .most_steps = kMostScoutSteps,
+            .watch = false},
            [&](const Segment& segment) { return visit(problem, segment, found); });
     if (found) break;
   }
@@ -51,42 +62,28 @@ Orbit halved(const OrbitSetting& setting, const Node& node) {
 std::optional<Orbit> parent_of(Orbit orbit, Interval range) {
   orbit.setting.multiple = 2;  // The amplitude is then the difference between the halves.
   const double first = OrbitProblem(orbit.setting, orbit.node).amplitude(orbit.node).value;
-  return scout(
-      orbit, range,
-      [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
-        const auto [amplitude, slope] = problem.amplitude(segment.to);
-        if (slope < 0 && amplitude < std::min(0.05, first)) {
-          auto half = corrected_in_place(halved(problem.setting(), segment.to));
-          const Eigenvalue* flip = half ? half->node.spectrum.nearest(-1) : nullptr;
-          if (flip != nullptr && half->node.spectrum.resolved && std::abs(flip->value + 1.0) < 0.2)
-            found = std::move(half);
-          return found || amplitude < 1e-3 * first ? Reply::Stop : Reply::Continue;
-        }
-        const Spectrum spectrum = problem.spectrum(segment.to, {}, 0);
-        const bool lost = !spectrum.resolved ||
-                          (!spectrum.values.empty() && std::abs(spectrum.values[0].value) > 1e3);
-        return lost ? Reply::Stop : Reply::Continue;
-      });
-}
-
-std::optional<Orbit> carried_into(const Orbit& orbit, Interval range) {
-  const double from = orbit.node.parameter();
-  if (range.contains(from)) return orbit;
-  const double edge = std::clamp(from, range.low, range.high);
-  const double far = from + 2 * (from - edge);  // The branch may first lead away, to a fold.
-  Orbit start = orbit;
-  if (edge < from) start.node = start.node.reversed();
-  return scout(start, {std::min(edge, far), std::max(edge, far)},
+  return scout(orbit, range,
                [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
-                 if (segment.to.parameter() == edge)
-                   found = corrected_in_place({problem.setting(), {segment.to.u}});
-                 return Reply::Continue;
+                 const auto [amplitude, slope] = problem.amplitude(segment.to);
+                 if (slope < 0 && amplitude < std::min(kNearBirth, first)) {
+                   auto half = corrected_in_place(halved(problem.setting(), segment.to));
+                   const Eigenvalue* flip = half ? half->node.spectrum.nearest(-1) : nullptr;
+                   if (flip != nullptr && half->node.spectrum.resolved &&
+                       std::abs(flip->value + 1.0) < kNearFlip)
+                     found = std::move(half);
+                   return found || amplitude < kLastTry * first ? Reply::Stop : Reply::Continue;
+                 }
+                 const Spectrum spectrum = problem.spectrum(segment.to, {}, 0);
+                 const bool lost =
+                     !spectrum.resolved || (!spectrum.values.empty() &&
+                                            std::abs(spectrum.values[0].value) > kLostMultiplier);
+                 return lost ? Reply::Stop : Reply::Continue;
                });
 }
 
-std::string why_no_orbit(const Attractor& attractor, const Definition& model) {
+std::string why_no_orbit(const Attractor& attractor) {
   const SweepCell& cell = attractor.cell;
-  if (attractor.fault) return describe(attractor.fault, model);
+  if (attractor.fault) return cell.note;
   switch (cell.regime) {
     case Regime::Equilibrium:
       return "the solution settles on an equilibrium, not on a periodic orbit";
@@ -104,16 +101,54 @@ std::string why_no_orbit(const Attractor& attractor, const Definition& model) {
 
 }  // namespace
 
-std::vector<Orbit> simulated_orbits(Diagram& diagram, const Field& field) {
+std::optional<Orbit> carried_into(const Orbit& orbit, Interval range) {
+  const double from = orbit.node.parameter();
+  if (range.contains(from)) return orbit;
+  const double edge = std::clamp(from, range.low, range.high);
+  const double far = from + 2 * (from - edge);  // The branch may first lead away, to a fold.
+  Orbit start = orbit;
+  if (edge < from) start.node = start.node.reversed();
+  return scout(start, {std::min(edge, far), std::max(edge, far)},
+               [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
+                 if (segment.to.parameter() == edge)
+                   found = corrected_in_place({problem.setting(), {segment.to.u}});
+                 return Reply::Continue;
+               });
+}
+
+bool stays_stable(const Orbit& orbit, Interval range, double width) {
+  const double from = orbit.node.parameter();
+  const auto visit = [&](OrbitProblem& problem, const Segment& segment,
+                         std::optional<Orbit>& found) {
+    if (problem.spectrum(segment.to, {}, 0).unstable() > 0) return Reply::Stop;
+    if (segment.last && segment.to.parameter() != from) found = orbit;
+    return Reply::Continue;
+  };
+  return scout(orbit, {std::max(range.low, from - width), std::min(range.high, from + width)},
+               visit)
+      .has_value();
+}
+
+std::vector<Orbit> with_ancestors(const Orbit& orbit, Interval range, int most) {
+  std::vector<Orbit> line{orbit};
+  while (std::ssize(line) <= most) {
+    auto parent = parent_of(line.front(), range);
+    if (!parent) break;
+    for (Orbit& descendant : line) descendant.setting.multiple *= 2;
+    line.insert(line.begin(), std::move(*parent));
+  }
+  return line;
+}
+
+std::vector<Orbit> simulated_orbits(Diagram& diagram) {
   const Request& request = diagram.request.common;
   const double own = request.parameters()[diagram.request.axis.index];
   if (diagram.observer.progress) diagram.observer.progress("simulating at " + diagram.where(own));
   const InitialValueProblem problem = initial_value_problem(request);
   pass_on(problem.notes, diagram.notes);
-  const Field fixed(diagram.model(), request.parameters());
-  const auto attractor = find_attractor(problem.flow, problem.history,
-                                        {fixed, field, own, diagram.range().width(), true}, 0,
-                                        request.tolerance, diagram.observer.cancelled);
+  const auto attractor =
+      settle(problem, request, diagram.request.axis, *diagram.request.coordinates,
+             {0, request.tolerance, diagram.observer.cancelled, true});
   if (diagram.must_stop() || !attractor) return {};
   const auto orbit =
       attractor->orbit ? carried_into(*attractor->orbit, diagram.range()) : std::nullopt;
@@ -121,16 +156,11 @@ std::vector<Orbit> simulated_orbits(Diagram& diagram, const Field& field) {
     give_up(diagram.notes,
             fmt::format("no orbit was taken from the simulation at {}: {}", diagram.where(own),
                         attractor->orbit ? "its branch does not lead into the range"
-                                         : why_no_orbit(*attractor, diagram.model())));
+                                         : why_no_orbit(*attractor)));
     return {};
   }
 
-  std::vector<Orbit> line{*orbit};
-  while (auto parent = parent_of(line.front(), diagram.range())) {
-    for (Orbit& descendant : line) descendant.setting.multiple *= 2;
-    line.insert(line.begin(), std::move(*parent));
-  }
-  return line;
+  return with_ancestors(*orbit, diagram.range(), std::numeric_limits<int>::max());
 }
 
 }  // namespace hopfline::detail

@@ -6,9 +6,18 @@
 
 namespace hopfline::detail {
 
+/// The orbit itself if it is in the range; else where its branch enters that.
+std::optional<Orbit> carried_into(const Orbit& orbit, Interval range);
+
+/// Whether the orbit's branch is stable for this far to one side, or to the range's edge.
+bool stays_stable(const Orbit& orbit, Interval range, double width);
+
+/// If the orbit descends from orbits of half its period within the range, one of each comes before
+/// it, up to `most`, so that the first has multiple 1. Each lies near its doubling.
+std::vector<Orbit> with_ancestors(const Orbit& orbit, Interval range, int most);
+
 /// The periodic orbit that a simulation at the request's own values settles on, carried into the
-/// range. If it descends from orbits of half its period, one of each comes before it, so that the
-/// first has multiple 1. Empty if there is none; the diagram then says why.
-std::vector<Orbit> simulated_orbits(Diagram& diagram, const Field& field);
+/// range, with its ancestors. Empty if there is none; the diagram then says why.
+std::vector<Orbit> simulated_orbits(Diagram& diagram);
 
 }  // namespace hopfline::detail

@@ -1,0 +1,335 @@
+#include "analysis/trace/simulations.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "analysis/initial_value.hpp"
+#include "analysis/trace/attractors.hpp"
+#include "analysis/trace/orbit_sample.hpp"
+#include "analysis/trace/simulated_orbit.hpp"
+#include "analysis/trace/stable_set.hpp"
+#include "dynamics/cycle.hpp"
+#include "equilibria/units.hpp"
+#include "hopfline/error.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/random.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// Empirical constants.
+constexpr int kGridValues = 17;
+constexpr double kSimulationTolerance = 1e-6;
+constexpr std::size_t kMaximaKept = 60;
+constexpr double kSamplesOfAttractors = 24;  // At the least, over all their stretches.
+// Shares of the range.
+constexpr double kInsideEdges = 2e-3;  // An edge is often a special value, such as no delay.
+constexpr double kFinestGap = 4e-3;
+constexpr double kNarrowestGapInStability = 1e-3;
+constexpr double kNarrowestWindow = 2e-3;
+constexpr double kNarrowestDoubling = 3e-4;
+constexpr double kBeyondAPoint = 3e-3;
+// Of the states' sizes: how far a start is from an equilibrium.
+constexpr double kNearby = 0.05;
+constexpr double kRemote = 2;
+constexpr double kDoubledPeriodError = 0.05;
+// Budgets, in the units of Integrator::step_cost.
+constexpr double kMostWorkOfARun = 2e8;
+constexpr double kMostWorkOfAllRuns = 3e9;
+constexpr std::size_t kRunsInABatch = 8;
+
+struct Run {
+  double parameter;
+  Start start;
+};
+
+/// Of two findings at one value, the one that says more is kept.
+int weight_of(Regime regime) {
+  if (regime == Regime::Chaotic || regime == Regime::Quasiperiodic) return 2;
+  return regime == Regime::Undecided ? 0 : 1;
+}
+
+class Simulations {
+ public:
+  Simulations(Tracers& tracers, const Surroundings& around)
+      : tracers_(tracers),
+        diagram_(tracers.diagram),
+        request_(diagram_.request),
+        around_(around),
+        range_(diagram_.range()) {}
+
+  void run(TraceResult& result) {
+    tracers_.orbits.leave_out_doublings_below(kNarrowestDoubling * range_.width());
+    perform(on_the_grid());
+    while (may_go_on()) {
+      std::vector<Run> runs = in_the_gaps();
+      if (runs.empty()) runs = beyond_torus_points();
+      if (runs.empty()) runs = beside_the_findings();
+      if (runs.empty()) break;
+      perform(runs);
+    }
+    result.attractors = stretches_of(values_, stable_intervals(diagram_), range_);
+    double last = range_.low;
+    for (const auto& value : values_)
+      search_.widest_gap =
+          std::max(search_.widest_gap, value.first - std::exchange(last, value.first));
+    search_.widest_gap = std::max(search_.widest_gap, range_.high - last);
+    search_.values = static_cast<int>(values_.size());
+    result.search = search_;
+  }
+
+ private:
+  bool may_go_on() { return work_ < kMostWorkOfAllRuns && !diagram_.must_stop(); }
+
+  // ---- Where to simulate, and from what.
+
+  /// The model's own history comes first at every value, coarse to fine, as the budget may end.
+  std::vector<Run> on_the_grid() const {
+    std::vector<Run> own;
+    std::vector<Run> others;
+    for (int k = 0; k < kGridValues; ++k) {
+      const double share = (7 * k + kGridValues / 2) % kGridValues / (kGridValues - 1.0);
+      own.push_back(
+          {range_.low + range_.width() * std::lerp(kInsideEdges, 1 - kInsideEdges, share)});
+      add_starts_by_equilibria(own.back().parameter, k, others);
+    }
+    own.insert(own.end(), others.begin(), others.end());
+    return own;
+  }
+
+  /// Successive turns take the unstable equilibria in turn, each from opposite sides.
+  void add_starts_by_equilibria(double parameter, int turn, std::vector<Run>& runs) const {
+    std::vector<Sample> all;
+    for (const Branch& branch : around_.equilibria)
+      std::ranges::copy(samples_at(branch, parameter), std::back_inserter(all));
+    if (all.empty()) return;
+    const Vector direction =
+        (turn % 2 == 0 ? 1 : -1) * Random(turn / 2).vector(tracers_.field.states()).normalized();
+    runs.push_back(
+        {parameter, {.constant = beside(all.front(), kRemote * direction), .remote = true}});
+    std::erase_if(all, [](const Sample& sample) { return sample.unstable == 0; });
+    for (std::size_t k = 0; k < std::min<std::size_t>(all.size(), 2); ++k)
+      runs.push_back({parameter, {beside(all[(turn / 2 + k) % all.size()], kNearby * direction)}});
+  }
+
+  /// A population that is present is scaled, and one that is absent is brought in.
+  Vector beside(const Sample& equilibrium, const Vector& shares) const {
+    Vector x = as_vector(equilibrium.state);
+    const Vector size = state_scale(x, tracers_.scales.units.state);
+    for (Index j = 0; j < x.size(); ++j) {
+      if (x[j] < 0 || !(diagram_.model().positive[j] || request_.coordinates->is_population(j))) {
+        x[j] += shares[j] * size[j];
+      } else {
+        x[j] =
+            x[j] > 0 ? x[j] * std::exp(shares[j]) : std::abs(shares[j]) * tracers_.scales.floor[j];
+      }
+    }
+    return x;
+  }
+
+  /// One value in each interval with a stable branch, and in each without one, that has none yet.
+  std::vector<Run> in_the_gaps() const {
+    std::vector<double> ends{range_.low};
+    for (const auto [low, high] : stable_intervals(diagram_)) ends.insert(ends.end(), {low, high});
+    ends.push_back(range_.high);
+    std::vector<Run> runs;
+    for (std::size_t k = 1; k < ends.size(); ++k) {
+      const auto next = values_.upper_bound(ends[k - 1]);
+      if (ends[k] - ends[k - 1] > kNarrowestGapInStability * range_.width() &&
+          (next == values_.end() || next->first >= ends[k]))
+        runs.push_back({(ends[k - 1] + ends[k]) / 2});
+    }
+    return runs;
+  }
+
+  /// The torus that takes over from an orbit may have a small basin.
+  std::vector<Run> beyond_torus_points() {
+    std::vector<Run> runs;
+    for (; points_seen_ < std::ssize(diagram_.points); ++points_seen_) {
+      const PointRecord& record = diagram_.points[points_seen_];
+      if (record.point.type != PointType::Torus || record.point.unstable > 0) continue;
+      const double side = record.drift * record.orbit->node.parameter_slope();
+      const double value =
+          diagram_.parameter_of(points_seen_) + std::copysign(kBeyondAPoint * range_.width(), side);
+      if (range_.contains(value)) runs.push_back({value, {.orbit = record.orbit}});
+    }
+    return runs;
+  }
+
+  /// Each finding is carried to the next value. Where it does not persist, its end is bisected;
+  /// where it does, the gap is filled in for the figure.
+  std::vector<Run> beside_the_findings() {
+    double covered = 0;
+    for (const AttractorStretch& stretch : stretches_of(values_, {}, range_))
+      covered += stretch.to - stretch.from;
+    std::vector<Run> edges;
+    std::vector<Run> filling;
+    for (auto low = values_.begin(), high = std::next(low); high != values_.end(); low = high++) {
+      const double gap = high->first - low->first;
+      for (std::size_t kind = 0; kind < low->second.size(); ++kind) {
+        std::optional<Finding>& below = low->second[kind];
+        std::optional<Finding>& above = high->second[kind];
+        std::optional<Finding>& source = below ? below : above;
+        if (!source || source->attractor.cell.regime == Regime::Undecided) continue;
+        const Run middle{low->first + gap / 2, source->start};
+        if (below && above) {
+          if (kind == 0 && gap > covered / kSamplesOfAttractors &&
+              gap > kFinestGap * range_.width())
+            filling.push_back(middle);
+        } else if (!std::exchange(source->passed_on[below ? 1 : 0], true)) {
+          edges.push_back({below ? high->first : low->first, source->start});
+        } else if (gap > kFinestGap * range_.width()) {
+          edges.push_back(middle);
+        }
+      }
+    }
+    return edges.empty() ? filling : edges;
+  }
+
+  // ---- The runs.
+
+  /// A batch sees the diagram as it was before it, so the threads do not change the result.
+  void perform(const std::vector<Run>& runs) {
+    const Observer shared = shared_among_threads(diagram_.observer);
+    for (std::size_t first = 0; first < runs.size() && may_go_on(); first += kRunsInABatch) {
+      if (shared.progress)
+        shared.progress("simulating at " + diagram_.where(runs[first].parameter));
+      std::vector<std::optional<Attractor>> found(std::min(kRunsInABatch, runs.size() - first));
+      side_by_side(found.size(), request_.threads, shared,
+                   [&](std::size_t k) { found[k] = simulate(runs[first + k], shared); });
+      for (std::size_t k = 0; k < found.size(); ++k) {
+        if (found[k]) absorb(runs[first + k], std::move(*found[k]));
+      }
+    }
+  }
+
+  std::optional<Attractor> simulate(const Run& run, const Observer& shared) const {
+    const auto& [constant, past, orbit, remote] = run.start;
+    Request here = request_.common.at(request_.axis, run.parameter);
+    here.tolerance = kSimulationTolerance;
+    if (constant) here.init = *constant;
+    if (past) here.init = as_vector(History::after(*past).start);
+    if (orbit) here.init = centre_of(orbit->setting.collocation, orbit->node.u).first;
+    const auto is_known = [&](const Vector& least, const Vector& greatest) {
+      const Vector turns = tracers_.angles.turns((least + greatest) / 2);
+      return is_on_stable_branch(diagram_, {.parameters = {run.parameter},
+                                            .period = kNaN,
+                                            .minimum = as_list(least - turns),
+                                            .maximum = as_list(greatest - turns)});
+    };
+    try {
+      InitialValueProblem problem = initial_value_problem(here);
+      if (past) problem.history = History::after(*past);
+      if (orbit) problem.history = history_on(*orbit, problem.flow, here.tolerance);
+      return settle(
+          std::move(problem), here, request_.axis, *request_.coordinates,
+          {0, here.tolerance, shared.cancelled, true, kMostWorkOfARun, is_known, kMaximaKept});
+    } catch (const InputError& error) {  // Such as a history that is not finite at this value.
+      const std::string message = error.what();
+      return Attractor{.cell = {.note = message.substr(0, message.find('\n'))}};
+    }
+  }
+
+  // ---- What they found.
+
+  void absorb(const Run& run, Attractor found) {
+    ++search_.runs;
+    work_ += found.work;
+    const bool first = !values_.contains(run.parameter);
+    Findings& findings = values_[run.parameter];
+    const Regime regime = found.cell.regime;
+    if (found.known || is_explained(found, run.parameter)) {
+      // A history that a symmetry holds on an unstable solution has shown no attractor.
+      if (findings[0] && findings[0]->attractor.held) findings[0].reset();
+      return;
+    }
+    if ((regime == Regime::Undecided && !first) ||
+        (regime == Regime::Unbounded && run.start.remote))
+      return;
+    std::optional<Finding>& kept = findings[regime == Regime::Unbounded ? 1 : 0];
+    if (kept && weight_of(kept->attractor.cell.regime) >= weight_of(regime)) return;
+    found.maxima.resize(tracers_.field.states());
+    Start again = found.end ? Start{.past = std::exchange(found.end, std::nullopt)} : run.start;
+    kept = {std::move(found), std::move(again)};
+  }
+
+  /// Whether it is on a stable branch, once its own has been traced if that is wanted.
+  bool is_explained(Attractor& found, double parameter) {
+    if (found.equilibrium) {
+      const Vector u =
+          joined(*found.equilibrium - tracers_.angles.turns(*found.equilibrium), parameter);
+      // With a root on the axis, it may be one of a continuum.
+      if (found.cell.lyapunov < -found.cell.lyapunov_error)
+        tracers_.add_equilibrium(*found.equilibrium, parameter);
+      tracers_.orbits.switch_everywhere();
+      return tracers_.equilibria.covers(u);
+    }
+    if (!found.orbit) return false;
+    Orbit& orbit = *found.orbit;
+    const Collocation& scheme = orbit.setting.collocation;
+    const Vector turns =
+        tracers_.angles.turns(centre_of(scheme, orbit.node.u).first).cwiseQuotient(scheme.scale());
+    orbit.node.u.head(scheme.equations()) -=
+        turns.transpose().replicate(scheme.mesh().nodes(), 1).reshaped();
+    const Sample sample = sample_of(scheme, orbit.node);
+    if (is_on_stable_branch(diagram_, sample)) return true;
+    if (is_beyond_last_doubling(sample)) {
+      found.cell.note = fmt::format(
+          "it has period {:.4g}, beyond the last doubling that was followed", sample.period);
+    } else if (stays_stable(orbit, range_, kNarrowestWindow * range_.width())) {
+      trace_with_ancestors(orbit, found.cell.peaks);
+    }
+    return is_on_stable_branch(diagram_, sample);
+  }
+
+  /// Whether its period is 2, 4, ... times that of an unstable orbit of the highest multiple.
+  bool is_beyond_last_doubling(const Sample& orbit) const {
+    for (const auto& [branch, ends] : diagram_.branches) {
+      if (branch.kind != BranchKind::Orbit || branch.multiple < 1 << (request_.doublings - 1))
+        continue;
+      for (const Sample& sample : samples_at(branch, orbit.parameters[0])) {
+        const double levels = std::log2(orbit.period / sample.period);
+        if (sample.unstable > 0 && levels > 0.5 &&
+            std::abs(levels - std::round(levels)) < kDoubledPeriodError)
+          return true;
+      }
+    }
+    return false;
+  }
+
+  /// The ancestors are sought beyond the range too, so that multiples do not depend on it.
+  void trace_with_ancestors(Orbit orbit, int peaks) {
+    orbit.setting.mesh_tolerance = mesh_tolerance_for(request_.common.tolerance);
+    const auto finer = corrected_in_place({orbit.setting, {orbit.node.u}});
+    if (!finer) return;
+    for (const Orbit& member :
+         with_ancestors(*finer, around_.range, peaks > 1 ? request_.doublings : 0)) {
+      const bool wanted = member.setting.multiple <= 1 << (request_.doublings - 1) &&
+                          range_.contains(member.node.parameter());
+      if (wanted &&
+          !is_on_stable_branch(diagram_, sample_of(member.setting.collocation, member.node)))
+        tracers_.orbits.add(member);
+    }
+  }
+
+  Tracers& tracers_;
+  Diagram& diagram_;
+  const TraceRequest& request_;
+  const Surroundings& around_;
+  Interval range_;
+  std::map<double, Findings> values_;
+  SimulationSearch search_;
+  PointId points_seen_ = 0;
+  double work_ = 0;
+};
+
+}  // namespace
+
+void check_by_simulation(Tracers& tracers, const Surroundings& around, TraceResult& result) {
+  Simulations(tracers, around).run(result);
+}
+
+}  // namespace hopfline::detail
