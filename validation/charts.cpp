@@ -106,9 +106,8 @@ void triangles(Report& report) {
 }
 
 void codimension_two(Report& report) {
-  Report::section(
-      "Codimension-two points",
-      "a 30-digit solve of the characteristic equation; DDE-BifTool for the neural pair");
+  Report::section("Codimension-two points",
+                  "reference.py equilibria, in 40 digits; DDE-BifTool agrees for the neural pair");
   const auto compare = [&](const std::string& name, const ChartOptions& options, PointType type,
                            const PlanePoint& reference) {
     const ChartResult result = chart(problem(name), options);
@@ -134,7 +133,8 @@ void codimension_two(Report& report) {
 }
 
 void doubling_curve(Report& report) {
-  Report::section("The refuge model's first doubling in the plane", "Fourier collocation");
+  Report::section("The refuge model's first doubling in the plane",
+                  "reference.py doublings, by Fourier collocation");
   const ChartResult result =
       chart(problem("refuge"), {{}, {{{"tau1", 0, 0.7}, {"tau2", 0, 0.7}}}, true, 1});
   for (const PlanePoint point :

@@ -63,7 +63,9 @@ void against_continuation(Report& report) {
 }
 
 void refuge_regimes(Report& report) {
-  Report::section("The refuge model's regimes", "long fixed-step integrations");
+  Report::section("The refuge model's regimes",
+                  "long fixed-step integrations; reference.py regimes repeats them, the exponents "
+                  "with error bars of 0.002 to 0.004");
   const std::vector<std::pair<double, int>> periodic{{0.3, 1}, {0.4, 2},   {0.53, 4}, {0.56, 2},
                                                      {0.6, 4}, {0.621, 6}, {0.65, 5}};
   for (const auto& [tau2, peaks] : periodic)

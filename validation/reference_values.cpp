@@ -9,10 +9,14 @@ namespace {
 
 using Complex = std::complex<double>;
 
-constexpr const char* kHighPrecision = "a 30-digit solve of the characteristic equation";
-constexpr const char* kCollocation =
-    "Fourier collocation, agreeing with Knut and DDE-BifTool to eight digits; the deepest from a "
-    "separate Gauss collocation";
+constexpr const char* kHighPrecision = "reference.py equilibria, in 40 digits";
+
+std::string collocation_up_to(int multiple) {
+  return fmt::format(
+      "reference.py, by Fourier collocation up to multiple {}; beyond, a Gauss collocation that is "
+      "not kept here",
+      multiple);
+}
 
 void spectra(Report& report) {
   Report::section("Characteristic roots", kHighPrecision);
@@ -100,7 +104,7 @@ void other_hopf_points(Report& report) {
 }
 
 void cascades(Report& report) {
-  Report::section("The refuge model's doublings", kCollocation);
+  Report::section("The refuge model's doublings", collocation_up_to(8) + ", confirmed by Knut");
   const std::vector<double> doublings{0.383339964328, 0.487197306070, 0.553265332598,
                                       0.588723472008, 0.610984908439, 0.614396744646,
                                       0.614848658210, 0.614912784170};
@@ -114,7 +118,8 @@ void cascades(Report& report) {
                    periods[k], 1e-8 * periods[k]);
   }
 
-  Report::section("Mackey-Glass", kCollocation);
+  Report::section("Mackey-Glass",
+                  collocation_up_to(16) + "; the accumulation point is not recomputed");
   const TraceResult glass = trace(problem("mackey_glass"), {{}, {"beta", 1.2, 1.75}});
   compare_points(report, glass, PointType::Hopf, {1.3368631084706}, 1e-12);
   compare_points(report, glass, PointType::PeriodDoubling,
@@ -126,7 +131,8 @@ void cascades(Report& report) {
 }
 
 void from_biftool(Report& report) {
-  Report::section("Folds, a torus point and a fold of cycles", "DDE-BifTool");
+  Report::section("Folds, a torus point and a fold of cycles",
+                  "DDE-BifTool on the same equations; the folds also from reference.py equilibria");
   compare_points(report, trace(problem("neural_pair"), {{}, {"e1", -1, 1}, false}), PointType::Fold,
                  {-0.49136684499, 0.49136684499}, 1e-10);
   const TraceResult torus = trace(problem("duffing"), {{}, {"tau", 5, 10}, true, 1, true});
