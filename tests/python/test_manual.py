@@ -1,16 +1,31 @@
-"""Runs the commands and the code in the manual, against the installed program and packages."""
+"""Runs the commands and the code in the manual, against the installed program and packages.
 
+A transcript starts with `$ hopfline` and shows all that is printed; a line `...` marks a cut.
+To list those that differ from what a program prints, each with the output to paste:
+
+    python tests/python/test_manual.py build/bin/hopfline [PAGE ...]
+"""
+
+import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NUMBER = re.compile(r"-?\d+\.\d+(?:e[-+]?\d+)?")
+NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+# A number, perhaps with a statistical error bar of one or two digits; a word; or a sign.
+WORD = re.compile(rf"({NUMBER})(?: ± (0\.0*\d\d?)\b)?|(\w+|\S)")
+ERROR_ESTIMATE = re.compile(r"\de[-+]\d+")
+TOLERANCE = 2e-8  # The default, for each of two runs.
+ROUNDING = 1e-9
+LEAST_AGREEMENT = 1e-3  # Trailing zeros are not printed, so 0.9 does not stand for 0.8.
 
 
 def blocks(page):
@@ -26,29 +41,67 @@ def shell(command, folder):
     )
 
 
-def expect_numbers(shown, printed, command):
-    """Each decimal shown is printed, to its last digit or the default tolerance.
-
-    Error estimates and rounding errors differ between processors, and are not compared.
-    """
-    values = [float(number) for number in NUMBER.findall(printed)]
-    for number in NUMBER.findall(re.sub(r"± \S+|\S+e-(09|1\d)", "", shown)):
-        mantissa, _, exponent = number.partition("e")
-        unit = 10.0 ** (int(exponent or 0) - len(mantissa.split(".")[1]))
-        slack = 1.5 * unit + 2e-8 * abs(float(number))
-        assert any(abs(value - float(number)) <= slack for value in values), (command, number)
+def same_number(shown, printed):
+    """To the last digit or the default tolerance. Errors differ by processor, and are free."""
+    if all(ERROR_ESTIMATE.fullmatch(number) for number in (shown, printed)):
+        return True
+    size = max(abs(float(shown)), abs(float(printed)))
+    place = max(Decimal(number).as_tuple().exponent for number in (shown, printed))
+    last_digit = min(1.5 * 10.0**place, LEAST_AGREEMENT * size) if place < 0 else 0
+    return size < ROUNDING or abs(float(shown) - float(printed)) <= last_digit + TOLERANCE * size
 
 
-def run_commands(text, folder):
-    for prompt, command, shown in re.findall(
-        r"^(\$ |)(hopfline .*)\n((?:(?!\$ |hopfline ).*\n)*)", text, re.M
-    ):
-        if re.search(r"\b(MODEL|CLAIMS|RESULT|DIR)\b", command):
-            continue  # A synopsis.
-        done = shell(command, folder)
-        assert done.returncode in ((0, 1) if " check " in command else (0,)), (command, done.stderr)
-        if prompt:
-            expect_numbers(shown, done.stdout + done.stderr, command)
+def same_word(shown, printed):
+    (number, bar, word), (other_number, other_bar, other_word) = shown, printed
+    if word or other_word:
+        return word == other_word
+    if bar and other_bar:
+        return abs(float(number) - float(other_number)) <= float(bar) + float(other_bar)
+    return bar == other_bar and same_number(number, other_number)
+
+
+def same_line(shown, printed):
+    ours, theirs = WORD.findall(shown), WORD.findall(printed)
+    return len(ours) == len(theirs) and all(map(same_word, ours, theirs))
+
+
+def difference(shown, printed):
+    """Where a transcript first departs from the output, or None. Blank lines do not count."""
+    lines = [line for line in printed.splitlines() if line.strip()]
+    reached = {0}  # How many printed lines the transcript so far can stand for.
+    for line in filter(str.strip, shown.splitlines()):
+        if line.strip() == "...":
+            reached = set(range(min(reached), len(lines) + 1))
+            continue
+        reached = {k + 1 for k in reached if k < len(lines) and same_line(line, lines[k])}
+        if not reached:
+            return f"shown, but not printed at that place: {line.strip()}"
+    if len(lines) not in reached:
+        return f"printed, but not shown: {lines[max(reached)].strip()}"
+    return None
+
+
+def faults_in_commands(page, folder, only_transcripts=False):
+    """Runs the commands of a page in an empty folder, and describes each that goes wrong."""
+    for name in ("problems", "validation"):
+        shutil.copytree(ROOT / name, folder / name)
+    for language, text, file in blocks(page):
+        if file:
+            (folder / file).write_text(text)
+        if file or language not in ("", "sh", "console"):
+            continue
+        for prompt, command, shown in re.findall(
+            r"^(\$ |)(hopfline .*)\n((?:(?!\$ |hopfline ).*\n)*)", text, re.M
+        ):
+            is_synopsis = re.search(r"\b(MODEL|CLAIMS|RESULT|DIR)\b", command)
+            if is_synopsis or (only_transcripts and not prompt):
+                continue
+            done = shell(f"exec 2>&1; {command}", folder)
+            fault = difference(shown, done.stdout) if prompt else None
+            if done.returncode not in ((0, 1) if " check " in command else (0,)):
+                fault = f"exit status {done.returncode}"
+            if fault:
+                yield f"{page.name}: {fault}\n$ {command}\n{done.stdout}"
 
 
 def run_cpp(programs, folder):
@@ -63,20 +116,79 @@ def run_cpp(programs, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_of_a_page_run(page, tmp_path):
-    for name in ("problems", "validation"):
-        shutil.copytree(ROOT / name, tmp_path / name)
+    faults = list(faults_in_commands(page, tmp_path))
+    assert not faults, "\n".join(faults)
     found = blocks(page)
-    for language, text, file in found:
-        if file:
-            (tmp_path / file).write_text(text)
-        elif language in ("", "sh", "console"):
-            run_commands(text, tmp_path)
     if code := "\n".join(text for language, text, _ in found if language == "python"):
         (tmp_path / "example.py").write_text(code)
         done = shell(f"MPLBACKEND=agg {sys.executable} example.py", tmp_path)
         assert done.returncode == 0, done.stderr
     if programs := [text for language, text, _ in found if language == "cpp"]:
         run_cpp(programs, tmp_path)
+
+
+OUTPUT = """\
+Equilibrium: x = 0.9 (from the guess)
+
+  point  type  tau         error  stability
+  H1     Hopf  1.57079633  9e-15  changes
+  H2     Hopf  7.85398163  3e-14  unstable
+
+  -0.09248  ± 1.99728
+  λ1  0.0403 ± 0.0026  positive
+4 roots
+"""
+FIRST_ROW = "  H1     Hopf  1.57079633  9e-15  changes\n"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("     ", " "),
+        ("1.57079633", "1.57079634"),
+        ("1.57079633", "1.570796327"),
+        ("9e-15", "2e-08"),
+        ("0.0403 ± 0.0026", "0.038 ± 0.003"),
+        (FIRST_ROW, "  ...\n"),
+        ("4 roots", "..."),
+    ],
+)
+def test_a_transcript_may_differ_as_processors_do_and_have_cuts(old, new):
+    assert old in OUTPUT
+    assert difference(OUTPUT.replace(old, new), OUTPUT) is None
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("unstable", "changes"),
+        ("H2", "H3"),
+        ("  positive", ""),
+        ("9e-15  ", ""),
+        (FIRST_ROW, ""),
+        (FIRST_ROW, FIRST_ROW * 2),
+        (FIRST_ROW, "...\n" + FIRST_ROW.replace("Hopf", "fold")),
+        ("Equilibrium: x = 0.9 (from the guess)\n", ""),
+        ("4 roots\n", ""),
+        ("4 roots\n", "4 roots\nStable.\n"),
+        ("4 roots", "5 roots"),
+        ("0.9", "0.8"),
+        ("1.57079633", "1.57079653"),
+        ("1.57079633", "7.85398163"),
+        ("-0.09248", "0.09248"),
+        ("1.99728", "1.98728"),
+        ("0.0403", "0.0503"),
+    ],
+)
+def test_an_edited_transcript_fails(old, new):
+    assert difference(OUTPUT.replace(old, new), OUTPUT)
+
+
+def test_an_edited_page_fails(tmp_path):
+    page = tmp_path / "edited.md"
+    page.write_text((ROOT / "docs/transversality.md").read_text().replace("6  holds", "6  fails"))
+    (fault,) = faults_in_commands(page, tmp_path, only_transcripts=True)
+    assert "not printed at that place: 6  fails" in fault
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -106,3 +218,19 @@ def test_completion_the_man_page_and_the_manual_know_every_option():
         for word in (command, *complete("hopfline", command, "--")):
             assert word in man_page
             assert word in manual
+
+
+def list_stale_transcripts(program, *pages):
+    faults = []
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "hopfline").symlink_to(Path(program).resolve(strict=True))
+        os.environ["PATH"] = scratch + os.pathsep + os.environ["PATH"]
+        for page in map(Path, pages or PAGES):
+            folder = Path(tempfile.mkdtemp(dir=scratch))
+            faults += faults_in_commands(page, folder, only_transcripts=True)
+    print(*faults, f"Transcripts that differ: {len(faults)}", sep="\n")
+    return bool(faults)
+
+
+if __name__ == "__main__":
+    sys.exit(list_stale_transcripts(*sys.argv[1:]) if sys.argv[1:] else __doc__)
