@@ -21,6 +21,8 @@ constexpr double kLookAhead = 1e-4;  // in arclength
 EndRecord Walk::run(Problem& problem, Node start, FollowSettings settings) {
   for (const Axis& axis : axes_) settings.box.push_back(axis.range);
   parameters_ = start.u.tail(std::ssize(axes_));
+  // A start at an extinction may head for negative values.
+  if (positivity(start.u + kLookAhead * start.tangent) < kNegative) positivity_ = kExtinct;
   switch (follow(problem, std::move(start), settings,
                  [this](const Segment& segment) { return visit(segment); })) {
     case Ending::Edge: return {EndReason::RangeEdge};

@@ -1,5 +1,6 @@
 #include "continuation/corrector.hpp"
 
+#include <cassert>
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
@@ -9,32 +10,39 @@ namespace {
 constexpr int kMostIterations = 16;
 constexpr double kLargestCorrection = 1;
 constexpr double kReuseJacobianBelow = 3e-3;
-/// At a singular point rounding stops Newton's method near the square root of the precision.
+constexpr double kReuseContraction = 0.03;
+constexpr double kStalledContraction = 0.8;
+// Relative accuracies of the linear solves. Newton's method corrects its own.
+constexpr double kStepAccuracy = 1e-5;
+constexpr double kTangentAccuracy = 1e-10;
+/// Derived: at a singular point rounding stops Newton's method near the square root of the
+/// precision.
 constexpr double kLargestStall = 1e-7;
 
 }  // namespace
 
 std::optional<Node> correct(Problem& problem, const Vector& guess, const Vector& row) {
+  assert(row.size() == guess.size());
   Node node{.u = guess};
   double previous = kInfinity;
   bool fresh = true;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const auto residual = fresh ? problem.linearize(node.u) : problem.residual(node.u);
-    const auto change = residual ? problem.solve(*residual, row, 0, 1e-5) : std::nullopt;
+    const auto change = residual ? problem.solve(*residual, row, 0, kStepAccuracy) : std::nullopt;
     if (!change) return {};
     const double size = problem.norm(*change);
     if (!(size < kLargestCorrection)) return {};
     const double contraction = size / previous;
-    if (contraction > 0.8 && previous < kLargestStall) {
+    if (contraction > kStalledContraction && previous < kLargestStall) {
       node.error = previous;
       return node;
     }
-    if (contraction > 0.8 && fresh && iteration > 1) return {};
+    if (contraction > kStalledContraction && fresh && iteration > 1) return {};
 
     node.u -= *change;
     node.error = iteration == 0 ? size : 2 * size * contraction;
     if (node.error <= problem.accuracy()) return node;
-    fresh = contraction > 0.03 || size > kReuseJacobianBelow;
+    fresh = contraction > kReuseContraction || size > kReuseJacobianBelow;
     previous = size;
   }
   if (node.error < kLargestStall) return node;
@@ -44,8 +52,9 @@ std::optional<Node> correct(Problem& problem, const Vector& guess, const Vector&
 bool find_tangent(Problem& problem, Node& node, const Vector& heading) {
   const auto residual = problem.linearize(node.u);
   if (!residual) return false;
+  assert(residual->size() + 1 == node.u.size());
   const auto tangent = problem.solve(Vector::Zero(residual->size()),
-                                     heading.cwiseProduct(problem.weights()), 1, 1e-10);
+                                     heading.cwiseProduct(problem.weights()), 1, kTangentAccuracy);
   if (!tangent || !tangent->allFinite()) return false;
   node.tangent = *tangent / problem.norm(*tangent);
   return true;
@@ -64,7 +73,7 @@ std::optional<Node> crossing_start(Problem& problem, const Node& branch_point) {
       Random(0).vector(equations).cwiseQuotient(problem.weights().head(equations).cwiseSqrt());
   if (!problem.linearize(branch_point.u)) return {};
   const auto direction =
-      problem.solve(right, branch_point.tangent.cwiseProduct(problem.weights()), 0, 1e-5);
+      problem.solve(right, branch_point.tangent.cwiseProduct(problem.weights()), 0, kStepAccuracy);
   if (!direction || !direction->allFinite()) return {};
   Node start{branch_point.u, *direction / problem.norm(*direction), {}, branch_point.spectrum};
   start.spectrum.forget_motion();

@@ -3,12 +3,21 @@
 #include <algorithm>
 #include <cmath>
 
+#include <cassert>
 #include "continuation/locate.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 using Kind = Event::Kind;
+
+// Empirical constants.
+constexpr double kSamePosition = 1e-7;    // of the step
+constexpr double kSameEigenvalue = 1e-9;  // of its size
+constexpr double kSlopeNoise = 10;        // times the accuracy of Newton's method
+/// Where the parameter's slope in the problem's norm is less, a zero root at a step's end is a
+/// fold.
+constexpr double kFlatSlope = 1e-4;
 
 class Locator {
  public:
@@ -48,8 +57,9 @@ class Locator {
   void add(std::optional<Event> event) {
     // Two crossings that end on one eigenvalue mean that the other was lost on the way.
     const auto same = [&](const Event& other) {
-      return std::abs(other.position - event->position) <= 1e-7 * segment_.length &&
-             std::abs(other.eigenvalue - event->eigenvalue) <= 1e-9 * std::abs(other.eigenvalue);
+      return std::abs(other.position - event->position) <= kSamePosition * segment_.length &&
+             std::abs(other.eigenvalue - event->eigenvalue) <=
+                 kSameEigenvalue * std::abs(other.eigenvalue);
     };
     if (!event || std::any_of(events_.found.begin(), events_.found.end(), same)) {
       events_.complete = false;
@@ -68,7 +78,8 @@ class Locator {
   TestFunction turning_test() const {
     return [this](Node& node, double) {
       const Problem& problem = segment_.problem;
-      return Reading{node.parameter_slope(), 10 * problem.accuracy() * problem.parameter_scale()};
+      return Reading{node.parameter_slope(),
+                     kSlopeNoise * problem.accuracy() * problem.parameter_scale()};
     };
   }
 
@@ -81,7 +92,7 @@ class Locator {
         std::min(segment_.length, node.spectrum.nearest(critical)->noise / std::abs(drift));
     Kind kind = kind_of(critical);
     const double slope = std::abs(node.parameter_slope());
-    if (kind == Kind::BranchPoint && slope < 1e-4 * segment_.problem.parameter_scale())
+    if (kind == Kind::BranchPoint && slope < kFlatSlope * segment_.problem.parameter_scale())
       kind = Kind::Fold;
     return {kind, node, position, critical, crossing.multiplicity, reach * slope, drift};
   }
@@ -179,6 +190,7 @@ class Locator {
 void sort_along(std::vector<Event>& events) { std::ranges::sort(events, {}, &Event::position); }
 
 Events locate_events(const Segment& segment, const EventSettings& settings) {
+  assert(segment.length > 0);
   return Locator(segment, settings).run();
 }
 

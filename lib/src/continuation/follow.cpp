@@ -3,18 +3,35 @@
 #include <algorithm>
 #include <cmath>
 
+#include <cassert>
+#include <utility>
 #include "continuation/corrector.hpp"
 #include "continuation/polyline.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-// Empirical constants.
+// Empirical constants. Lengths are in the problem's norm.
 constexpr double kLargestTurn = 0.3;              // of the tangent, in radians
 constexpr double kLargestCorrectionShare = 0.15;  // of the prediction, as a share of the step
-constexpr int kMostMinimalSteps = 40;             // in a row
-/// A parameter slope smaller than this, in the problem's norm, has no reliable sign.
+constexpr double kLongestSingularStep = 4;        // times the first step
+/// The next step aims at this share of what the controls allow, within these factors of the last.
+constexpr double kStepSafety = 0.8;
+constexpr Interval kStepFactors{0.2, 2};
+constexpr double kRetryFactor = 0.4;
+constexpr int kMostMinimalSteps = 40;  // in a row
+constexpr double kLeastStep = 0.01;    // of the shortest, where even that does not converge
+/// A parameter slope smaller than this has no reliable sign.
 constexpr double kLeastSlope = 1e-8;
+/// A step is stretched by these factors rather than leave a sliver before the edge, or the start.
+constexpr double kStretchToEdge = 1.01;
+constexpr double kStretchToStart = 1.1;
+/// A step that would cover this share of the way to a branch point is stretched across it.
+constexpr double kTooNearBranchPoint = 0.6;
+/// Within this of a branch point its neighbours' tangents are spoilt.
+constexpr double kSpoiltTangent = 1e-4;
+/// Derived, about √ε: Newton's method tells no closer points apart where it is singular.
+constexpr double kSameNode = 1e-7;
 
 struct Aim {
   Vector guess;
@@ -31,6 +48,7 @@ class Follower {
         node_(std::move(start)),
         step_(settings.first_step),
         polyline_(settings.box.back().width()) {
+    assert(node_.tangent.size() == node_.u.size() && std::ssize(settings.box) < node_.u.size());
     node_.spectrum.note_sides();
     rebase();
     start_ = {node_.u, node_.tangent};
@@ -46,32 +64,64 @@ class Follower {
   /// Tries one step, and either moves on or shortens the next try.
   std::optional<Ending> attempt(const std::function<Reply(const Segment&)>& visit) {
     if (steps_ >= settings_.most_steps) return Ending::TooManySteps;
-    if (!(step_ >= settings_.shortest_step / 100) || minimal_steps_ > kMostMinimalSteps) {
-      return distance_to_edge() < 1e-7 ? Ending::Edge : Ending::NoConvergence;
+    if (!(step_ >= kLeastStep * settings_.shortest_step) || minimal_steps_ > kMostMinimalSteps) {
+      return distance_to_edge() < kSameNode ? Ending::Edge : Ending::NoConvergence;
     }
-    const Aim aim = take_aim();
+    const double longest = problem_.longest_step(node_);
+    const double wanted = std::min(step_, longest);
+    const double leap = std::exchange(may_leap_, false) ? leap_length(wanted) : 0;
+    // Where the leap is too long, the step goes half the way to the branch point.
+    const double approach = leap > wanted ? std::min(wanted, leap / 4) : wanted;
+    const Aim aim = take_aim(leap > longest ? approach : std::max(wanted, leap));
     if (aim.step == 0) return Ending::Edge;
+    const auto shorten = [&](double factor) {
+      step_ = std::min(factor * aim.step, approach);
+      return std::nullopt;
+    };
     auto segment = try_step(aim);
     if (segment && outside(segment->to.u) && distance_to_edge() < kOnEdge) return Ending::Edge;
-    if (!segment || outside(segment->to.u)) {
-      step_ = aim.step / 2;
-      return {};
-    }
+    if (!segment || outside(segment->to.u)) return shorten(0.5);
     double step_error = step_error_of(*segment, aim);
     if (std::isnan(step_error)) step_error = kInfinity;
-    step_ = aim.step * std::clamp(0.8 / std::sqrt(step_error), 0.2, 2.0);
-    if (step_error > 1 && !segment->minimal) return {};
+    const double factor =
+        std::clamp(kStepSafety / std::sqrt(step_error), kStepFactors.low, kStepFactors.high);
+    if (step_error > 1 && !segment->minimal) return shorten(factor);
 
     const Reply reply = visit(*segment);
-    if (reply == Reply::Retry) {
-      step_ = aim.step * 0.4;
-      return {};
-    }
+    if (reply == Reply::Retry) return shorten(kRetryFactor);
     if (reply == Reply::Stop) return Ending::Stopped;
     if (segment->last) return Ending::Edge;
-    if (aim.at_start && problem_.norm(segment->to.u - start_.u) < 1e-7) return Ending::Closed;
+    if (aim.at_start && problem_.norm(segment->to.u - start_.u) < kSameNode) return Ending::Closed;
+    step_ = factor * (singular() ? arclength(*segment) : aim.step);
     advance(*segment);
     return {};
+  }
+
+  /// Rounding or a mesh splits a branch point into two sharp bends, and short steps would follow a
+  /// bend onto the other branch. So if the step would end near one, this is the length that puts it
+  /// in the middle; otherwise zero.
+  double leap_length(double step) const {
+    const Spectrum& spectrum = node_.spectrum;
+    const Eigenvalue* critical = spectrum.nearest(spectrum.neutral());
+    if (settings_.box.size() > 1 || node_.curvature.size() == 0 || critical == nullptr ||
+        !critical->is_real())
+      return 0;
+    // The eigenvalue is linear in arclength at a crossing and at a fold, and quadratic at the
+    // vertex of a pitchfork, where its tangent or a secant reaches the boundary in at most half the
+    // way.
+    const double to_boundary = -spectrum.margin(critical->value) / critical->drift;
+    const double to_turn = -node_.parameter_slope() / node_.curvature[node_.u.size() - 1];
+    const double ratio = to_turn / to_boundary;
+    constexpr Interval kAtFold{0.7, 1.4};  // Empirical, about 1,
+    constexpr Interval kAtVertex{1.4, 8};  // and from 2.
+    if (!(to_boundary > 0) || step < kTooNearBranchPoint * to_boundary || kAtFold.contains(ratio))
+      return 0;
+    return 2 * (kAtVertex.contains(ratio) ? to_turn : to_boundary);
+  }
+
+  /// From a singular start the branch runs at any angle to the direction that `length` is taken in.
+  double arclength(const Segment& segment) const {
+    return singular() ? problem_.norm(segment.to.u - node_.u) : segment.length;
   }
 
   Index first_parameter() const { return node_.u.size() - std::ssize(settings_.box); }
@@ -94,11 +144,11 @@ class Follower {
     return node_.u + step * node_.tangent + step * step / 2 * node_.curvature;
   }
 
-  Aim take_aim() const {
-    Aim aim{.step = std::min(step_, problem_.longest_step(node_))};
+  Aim take_aim(double step) const {
+    Aim aim{.step = step};
     if (settings_.may_close && steps_ > 2) {
       const double ahead = problem_.dot(node_.tangent, start_.u - node_.u);
-      if (ahead > 1e-7 && ahead < 1.1 * aim.step &&
+      if (ahead > kSameNode && ahead < kStretchToStart * aim.step &&
           problem_.dot(node_.tangent, start_.tangent) > 0 &&
           problem_.norm(predict(ahead) - start_.u) < kLargestCorrectionShare * ahead) {
         aim.step = ahead;
@@ -118,7 +168,7 @@ class Follower {
     const double move = aim.guess[k] - node_.u[k];
     const double edge = move > 0 ? range.high : range.low;
     const double rest = edge - node_.u[k];
-    const double reach = aim.held < 0 && !aim.at_start ? 1.01 : 1;
+    const double reach = aim.held < 0 && !aim.at_start ? kStretchToEdge : 1;
     if (std::abs(move) <= kOnEdge * range.width() || rest / move > reach) return;
     if (rest / move <= 0 || std::abs(rest) <= kOnEdge * range.width()) {
       aim.step = 0;
@@ -146,7 +196,7 @@ class Follower {
     const Vector secant = (to->u - node_.u) / length;
 
     const bool found = find_tangent(problem_, *to, node_.tangent);
-    if (landing && length < 1e-4 && (!found || turn(*to) > kLargestTurn)) {
+    if (landing && length < kSpoiltTangent && (!found || turn(*to) > kLargestTurn)) {
       // A branch point on the edge has no tangent of its own.
       if (!problem_.linearize(to->u)) return {};
       to->tangent = secant / problem_.norm(secant);
@@ -179,7 +229,7 @@ class Follower {
     Node& to = segment.to;
     double step_error = 0;
     if (singular()) {
-      step_error = square(problem_.norm(to.u - node_.u) / (4 * settings_.first_step));
+      step_error = square(arclength(segment) / (kLongestSingularStep * settings_.first_step));
     } else {
       const double correction = problem_.norm(to.u - aim.guess) / aim.step;
       step_error =
@@ -189,7 +239,7 @@ class Follower {
     step_error = std::max(step_error, polyline_.step_error(segment));
     if (step_error > 1 && !segment.minimal) return step_error;
     to.spectrum = problem_.spectrum(to, node_.spectrum, segment.length);
-    segment.report = watch_step(node_.spectrum, to.spectrum, segment.length, segment.turned);
+    segment.report = watch_step(node_.spectrum, to.spectrum, arclength(segment), segment.turned);
     return std::max(step_error, segment.report.step_error);
   }
 
@@ -205,12 +255,14 @@ class Follower {
     }
     node_ = std::move(next);
     ++steps_;
+    may_leap_ = true;
     rebase();
   }
 
   /// Lets the problem adapt, then restores unit speed in its new norm.
   void rebase() {
     problem_.rebase(node_);
+    assert(problem_.weights().size() == node_.u.size());
     const double speed = problem_.norm(node_.tangent);
     node_.tangent /= speed;
     if (node_.curvature.size() != 0) {
@@ -231,6 +283,7 @@ class Follower {
   double step_;
   int steps_ = 0;
   int minimal_steps_ = 0;
+  bool may_leap_ = false;  ///< Once from each node.
   PolylineGauge polyline_;
 };
 

@@ -4,11 +4,24 @@
 #include <array>
 #include <cmath>
 
+#include <cassert>
 #include "numerics/bracket.hpp"
 #include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
 namespace {
+
+// Empirical constants.
+/// An eigenvalue's `noise` is a safe bound; the search goes on to this many times within it.
+constexpr double kWithinNoise = 50;
+constexpr double kClearOfNoise = 1e3;
+constexpr double kNarrowestBracket = 1e-13;  // of the step
+constexpr double kLeastJump = 1e-4;          // of the test's change over the step
+constexpr int kMostStencils = 16;
+constexpr double kOffCentre = 0.3;  // of the spacing
+constexpr double kSpacingsPerStep = 8;
+constexpr double kCloserBy = 4;
+constexpr double kInterpolatedEnough = 1e-12;
 
 struct Sample {
   Node node;
@@ -100,14 +113,15 @@ TestFunction margin_test(const Segment& segment, const Crossing& crossing) {
     segment.add_spectrum(node, s);
     const Eigenvalue* eigenvalue = node.spectrum.nearest(crossing.at(s / segment.length));
     if (eigenvalue == nullptr) return {};
-    // `noise` is a safe bound; the search goes on to well within it.
-    return Reading{node.spectrum.margin(eigenvalue->value), eigenvalue->noise / 50};
+
+    return Reading{node.spectrum.margin(eigenvalue->value), eigenvalue->noise / kWithinNoise};
   };
 }
 
 std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& test, double first,
                                    double last, double begin, double end) {
   end = std::min(end, segment.length);
+  assert(begin <= end);
   std::optional<Sample> best;
   Zero zero{.slope = (last - first) / (end - begin)};
   const double span = std::abs(last - first);
@@ -117,7 +131,7 @@ std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& t
     failed = !found;
     if (failed) return 0.0;
     const Reading reading = found->reading;
-    if (best && std::abs(reading.value - best->reading.value) > 1e3 * reading.noise) {
+    if (best && std::abs(reading.value - best->reading.value) > kClearOfNoise * reading.noise) {
       zero.slope = (reading.value - best->reading.value) / (s - zero.position);
     }
     if (!best || std::abs(reading.value) < std::abs(best->reading.value)) {
@@ -126,10 +140,10 @@ std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& t
     }
     return std::abs(reading.value) <= reading.noise ? 0.0 : reading.value;
   };
-  bracketed_zero(evaluate, begin, end, first, last, 1e-13 * segment.length);
+  bracketed_zero(evaluate, begin, end, first, last, kNarrowestBracket * segment.length);
   if (failed || !best) return {};
   const double left = std::abs(best->reading.value);
-  if (left > 1e-4 * span + 1e3 * best->reading.noise) return {};
+  if (left > kLeastJump * span + kClearOfNoise * best->reading.noise) return {};
   zero.node = std::move(best->node);
   zero.error = std::min(segment.length, (left + best->reading.noise) / std::abs(zero.slope));
   return zero;
@@ -137,13 +151,13 @@ std::optional<Zero> locate_regular(const Segment& segment, const TestFunction& t
 
 std::optional<SingularZero> locate_singular(const Segment& segment, const TestFunction& test,
                                             double first, double last, double spacing) {
-  spacing = std::min(spacing, segment.length / 8);
+  spacing = std::min(spacing, segment.length / kSpacingsPerStep);
   double centre = segment.length * first / (first - last);
   std::optional<SingularZero> best;
-  for (int attempt = 0; attempt < 16; ++attempt) {
+  for (int attempt = 0; attempt < kMostStencils; ++attempt) {
     Stencil stencil(segment, test, centre, spacing);
     if (!stencil.fill(2) || !std::isfinite(stencil.secant_zero())) break;
-    if (std::abs(stencil.secant_zero()) > 0.3) {
+    if (std::abs(stencil.secant_zero()) > kOffCentre) {
       centre = std::clamp(stencil.position(stencil.secant_zero()), 0.0, segment.length);
       continue;
     }
@@ -151,9 +165,11 @@ std::optional<SingularZero> locate_singular(const Segment& segment, const TestFu
     auto zero = interpolate(segment.problem, stencil, spacing);
     if (!zero || (best && zero->error + zero->roughness > best->error + best->roughness)) break;
     best = std::move(zero);
-    if (best->error + best->node.error < std::max(1e-12, 10 * segment.problem.accuracy())) break;
+    if (best->error + best->node.error <
+        std::max(kInterpolatedEnough, 10 * segment.problem.accuracy()))
+      break;
     centre = best->position;
-    spacing /= 4;
+    spacing /= kCloserBy;
   }
   return best;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <vector>
 #include "numerics/arrangement.hpp"
 
 namespace hopfline::detail {
@@ -25,14 +26,27 @@ double PolylineGauge::step_error(const Segment& segment) const {
     return BoxPoint((u[u.size() - 1] - segment.from.parameter()) / width_,
                     (values[j] - last_[j]) / range[j]);
   };
+  // Where the parameter turns there will be a sample. An orbit's extrema may have a corner there.
+  std::vector<double> knots{0, segment.length};
+  Vector turn = segment.to.u;
+  if (segment.turned) {
+    const double first = segment.from.parameter_slope();
+    knots.insert(knots.begin() + 1,
+                 segment.length * first / (first - segment.to.parameter_slope()));
+    turn = segment.predict(knots[1]);
+  }
+  const Vector at_turn = segment.turned ? segment.problem.outline(turn).values : end.values;
   double gap = 0;
-  for (const double share : {1.0 / 3, 2.0 / 3}) {
-    const Vector u = segment.predict(share * segment.length);
-    const Vector values = segment.problem.outline(u).values;
-    for (Index j = 0; j < range.size(); ++j) {
-      const BoxPoint between = location(u, values, j);
-      gap = std::max(
-          gap, std::abs(nearest_on({0, location(segment.to.u, end.values, j)}, between) - between));
+  for (std::size_t k = 1; k < knots.size(); ++k) {
+    for (const double share : {1.0 / 3, 2.0 / 3}) {
+      const Vector u = segment.predict(std::lerp(knots[k - 1], knots[k], share));
+      const Vector values = segment.problem.outline(u).values;
+      for (Index j = 0; j < range.size(); ++j) {
+        const BoxPoint between = location(u, values, j);
+        const BoxPoint other_end = k == 1 ? 0 : location(segment.to.u, end.values, j);
+        gap = std::max(
+            gap, std::abs(nearest_on({other_end, location(turn, at_turn, j)}, between) - between));
+      }
     }
   }
   return gap / kAllowedGap;

@@ -13,6 +13,11 @@ constexpr double kBendSafety = 2;
 constexpr double kDeepestEntry = 0.6;
 /// How far a multiplier may travel in a step.
 constexpr double kLongestMove = 0.6;
+/// Below this share of its distance from the boundary, an eigenvalue's rebound is mere curvature.
+constexpr double kLeastRebound = 0.25;
+constexpr double kNoisesPerBend = 8;
+/// A step error that about halves the step.
+constexpr double kTooLong = 4;
 
 bool known(Complex slope) { return std::isfinite(slope.real()) && std::isfinite(slope.imag()); }
 
@@ -101,7 +106,7 @@ class Watch {
     // A crossing is located by following one eigenvalue, so it must not meet another on the way.
     const bool same_kind = old->is_real() == now.is_real() &&
                            (to_.neutral() == 0 || (old->value * std::conj(now.value)).real() > 0);
-    if (!same_kind && old->side != 0) note_error(4);
+    if (!same_kind && old->side != 0) note_error(kTooLong);
     if (now.value.imag() < 0) return;
     for (Crossing& twin : report_.crossings) {
       if (std::abs(twin.to - now.value) + std::abs(twin.from - old->value) <= 4 * now.noise) {
@@ -123,7 +128,14 @@ class Watch {
     double bend = std::isfinite(old.drift) ? std::abs(m1 - m0 - step_ * old.drift)
                                            : std::abs(m1 - m0) / (2 * kBendSafety);
     if (std::isfinite(now.drift)) bend = std::max(bend, std::abs(m1 - m0 - step_ * now.drift));
-    const double result = bend_error(m0, m1, bend, 8 * (old.noise + now.noise));
+    const double noise = kNoisesPerBend * (old.noise + now.noise);
+    double result = bend_error(m0, m1, bend, noise);
+    // Branches that cross exchange stability, so on a step from one to the other an eigenvalue that
+    // was heading through the neutral point seems to rebound from it.
+    const double rebound = -std::copysign(step_, m0) * old.drift /
+                           (std::abs(m0) + kLeastRebound * std::abs(m1) + noise);
+    if (rebound > 1 && m0 * m1 > 0 && now.is_real() && &now == to_.nearest(to_.neutral()))
+      result = std::max(result, square(rebound));
     if (std::min(m0, m1) > -depth_) return result;
     return std::min(result, entry(m0 > m1 ? old.value : now.value));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <cassert>
 #include "continuation/corrector.hpp"
 #include "equilibria/root_tracking.hpp"
 #include "equilibria/steady.hpp"
@@ -10,6 +11,16 @@
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
+namespace {
+
+// Empirical constants.
+constexpr double kLongestRangeShare = 0.025;  // that a step covers
+constexpr double kLongestStateShare = 0.1;    // of any state's size
+constexpr double kShortestAxis = 1e-6;        // likewise
+/// A root moves by up to this many natural rates for a unit error of the equilibrium.
+constexpr double kRootSensitivity = 10;
+
+}  // namespace
 
 EquilibriumProblem::EquilibriumProblem(const Field& field, Scales scales, const Vector& u)
     : field_(field), scales_(std::move(scales)) {
@@ -18,6 +29,7 @@ EquilibriumProblem::EquilibriumProblem(const Field& field, Scales scales, const 
 
 void EquilibriumProblem::measure_at(const Vector& u) {
   const Index n = field_.states();
+  assert(u.size() == n + 1 && scales_.parameter > 0);
   size_.resize(n + 1);
   size_ << state_scale(u.head(n), scales_.floor), scales_.parameter;
   weights_ = size_.cwiseAbs2().cwiseInverse();
@@ -71,18 +83,18 @@ Spectrum EquilibriumProblem::spectrum(const Node& node, const Spectrum& behind, 
   const Characteristic matrix =
       characteristic_at(field_, equilibrium(node.u), node.tangent).reduced();
   Spectrum result = tracked_roots(matrix, behind, distance);
-  for (Eigenvalue& e : result.values) e.noise += 10 * node.error * scales_.units.rate;
+  for (Eigenvalue& e : result.values) e.noise += kRootSensitivity * node.error * scales_.units.rate;
   return result;
 }
 
 Outline EquilibriumProblem::outline(const Vector& u) const {
-  return {u.head(field_.states()), 1e-6 * size_.head(field_.states())};
+  return {u.head(field_.states()), kShortestAxis * size_.head(field_.states())};
 }
 
 double EquilibriumProblem::longest_step(const Node& node) const {
-  // Empirical: a step covers at most a fortieth of the range, and a tenth of any state's size.
   const Vector speed = node.tangent.cwiseQuotient(size_).cwiseAbs();
-  const double geometric = std::min(0.025 / speed[field_.states()], 0.1 / speed.maxCoeff());
+  const double geometric =
+      std::min(kLongestRangeShare / speed[field_.states()], kLongestStateShare / speed.maxCoeff());
   return std::min(
       geometric,
       longest_safe_step(characteristic_at(field_, equilibrium(node.u), node.tangent).reduced()));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <deque>
 
+#include <array>
 #include "equilibria/generator.hpp"
 #include "equilibria/root_count.hpp"
 #include "equilibria/root_set.hpp"
@@ -31,6 +32,9 @@ constexpr int kMostBisections = 24;
 constexpr int kMostDenseAttempts = 6;
 constexpr int kRootsPerShift = 6;
 constexpr int kLeastShifts = 80;
+/// Roots that cannot be found singly are counted in clusters of these sizes, as shares of their
+/// distance from the axis, so that their side of it is beyond doubt.
+constexpr std::array kBlurs{1e-8, 1e-6, 1e-4};
 
 class Finder {
  public:
@@ -58,8 +62,11 @@ class Finder {
     if (!complete()) solve_dense();
     if (!complete() && matrix_.size > kLargestScanned) spread_from_known_roots();
     if (!complete()) scan_with_shifts();
+    for (const double blur : kBlurs) {
+      if (found_.count_right_of(line_) != count_) found_.measure_multiplicities(line_, blur);
+    }
     std::string problem;
-    if (!complete()) {
+    if (found_.count_right_of(line_) != count_) {
       problem = fmt::format(
           "{}the argument principle counts {} roots right of {:.6g}, but {} were found",
           cancelled() ? "cancelled: " : "", count_, line_, found_.count_right_of(line_));

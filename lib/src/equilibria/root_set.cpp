@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <cassert>
+#include <utility>
 #include "equilibria/root_count.hpp"
 
 namespace hopfline::detail {
@@ -13,8 +15,53 @@ constexpr double kSameRoot = 1e-11;
 constexpr double kErrorsApart = 20;
 /// About 1/√ε: left and right null vectors this near to orthogonal mark a defective root.
 constexpr double kDefectiveCondition = 1e7;
+/// The zeros of det Δ are counted no closer to a root than this many times its resolution.
+constexpr double kCountingDistance = 10;
+/// A root is counted alone if no other lies within this many of those distances.
+constexpr double kAlone = 50;
+/// Derived: the mean over k points of a circle errs by 2⁻ᵏ for a zero at half or twice its radius.
+constexpr int kPointsOnCircle = 8;
+constexpr double kWholeNumber = 0.1;
 
 int members(const Root& root) { return root.multiplicity * (root.value.imag() == 0 ? 1 : 2); }
+
+/// The number of zeros of det Δ within the radius, by Jensen's formula: each adds ln 2 to the mean
+/// of ln |det Δ| on a circle twice as large. Nothing if one lies near or between the two circles.
+std::optional<int> zeros_within(const Characteristic& matrix, Complex centre, double radius) {
+  Lu<Complex> lu;
+  double zeros = 0;
+  for (int k = 0; k < kPointsOnCircle; ++k) {
+    const Complex offset = std::polar(radius, (2 * k + 1) * kPi / kPointsOnCircle);
+    if (!matrix.factor(centre + offset, lu)) return {};
+    const double inner = lu.log_determinant().real();
+    if (!matrix.factor(centre + 2.0 * offset, lu)) return {};
+    zeros += (lu.log_determinant().real() - inner) / (kPointsOnCircle * std::numbers::ln2);
+  }
+  if (!(std::abs(zeros - std::round(zeros)) < kWholeNumber)) return {};
+  return static_cast<int>(std::lround(zeros));
+}
+
+/// The roots found within half the radius. No other lies within four times the radius.
+struct Cluster {
+  Complex centre;
+  double radius;
+  std::vector<std::size_t> roots;
+};
+
+Cluster cluster_around(const std::vector<Root>& roots, Complex centre, double radius) {
+  Cluster cluster{centre, 0};
+  while (radius > cluster.radius) {
+    // A cluster that is not clear of its mirror image takes that in.
+    cluster = {centre.imag() < 2 * radius ? centre.real() : centre, radius};
+    for (std::size_t k = 0; k < roots.size(); ++k) {
+      const double distance = std::abs(roots[k].value - cluster.centre);
+      if (distance > 4 * cluster.radius) continue;
+      cluster.roots.push_back(k);
+      radius = std::max(radius, 2 * distance);
+    }
+  }
+  return cluster;
+}
 
 }  // namespace
 
@@ -44,11 +91,37 @@ void RootSet::add(Complex guess) {
   roots_.insert(place, root);
 }
 
-void RootSet::measure_multiplicities(double line) {
-  for (Root& root : roots_) {
-    if (root.value.real() <= line) break;
-    root.multiplicity = multiplicity_of(matrix_, root.value, 10 * resolution(root));
+void RootSet::measure_multiplicities(double line, double blur) {
+  for (std::size_t k = 0; k < roots_.size() && roots_[k].value.real() > line; ++k) {
+    Root& root = roots_[k];
+    const double distance =
+        std::max(kCountingDistance * resolution(root), blur * std::abs(root.value.real()));
+    const auto crowds = [&](const Root& other) {
+      return std::abs(other.value - root.value) < kAlone * distance;
+    };
+    if (blur == 0 && std::ranges::count_if(roots_, crowds) == 1 &&
+        (root.value.imag() == 0 || 2 * root.value.imag() > kAlone * distance)) {
+      root.multiplicity = multiplicity_of(matrix_, root.value, distance);
+    } else {
+      count_cluster(k, distance);
+    }
   }
+}
+
+void RootSet::count_cluster(std::size_t first, double distance) {
+  const Cluster cluster = cluster_around(roots_, roots_[first].value, distance);
+  assert(!cluster.roots.empty());
+  if (cluster.roots.front() != first) return;
+  const bool real = cluster.centre.imag() == 0;
+  int listed = 0;
+  for (const std::size_t k : cluster.roots)
+    listed += real ? members(roots_[k]) : roots_[k].multiplicity;
+  const int zeros = zeros_within(matrix_, cluster.centre, cluster.radius).value_or(listed);
+  if (zeros == listed || zeros < 1) return;
+  // The roots cannot be told apart, so one stands for them all.
+  roots_[first] = {cluster.centre, std::max(roots_[first].error, cluster.radius / 2), kNaN, zeros};
+  for (std::size_t k = cluster.roots.size() - 1; k > 0; --k)
+    roots_.erase(roots_.begin() + static_cast<std::ptrdiff_t>(cluster.roots[k]));
 }
 
 int RootSet::count_right_of(double line) const {

@@ -15,8 +15,9 @@ class RootSet {
   const std::vector<Root>& roots() const { return roots_; }
   /// Polishes a guess and keeps the root if it is new.
   void add(Complex guess);
-  /// Measures the multiplicity of every root right of the line.
-  void measure_multiplicities(double line);
+  /// Measures the multiplicity of every root right of the line. Close roots are counted together,
+  /// as are those within the share `blur` of their distance from the imaginary axis.
+  void measure_multiplicities(double line, double blur = 0);
   /// With conjugates and multiplicity.
   int count_right_of(double line) const;
   /// The real part of the count-th root from the right; nothing if there are fewer.
@@ -27,6 +28,8 @@ class RootSet {
  private:
   /// Roots closer than this cannot be told apart.
   double resolution(const Root& root) const;
+  /// Counts the cluster that this root is the first of, and merges it if the list disagrees.
+  void count_cluster(std::size_t first, double distance);
 
   const Characteristic& matrix_;
   double rate_;

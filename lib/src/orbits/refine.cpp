@@ -9,8 +9,12 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical constants.
 constexpr double kFinerBy = 1.6;  // The error falls by 1.6⁹ ≈ 70.
 constexpr int kMostRefinements = 5;
+constexpr double kRoundingError = 100 * kEpsilon;  // of the parameter and its range
+/// A step across a branch point is lopsided, lest a trial point fall on it.
+constexpr double kLopsided = 1.1;
 
 Orbit on_finer_mesh(const Orbit& orbit) {
   const Collocation& scheme = orbit.setting.collocation;
@@ -51,7 +55,7 @@ std::optional<RefinedOrbit> relocated_singular(Orbit orbit, double reach,
   OrbitProblem problem(orbit.setting, orbit.node);
   const Vector& tangent = orbit.node.tangent;
   auto from = solved(problem, orbit.node.u - reach * tangent, tangent);
-  auto to = solved(problem, orbit.node.u + 1.1 * reach * tangent, tangent);
+  auto to = solved(problem, orbit.node.u + kLopsided * reach * tangent, tangent);
   if (!from || !to) return {};
   from->spectrum.note_sides();
   Segment step{problem, *from, *to, problem.dot(from->tangent, to->u - from->u), from->tangent};
@@ -76,7 +80,7 @@ RefinedOrbit settle(Orbit orbit, double tolerance, Relocate relocate) {
     if (!(finer->error < best.error)) break;
     best = std::move(*finer);
   }
-  best.error += 100 * kEpsilon *
+  best.error += kRoundingError *
                 (std::abs(best.orbit.node.parameter()) + best.orbit.setting.parameter_sizes[0]);
   return best;
 }

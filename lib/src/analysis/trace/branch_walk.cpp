@@ -5,12 +5,30 @@
 #include <cmath>
 
 namespace hopfline::detail {
+namespace {
+
+/// The angle that a step turns through, if it does so sharply with a real multiplier next to 1. A
+/// mesh splits a branch point into such bends, each of which leads from one branch onto the other.
+double bend_at_branch_point(const Segment& segment) {
+  // Empirical. A split by 1e-8 has a radius of at most about ∛1e-8, and |μ - 1| of √1e-8.
+  constexpr double kLargestRadius = 1e-2;
+  constexpr double kNextToOne = 3e-4;
+  const Eigenvalue* critical = segment.to.spectrum.nearest(1);
+  if (segment.first || segment.to.spectrum.neutral() != 1 || critical == nullptr ||
+      std::abs(critical->value - 1.0) > kNextToOne)
+    return 0;
+  const double angle = segment.problem.norm(segment.to.tangent - segment.from.tangent);
+  return segment.length < kLargestRadius * angle ? angle : 0;
+}
+
+}  // namespace
 
 std::optional<EndRecord> BranchWalk::review(const Segment& segment, bool located) {
   // Empirical: doubts this close, as a share of the range, are one; and an eigenvalue that is still
   // on the boundary after this many samples does not merely start there.
   constexpr double kSameDoubt = 1e-3;
   constexpr std::size_t kSamplesAtRest = 4;
+  constexpr double kLargestBend = 0.5;  // radians
 
   const double parameter = segment.to.parameter();
   const Spectrum& spectrum = segment.to.spectrum;
@@ -30,6 +48,15 @@ std::optional<EndRecord> BranchWalk::review(const Segment& segment, bool located
          fmt::format("a {} of the {} touches the stability boundary near {}; whether it crosses is "
                      "within the numerical error",
                      eigenvalue, solutions_, diagram.where(parameter)));
+  }
+  const double bend = bend_at_branch_point(segment);
+  bend_ = bend > 0 ? bend_ + bend : 0;
+  if (bend_ > kLargestBend && bend_ - bend <= kLargestBend) {
+    give_up(notes,
+            fmt::format(
+                "the branch of {} bends sharply at {}, with a multiplier next to 1: it may have "
+                "passed onto another branch at a branch point",
+                solutions_, diagram.where(parameter)));
   }
   const auto resting = [](const Eigenvalue& e) { return e.side == 0; };
   if (spectrum.resolved && samples.size() > kSamplesAtRest && !on_boundary_ &&

@@ -34,6 +34,7 @@ class BranchWalk : public Walk {
   EventSettings settings_;
   std::optional<double> doubted_at_;
   bool on_boundary_ = false;
+  double bend_ = 0;  ///< The angle turned through at what may be a branch point.
 };
 
 }  // namespace hopfline::detail

@@ -10,6 +10,7 @@
 #include "continuation/corrector.hpp"
 #include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
+#include "numerics/random.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -17,6 +18,11 @@ namespace {
 // Empirical constants. Distances are in the problem's norm, and roots relative to the model's rate.
 constexpr EventSettings kEquilibriumEvents{.stencil_spacing = 2e-3, .roughest = 1e-9};
 constexpr double kUnbounded = 1e8;  // times the natural size, or that at the start
+/// Beyond that many times those sizes a branch may be on an asymptote. It is, if the states grow by
+/// this factor while the parameter moves by this share of what it once did for the same growth.
+constexpr double kFarOut = 8;
+constexpr double kGrowth = 1.2;
+constexpr double kSettled = 1e-8;
 constexpr std::size_t kMostWatchedRoots = 1000;
 constexpr int kMostUnresolvedTries = 3;
 constexpr double kSamePoint = 1e-10;
@@ -34,6 +40,26 @@ constexpr double kProbeLength = 0.02;
 PointType type_of(Event::Kind kind) {
   if (kind == Event::Kind::Oscillation) return PointType::Hopf;
   return kind == Event::Kind::Fold ? PointType::Fold : PointType::BranchPoint;
+}
+
+/// Whether just one more direction solves the linearised equations at a branch point, as it does at
+/// a multiple root with a single eigenvector. Beside the point, any right side then gives that one.
+bool has_one_crossing(EquilibriumProblem& problem, const Node& node) {
+  constexpr double kBeside = 1e-7;  // Empirical, both.
+  constexpr double kParallel = 1e-4;
+  if (!problem.linearize(node.u + kBeside * node.tangent)) return false;
+  const Vector scale = problem.equilibrium(node.u).scale;
+  Random random(0);
+  const auto response = [&] {
+    const Vector v = problem
+                         .solve(random.vector(scale.size()).cwiseProduct(scale),
+                                node.tangent.cwiseProduct(problem.weights()), 0, 0)
+                         .value_or(Vector::Zero(node.u.size()));
+    return Vector(v / problem.norm(v));
+  };
+  const Vector first = response();
+  const Vector second = response();
+  return problem.norm(first - problem.dot(first, second) * second) < kParallel;
 }
 
 }  // namespace
@@ -138,11 +164,22 @@ class EquilibriumTracer::EquilibriumWalk final : public BranchWalk {
       return fail(node.u,
                   fmt::format("more than {} roots lie near the imaginary axis", kMostWatchedRoots));
     }
-    if (problem_.equilibrium(node.u).x.cwiseAbs().cwiseQuotient(start_scale_).maxCoeff() >
-        kUnbounded) {
-      return EndRecord{EndReason::Unbounded};
-    }
+    if (runs_off(node)) return EndRecord{EndReason::Unbounded};
     return {};
+  }
+
+  /// A state that grows like -ln p underflows p, or passes endless Hopf points, before it is large.
+  bool runs_off(const Node& node) {
+    const double size =
+        problem_.equilibrium(node.u).x.cwiseAbs().cwiseQuotient(start_scale_).maxCoeff();
+    const double parameter = node.parameter();
+    covered_ = {std::min(covered_.low, parameter), std::max(covered_.high, parameter)};
+    if (size >= size_before_ && size < kGrowth * size_before_) return false;
+    const bool settled = size > size_before_ && covered_.width() < kSettled * most_covered_;
+    most_covered_ = std::max(most_covered_, covered_.width());
+    covered_ = {parameter, parameter};
+    size_before_ = size;
+    return size > (settled ? kFarOut : kUnbounded);
   }
 
   EquilibriumTracer& tracer_;
@@ -151,6 +188,10 @@ class EquilibriumTracer::EquilibriumWalk final : public BranchWalk {
   Vector start_scale_;
   PointId origin_;
   int unresolved_ = 0;
+  Interval covered_{start_.parameter(),
+                    start_.parameter()};  ///< Since the states had the size below.
+  double size_before_ = 0;
+  double most_covered_ = 0;
 };
 
 /// At a fold or a branch point the parameter gives no direction, so the start moves aside a little;
@@ -183,12 +224,14 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u, Interval w
     }
     if (best) return best;
   }
-  for (const double shift : {kStepAside, -kStepAside}) {
-    for (const double push : {0.0, 0.1, -0.1, 1.0, -1.0}) {
+  // A push may lead to another equilibrium, so the gentlest one that helps is taken.
+  for (const double push : {0.0, 0.1, -0.1, 1.0, -1.0}) {
+    for (const double shift : {kStepAside, -kStepAside}) {
       const Vector move = joined(push * problem.equilibrium(u).scale, shift * scales_.parameter);
       if (within.contains(u[n] + move[n]) && is_regular(problem.node_at(u + move), true))
         return best;
     }
+    if (best) break;
   }
   return best;
 }
@@ -244,8 +287,9 @@ void EquilibriumTracer::trace_from(const Vector& u) {
 void EquilibriumTracer::cross_at(PointId id, const Node& node) {
   if (std::exchange(diagram_.points[id].switched, true)) return;
   EquilibriumProblem problem(field_, scales_, node.u);
-  const auto crossing =
-      diagram_.points[id].point.multiplicity == 1 ? crossing_start(problem, node) : std::nullopt;
+  const bool simple =
+      diagram_.points[id].point.multiplicity == 1 || has_one_crossing(problem, node);
+  const auto crossing = simple ? crossing_start(problem, node) : std::nullopt;
   if (!crossing) {
     give_up(diagram_.notes, fmt::format("the branch point at {} is not simple, so the branches "
                                         "that meet there were not followed",
