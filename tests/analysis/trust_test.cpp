@@ -13,7 +13,9 @@ namespace {
 
 TEST(Trust, AStateThatRunsAwayIsNoEquilibrium) {
   for (const char* text : {"phi' = 1.5 + sin(phi(t - 1) - phi)", "x' = exp(-x)", "x' = 1/(1 + x^2)",
-                           "x' = 1 - tanh(x)",
+                           "x' = 1 - tanh(x)", "x' = 1 - erf(x)", "x' = y\ny' = exp(-x) - y",
+                           "x' = 1 - y\ny' = tanh(x) - y", "x' = y\ny' = 1/(1 + x(t - 1)^10) - y",
+                           "x' = y\ny' = 1 - tanh(x(t - 1)) - y",
                            "A' = n*A + 0.1*A(t - 1)*cos(phi(t - 1) - phi)\n"
                            "phi' = 3*n + 0.1*A(t - 1)/A*sin(phi(t - 1) - phi)\n"
                            "n' = 0.01*(1 - n - (1 + 2*n)*A^2)\npositive A"}) {
@@ -135,6 +137,15 @@ TEST(Trust, ADelayThatDipsBelowZeroAnywhereIsRefused) {
                                        })})
       EXPECT_TRUE(contains(message, "a delay must be finite and zero or more"));
   }
+}
+
+TEST(Trust, ARangeInWhichAnEquationLosesItsDerivativeIsRefused) {
+  const Model model = Model::parse("param e = 1\ne*x' = -x - 2*tanh(x(t - 1))");
+  for (const double low : {0.0, -1.0})
+    EXPECT_TRUE(contains(refusal([&] {
+                           trace(model, {{}, {"e", low, 1}});
+                         }),
+                         "highest derivative"));
 }
 
 TEST(Trust, AZeroCountsAgainstAnEquilibriumOnlyIfSomethingHasDiedOut) {

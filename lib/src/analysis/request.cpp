@@ -208,7 +208,17 @@ Axis Request::axis(Range& range, CommonResult& result) const {
   if (width < 0) refuse("is reversed; give the lower end first");
   if (width == 0) refuse("is empty");
   if (width < kNarrowestRange * std::abs(range.low)) refuse("is too narrow for double precision");
-  return {index, range.parameter, {range.low, range.high}};
+  const Axis axis{index, range.parameter, {range.low, range.high}};
+  for (const NodeId factor : model().leading_coefficients) {
+    const auto value_at = [&](double end) {
+      return model().value_of(factor, at(axis, end).parameters());
+    };
+    if (!model().graph.contains(factor, Op::State) &&
+        model().graph.uses({&factor, 1}, Op::Parameter, index) &&
+        value_at(range.low) * value_at(range.high) <= 0)
+      refuse("holds a value at which the coefficient of a highest derivative is zero");
+  }
+  return axis;
 }
 
 void check_doublings(int doublings) {

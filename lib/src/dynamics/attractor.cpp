@@ -16,6 +16,7 @@ namespace {
 
 // Empirical constants. Lengths are in oscillations, or in delays where those are longer.
 constexpr double kFirstStretch = 20;
+constexpr double kLongestFirstStretch = 100;
 constexpr double kLeastForChaos = 250;  // in the last stretch, which is half of the whole
 constexpr double kMostInStretch = 4000;
 constexpr long kMostSteps = 3'000'000;
@@ -61,8 +62,8 @@ class Classifier {
   std::optional<Attractor> run() {
     const auto& cancelled = search_.cancelled;
     double until = kFirstStretch * flow_.time_scale();
-    for (bool first = true;; first = false, until *= 2) {
-      if (!advance(until)) return {};
+    for (bool first = true;; first = false, until = 2 * integrator_.time()) {
+      if (!advance(until, first)) return {};
       if (result_.fault) break;
       result_.known = is_known();
       if (result_.known) break;
@@ -95,8 +96,9 @@ class Classifier {
   }
 
  private:
-  /// Runs the next stretch. False if cancelled.
-  bool advance(double until) {
+  /// Runs the next stretch. False if cancelled. One weak term can make the time scale far longer
+  /// than anything in the solution, so the first stretch also ends by its length.
+  bool advance(double until, bool first) {
     earlier_swing_ = stretch_.whole.swing(liveliest());
     stretch_ = Stretch(integrator_, until, liveliest(), observed_);
     integrator_.horizon = until;
@@ -109,6 +111,7 @@ class Classifier {
       stretch_.follow(integrator_);
       for (PeakFinder& peaks : peaks_) peaks.follow(integrator_);
       if (integrator_.steps() % kStepsBetweenPolls == 0 && search_.cancelled()) return false;
+      if (first && length() > kLongestFirstStretch) break;
     }
     last_ = 2 * integrator_.steps() > most_steps_ || length() > kMostInStretch ||
             until > kLongestRun * flow_.time_scale();

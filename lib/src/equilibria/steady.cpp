@@ -15,11 +15,11 @@ constexpr double kKernelShift = 1e-11;
 constexpr double kConverged = 1e-14;
 constexpr double kAccepted = 1e-12;
 constexpr double kDustOnTheWay = 1e-20;
-// In multiples of the natural size: where the iteration ends, where a state may have run away, and
-// where a function of it may have levelled off.
+// In multiples of the natural size: where the iteration ends, and where a state may have run away.
 constexpr double kLost = 1e14;
 constexpr double kFar = 1e4;
-constexpr double kSaturated = 8;
+constexpr double kNoEffect = 1e-6;
+constexpr double kOutwards = 2.37;  // Not whole, since 2π is a zero of sin if π is.
 /// Far above rounding, and far below where the linearisation of a true equilibrium fails.
 constexpr double kProbe = 1e-9;
 
@@ -37,6 +37,7 @@ class NewtonSystem {
     }
     row_size_ = row_size_.cwiseMax(1e-280);
     residual_ = linear.residual.cwiseQuotient(row_size_);
+    terms_ = linear.jacobian;
     for (auto& entry : linear.jacobian) entry.value /= row_size_[entry.row];
     for (Index j = 0; j < x.size(); ++j) linear.jacobian.push_back({j, j, -kKernelShift});
     regular_ = residual_.allFinite() && lu_.factor(x.size(), linear.jacobian);
@@ -48,8 +49,13 @@ class NewtonSystem {
     return residual_.allFinite() ? residual_.lpNorm<Eigen::Infinity>() : kInfinity;
   }
 
-  /// Σ |∂f_j/∂x · x|: the size of the terms that cancel in each rate.
-  const Vector& term_sizes() const { return row_size_; }
+  /// For each state, its largest term in any rate, as a share of that rate's terms in `usual`.
+  Vector effects(const NewtonSystem& usual) const {
+    Vector result = Vector::Zero(scale_.size());
+    for (const auto& [row, column, value] : terms_)
+      result[column] = std::max(result[column], std::abs(value) / usual.row_size_[row]);
+    return result;
+  }
   Vector full_step() const {
     return regular_ ? Vector(-lu_.solve(residual_).cwiseProduct(scale_))
                     : Vector::Constant(scale_.size(), kNaN);
@@ -76,34 +82,42 @@ class NewtonSystem {
  private:
   const Field& field_;
   Vector scale_, row_size_, residual_;
+  std::vector<Triplet<double>> terms_;
   Lu<double> lu_;
   bool regular_ = false;
 };
 
-/// The states at x that may have run away: those far beyond their natural size, and large ones in
-/// an equation whose terms have all levelled off or underflowed.
-Vector runaway_part(const Field& field, const Vector& x, const Vector& size) {
-  Vector part = Vector::Zero(x.size());
-  const auto large = x.array().abs() > kSaturated * size.array();
-  if (!large.any()) return part;
-  const Vector terms = NewtonSystem(field, x, size).term_sizes();
-  const Vector usual = NewtonSystem(field, large.select(size, x), size).term_sizes();
-  for (const auto [row, input] : field.entries()) {
-    const Index j = field.column_of(input);
-    if (std::abs(x[j]) > kFar * size[j] || (large[j] && terms[row] < kAccepted * usual[row]))
-      part[j] = x[j];
+bool balances(const Field& field, const Vector& x, const Vector& size) {
+  return field.rates().at(field.constant_input(x, {})).isZero(0) ||
+         NewtonSystem(field, x, size).backward_error() < kAccepted;
+}
+
+/// Whether a rate only tends to zero as a state grows, as 1 - tanh x does: the state has next to no
+/// effect, and the rates balance further out as well, but not further in. With a switch, such as
+/// max(0, 1 - x), they may truly vanish.
+bool has_levelled_off(const Field& field, const Vector& x, const Vector& size) {
+  // Measured against the terms at the natural size, since at x a whole equation may have faded.
+  const Vector inside = x.cwiseMin(size).cwiseMax(-size);
+  const Vector effects = NewtonSystem(field, x, size).effects(NewtonSystem(field, inside, size));
+  for (Index j = 0; j < x.size() && field.switches().empty(); ++j) {
+    const auto balances_at = [&](double value) {
+      Vector moved = x;
+      moved[j] = value;
+      return balances(field, moved, size);
+    };
+    if (x[j] != 0 && effects[j] < kNoEffect && balances_at(kOutwards * x[j]) &&
+        !balances_at(std::copysign(std::min(size[j], std::abs(x[j])) / kOutwards, x[j])))
+      return true;
   }
-  return part;
+  return false;
 }
 
 /// The residual must vanish against the terms that cancel in it. A state that has run away inflates
 /// those, as φ does in sin(φ(t - τ) - φ), so the equations must also pin it down: Newton's method
 /// must undo a small push.
 bool is_steady(const Field& field, const Vector& x, const Vector& size) {
-  if (!field.rates().at(field.constant_input(x, {})).isZero(0) &&
-      !(NewtonSystem(field, x, size).backward_error() < kAccepted))
-    return false;
-  const Vector push = kProbe * runaway_part(field, x, size);
+  if (!balances(field, x, size) || has_levelled_off(field, x, size)) return false;
+  const Vector push = (x.array().abs() > kFar * size.array()).select(kProbe * x, 0);
   if (push.isZero(0)) return true;
   const Vector left = push + NewtonSystem(field, x + push, size).full_step();
   return (push.array() == 0 || left.array().abs() < push.array().abs() / 2).all();

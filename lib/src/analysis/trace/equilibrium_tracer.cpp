@@ -24,6 +24,7 @@ constexpr double kFarOut = 8;
 constexpr double kGrowth = 1.2;
 constexpr double kSettled = 1e-8;
 constexpr std::size_t kMostWatchedRoots = 1000;
+constexpr std::size_t kMostRoughRoots = 40;  // In a rough trace, outside the part of interest.
 constexpr int kMostUnresolvedTries = 3;
 constexpr double kSamePoint = 1e-10;
 constexpr double kSameValue = 1e-8;  // of a frequency, or of the range
@@ -164,6 +165,10 @@ class EquilibriumTracer::EquilibriumWalk final : public BranchWalk {
       return fail(node.u,
                   fmt::format("more than {} roots lie near the imaginary axis", kMostWatchedRoots));
     }
+    const auto& interest = diagram.request.interest;
+    if (interest && !interest->contains(node.parameter()) &&
+        node.spectrum.values.size() > kMostRoughRoots)
+      return EndRecord{EndReason::Cancelled};
     if (runs_off(node)) return EndRecord{EndReason::Unbounded};
     return {};
   }

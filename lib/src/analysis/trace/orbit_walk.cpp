@@ -287,23 +287,35 @@ std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {
   return EndRecord{multiple == 1 ? EndReason::Hopf : EndReason::PeriodDoubling, id};
 }
 
-bool OrbitWalk::period_diverges(const Node& node) {
+/// As a `last_resort`, where precision is running out, it may still be some way from its limit.
+bool OrbitWalk::period_diverges(const Node& node, bool last_resort) const {
+  // Empirical. How far the parameter has moved while the period grew by a fifth, and how far the
+  // period has grown in all.
+  constexpr double kLastGrowth = 1.2;
+  constexpr double kSettled = 1e-5;
+  constexpr double kNearlySettled = 3e-3;
+  constexpr double kStalled = 3e-3;  // The least speed on the orbit over the greatest.
+  constexpr double kLeastGrowth = 2;
+  constexpr double kVastGrowth = 100;
   const double period = samples.back().period;
   double low = node.parameter();
   double high = low;
   auto earlier = samples.rbegin();
-  for (; earlier != samples.rend() && earlier->period > period / 1.2; ++earlier) {
+  for (; earlier != samples.rend() && earlier->period > period / kLastGrowth; ++earlier) {
     low = std::min(low, earlier->parameters.front());
     high = std::max(high, earlier->parameters.front());
   }
   if (earlier == samples.rend()) return false;
-  const double moved = (high - low) / diagram.range().width();
+  const double width = diagram.range().width();
+  const bool settled = high - low < (last_resort ? kNearlySettled * std::max(width, std::abs(low))
+                                                 : kSettled * width);
   // Towards a homoclinic orbit the parameter settles exponentially; towards a saddle-node on the
   // orbit, only as 1/T². Either way the orbit all but stops somewhere, which a canard does not.
   const Vector speeds = problem_->collocation().profile(node.u).node_slopes().rowwise().norm();
   const double slowest = speeds.minCoeff() / speeds.maxCoeff();
-  const double growth = period / samples.front().period;
-  return (moved < 1e-5 && slowest < 3e-3 && growth > 2) || (moved < 1e-3 && growth > 100);
+  const double growth = period / std::ranges::min(samples, {}, &Sample::period).period;
+  return (settled && slowest < kStalled && growth > kLeastGrowth) ||
+         (high - low < kHomoclinicWidth * width && growth > kVastGrowth);
 }
 
 void OrbitWalk::watch_resolution(const Segment& segment) {
@@ -387,7 +399,8 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
       is_far_unstable(samples.back().leading,
                       request.all ? kFarUnstable * kFarUnstable : kFarUnstable))
     return EndRecord{EndReason::FarUnstable};
-  if (period_diverges(node)) return EndRecord{EndReason::UnboundedPeriod};
+  if (period_diverges(node, !node.spectrum.resolved || problem_->mesh_exhausted()))
+    return EndRecord{EndReason::UnboundedPeriod};
   if (blind_ && blind_->parameters.width() > kWidestBlindStretch * diagram.range().width())
     return fail(node.u, "the orbits have become too sensitive for double precision");
   if (problem_->mesh_exhausted())

@@ -58,7 +58,7 @@ class OrbitWalk final : public BranchWalk {
   std::optional<EndRecord> judge_swing(const Node& node);
   bool crashes(const Node& node);
   bool has_seen_enough(const Segment& segment, Interval interest);
-  bool period_diverges(const Node& node);
+  bool period_diverges(const Node& node, bool last_resort) const;
   double tolerance_at(const Node& node) const;
   /// Sets `last_point`, and returns whether the point was listed already.
   bool list(const OrbitSetting& setting, const Event& event, const RefinedOrbit& refined);

@@ -210,9 +210,7 @@ class Simulations {
     const auto& [constant, past, orbit, remote] = run.start;
     Request here = request_.common.at(request_.axis, run.parameter);
     here.tolerance = kSimulationTolerance;
-    if (constant) here.init = *constant;
-    if (past) here.init = as_vector(History::after(*past).start);
-    if (orbit) here.init = centre_of(orbit->setting.collocation, orbit->node.u).first;
+    if (constant || past || orbit) here.init = tracers_.typical;  // It only sets the scales.
     const auto is_known = [&](const Vector& least, const Vector& greatest) {
       const Vector turns = tracers_.angles.turns((least + greatest) / 2);
       return is_on_stable_branch(diagram_, {.parameters = {run.parameter},
@@ -222,6 +220,12 @@ class Simulations {
     };
     try {
       InitialValueProblem problem = initial_value_problem(here);
+      if (constant) {
+        const auto level = [&run](double, std::span<double> x) {
+          std::ranges::copy(*run.start.constant, x.begin());
+        };
+        problem.history = fit_history(problem.flow, level, here.tolerance);
+      }
       if (past) problem.history = History::after(*past);
       if (orbit) problem.history = history_on(*orbit, problem.flow, here.tolerance);
       return settle(
@@ -238,6 +242,15 @@ class Simulations {
   void absorb(const Run& run, Attractor found) {
     ++search_.runs;
     work_ += found.work;
+    if (getenv("DBG"))
+      fmt::print(stderr, "{:.5g} {} {} {} known={} work={:.2g} T={:.4g} {} | {}\n", run.parameter,
+                 run.start.remote     ? "remote"
+                 : run.start.constant ? "eq"
+                 : run.start.past     ? "past"
+                                      : "init",
+                 run.start.constant ? (*run.start.constant)[0] : 0., name_of(found.cell.regime),
+                 found.known, found.work, found.cell.period, clock() / 1e6,
+                 found.cell.note);  // DBG
     const bool first = !values_.contains(run.parameter);
     Findings& findings = values_[run.parameter];
     const Regime regime = found.cell.regime;

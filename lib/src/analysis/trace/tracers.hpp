@@ -8,9 +8,10 @@ namespace hopfline::detail {
 
 /// A diagram with what makes it grow.
 struct Tracers {
-  /// The request has its coordinates. `typical` is a state that sets the scales.
-  Tracers(const TraceRequest& request, const Observer& observer, const Vector& typical)
+  /// The request has its coordinates. `state` sets the scales.
+  Tracers(const TraceRequest& request, const Observer& observer, const Vector& state)
       : diagram(request, observer),
+        typical(state),
         field(request.coordinates->plain()),
         scales(scales_at(request.common, request.axis, typical)),
         angles(field, typical),
@@ -24,6 +25,7 @@ struct Tracers {
   }
 
   Diagram diagram;
+  const Vector typical;
   const Field& field;
   const EquilibriumProblem::Scales scales;
   const Angles angles;
