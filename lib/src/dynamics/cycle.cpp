@@ -43,6 +43,16 @@ Orbit guess_from(const Integrator& integrator, double period, const Vector& scal
       {u}};
 }
 
+/// A rare population may be dying out, or may stay rare: only its logarithm has to be periodic.
+std::optional<Orbit> corrected(const Orbit& guess, const Coordinates& coordinates) {
+  constexpr double kPerhapsDying = 0.1;  // Empirical, of its scale.
+  const Orbit staying = with_crashes_in_logarithms(guess, coordinates, 0).value_or(guess);
+  const Orbit dying = with_crashes_in_logarithms(guess, coordinates, kPerhapsDying).value_or(guess);
+  auto orbit = corrected_in_place(staying);
+  const bool differ = &staying.setting.collocation.field() != &dying.setting.collocation.field();
+  return orbit || !differ ? orbit : corrected_in_place(dying);
+}
+
 /// One period of the simulation that starts on the orbit.
 std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int lead, int observed) {
   const Collocation& scheme = orbit.setting.collocation;
@@ -96,9 +106,8 @@ std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stre
   for (int j = 0; j < flow.states(); ++j)
     scale[j] = std::max(like.whole.swing(j) / 2, 0.01 * relative * flow.size[j]);
 
-  const Orbit guess = guess_from(integrator, period, scale, equations);
   const auto orbit =
-      corrected_in_place(with_crashes_in_logarithms(guess, equations.coordinates).value_or(guess));
+      corrected(guess_from(integrator, period, scale, equations), equations.coordinates);
   if (!orbit || !orbit->node.spectrum.resolved) return {};
   auto lap = lap_of(*orbit, integrator, like.lead, observed);
   // Near a Hopf point the iteration may fall onto the equilibrium.

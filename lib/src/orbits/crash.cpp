@@ -4,9 +4,11 @@
 
 namespace hopfline::detail {
 
-std::optional<Orbit> with_crashes_in_logarithms(const Orbit& orbit,
-                                                const Coordinates& coordinates) {
-  constexpr double kCrash = 1e-4;  // Empirical: the least value over the greatest.
+std::optional<Orbit> with_crashes_in_logarithms(const Orbit& orbit, const Coordinates& coordinates,
+                                                double absent) {
+  // Empirical: the least value over the greatest, and over the scale.
+  constexpr double kCrash = 1e-4;
+  constexpr double kRare = 1e-5;
   const Collocation& scheme = orbit.setting.collocation;
   const Index nodes = scheme.mesh().nodes();
   std::vector<bool> states(scheme.states());
@@ -14,7 +16,8 @@ std::optional<Orbit> with_crashes_in_logarithms(const Orbit& orbit,
   for (Index j = 0; j < scheme.states(); ++j) {
     const auto x = orbit.node.u.segment(j * nodes, nodes);
     states[j] = scheme.field().is_logarithm(j);
-    if (!states[j] && x.minCoeff() > 0 && x.minCoeff() < kCrash * x.maxCoeff() &&
+    const bool low = x.minCoeff() < kCrash * x.maxCoeff() || x.minCoeff() < kRare;
+    if (!states[j] && low && x.minCoeff() > 0 && x.maxCoeff() > absent &&
         coordinates.is_population(j))
       crashing.push_back(j);
   }

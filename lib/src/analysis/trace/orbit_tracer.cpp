@@ -22,6 +22,9 @@ constexpr double kGapExponent = 2.2;
 /// Near a homoclinic orbit the tree of doublings has no end. No branch is started off another orbit
 /// once those have used this many steps times mesh intervals, for each multiple that is asked for.
 constexpr double kMostWorkPerMultiple = 2e4;
+constexpr double kShareForNarrowOnes = 0.05;
+constexpr double kNarrowDoubling = 2e-3;  // of the range
+constexpr double kStepsOfASideBranch = 20;
 /// A rough trace also follows orbits that are born with this many unstable multipliers, since they
 /// may become stable. Its budget is in steps times intervals times states.
 constexpr int kMostRoughUnstable = 2;
@@ -91,7 +94,7 @@ class OrbitTracer::Queue {
         if (next == kNoPoint || prominence(record) > prominence(diagram_.points[next])) next = id;
       }
       if (next == kNoPoint) return;
-      switch_at(next);
+      if (!leave_out(diagram_.points[next], most_work)) switch_at(next);
     }
   }
 
@@ -127,6 +130,26 @@ class OrbitTracer::Queue {
     return std::abs(record.orbit->node.parameter_slope() / record.drift);
   }
 
+  /// A trace that is checked by simulation passes over doublings too narrow to see, once they are
+  /// costly. Their branches would have twice the intervals.
+  bool leave_out(PointRecord& record, double most_work) {
+    if (!diagram_.request.simulation || record.point.type != PointType::PeriodDoubling)
+      return false;
+    const auto intervals =
+        static_cast<double>(record.orbit->setting.collocation.mesh().intervals());
+    const bool costly =
+        work_ + 2 * kStepsOfASideBranch * intervals > kShareForNarrowOnes * most_work &&
+        reach_of(record) < kNarrowDoubling * diagram_.range().width();
+    if (!costly && !(reach_of(record) < narrowest)) return false;
+    if (costly) {
+      warn(diagram_.notes,
+           "the narrowest doublings were not followed, as they are costly; a narrower range, or a "
+           "larger --doublings, follows more");
+    }
+    record.ahead.reset();
+    return record.switched = true;
+  }
+
   /// The width of the cascade that starts at a point, roughly. Hopf points come first; in a rough
   /// trace the more stable ones, and the nearer.
   double prominence(const PointRecord& record) const {
@@ -152,8 +175,7 @@ class OrbitTracer::Queue {
         request.interest->contains(point.parameters[request.axis.index]))
       return false;
     if (point.type == PointType::PeriodDoubling)
-      return point.orbit->multiple < 1 << (request.doublings - 1) &&
-             !(reach_of(record) < narrowest);
+      return point.orbit->multiple < 1 << (request.doublings - 1);
     return point.type == PointType::Hopf || point.type == PointType::CycleBranchPoint;
   }
 
@@ -199,8 +221,10 @@ class OrbitTracer::Queue {
     rough_work_ +=
         static_cast<double>(std::ssize(walked.samples) * walked.intervals * field_.states());
     const EndReason reason = walked.end.reason;
-    if (walked.samples.size() == 1 &&
-        (reason == EndReason::RangeEdge || reason == EndReason::Negative))
+    // It leaves the range, or the positive states, at once.
+    if ((walked.samples.size() == 1 && reason == EndReason::RangeEdge) ||
+        (walked.samples.size() <= 2 && reason == EndReason::Negative &&
+         diagram_.points[origin].orbit))
       return true;
 
     const std::size_t index = open_branch(walked);

@@ -25,6 +25,7 @@ constexpr double kHomoclinicWidth = 1e-3;
 constexpr double kWidestBlindStretch = 0.02;
 /// A population has died out once its maximum has fallen to this share of what it was.
 constexpr double kDiedOut = 1e-5;
+constexpr double kAbsent = 1e-10;  // of its scale: Newton's method leaves as much.
 
 /// No error of the multipliers could make such an orbit stable.
 bool is_far_unstable(const std::vector<Complex>& leading, double limit = kFarUnstable) {
@@ -228,11 +229,17 @@ std::optional<EndRecord> OrbitWalk::dies_out(const Node& node) {
 /// Ends this part of the walk if the next is to be in logarithms.
 bool OrbitWalk::crashes(const Node& node) {
   const Coordinates* coordinates = diagram.request.coordinates;
-  const auto guess =
-      coordinates != nullptr
-          ? with_crashes_in_logarithms({problem_->setting(), {node.u, node.tangent}}, *coordinates)
-          : std::nullopt;
+  const auto guess = coordinates != nullptr
+                         ? with_crashes_in_logarithms({problem_->setting(), {node.u, node.tangent}},
+                                                      *coordinates, kAbsent)
+                         : std::nullopt;
   rewritten_ = guess ? corrected_in_place(*guess) : std::nullopt;
+  if (getenv("DBG") && guess)
+    fmt::print(
+        stderr, "log {} {} {}{} {}\n", node.parameter(), rewritten_.has_value(),
+        guess->setting.collocation.field().is_logarithm(0),
+        guess->setting.collocation.field().is_logarithm(guess->setting.collocation.states() - 1),
+        rewritten_ ? rewritten_->node.spectrum.unstable() : -1);  // DBG
   if (rewritten_ && node.spectrum.resolved &&
       rewritten_->node.spectrum.unstable() != node.spectrum.unstable())
     rewritten_.reset();

@@ -12,10 +12,11 @@ namespace {
 
 // Empirical constants.
 constexpr double kFirstScoutStep = 4e-3;
-constexpr int kMostScoutSteps = 300;
+constexpr Index kMostScoutWork = 10'000;  // Steps times intervals, each way.
 constexpr double kNearBirth = 0.05;  // The difference between the halves, in the problem's norm,
 constexpr double kLastTry = 1e-3;    // and as a share of what it was.
 constexpr double kNearFlip = 0.2;
+constexpr double kWrongWay = 1.05;
 constexpr double kLostMultiplier = 1e3;
 
 /// Follows the branch both ways without recording it, until `visit` has what it wants.
@@ -25,12 +26,17 @@ std::optional<Orbit> scout(
   std::optional<Orbit> found;
   for (const Node& node : {start.node, start.node.reversed()}) {
     OrbitProblem problem(start.setting, node);
+    Index work = 0;
     follow(problem, node,
            {.box = {range},
             .first_step = kFirstScoutStep,
-            .most_steps = kMostScoutSteps,
+
             .watch = false},
-           [&](const Segment& segment) { return visit(problem, segment, found); });
+           [&](const Segment& segment) {
+             work += problem.collocation().mesh().intervals();
+             const Reply reply = visit(problem, segment, found);
+             return work > kMostScoutWork ? Reply::Stop : reply;
+           });
     if (found) break;
   }
   return found;
@@ -73,6 +79,7 @@ std::optional<Orbit> parent_of(Orbit orbit, Interval range) {
                      found = std::move(half);
                    return found || amplitude < kLastTry * first ? Reply::Stop : Reply::Continue;
                  }
+                 if (amplitude > kWrongWay * first) return Reply::Stop;
                  const Spectrum spectrum = problem.spectrum(segment.to, {}, 0);
                  const bool lost =
                      !spectrum.resolved || (!spectrum.values.empty() &&

@@ -37,8 +37,8 @@ constexpr double kNearby = 0.05;
 constexpr double kRemote = 2;
 constexpr double kDoubledPeriodError = 0.05;
 // Budgets, in the units of Integrator::step_cost.
-constexpr double kMostWorkOfARun = 2e8;
-constexpr double kMostWorkOfAllRuns = 3e9;
+constexpr double kMostWorkOfARun = 1e8;
+constexpr double kMostWorkOfAllRuns = 1.2e9;
 constexpr std::size_t kRunsInABatch = 8;
 
 struct Run {
@@ -316,10 +316,16 @@ class Simulations {
   /// The ancestors are sought beyond the range too, so that multiples do not depend on it.
   void trace_with_ancestors(Orbit orbit, int peaks) {
     orbit.setting.mesh_tolerance = mesh_tolerance_for(request_.common.tolerance);
+    if (getenv("DBG"))
+      fmt::print(stderr, "seed {} mesh {} {}\n", orbit.node.parameter(),
+                 orbit.setting.collocation.mesh().intervals(), clock() / 1e6);  // DBG
     const auto finer = corrected_in_place({orbit.setting, {orbit.node.u}});
     if (!finer) return;
     for (const Orbit& member :
          with_ancestors(*finer, around_.range, peaks > 1 ? request_.doublings : 0)) {
+      if (getenv("DBG"))
+        fmt::print(stderr, "member {} mesh {} {}\n", member.node.parameter(),
+                   member.setting.collocation.mesh().intervals(), clock() / 1e6);  // DBG
       const bool wanted = member.setting.multiple <= 1 << (request_.doublings - 1) &&
                           range_.contains(member.node.parameter());
       if (wanted &&
