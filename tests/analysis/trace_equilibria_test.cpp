@@ -152,10 +152,89 @@ TEST(TraceEquilibria, TheEquilibriumIsCarriedIntoTheRangeThroughFolds) {
 }
 
 TEST(TraceEquilibria, ABranchThatEscapesSaysSo) {
-  const TraceResult result =
-      trace_equilibria(Model::parse("param p = 1\nx' = 1 - p*x"), {"p", -1, 2});
+  // As p falls to 0, x is 1/p, 1/√p, -ln p, ln p with endless Hopf points, and 1/p with an
+  // overflow.
+  for (const char* rate : {"1 - p*x", "1 - p*x(t - 0.1)^2", "exp(-x(t - 0.1)) - p",
+                           "p*x(t - 1)*exp(-x(t - 1)) - x", "exp(x)/(1 + exp(x)) - p*x"}) {
+    for (const double low : {-1.0, 0.0}) {
+      SCOPED_TRACE(fmt::format("{} from {}", rate, low));
+      const TraceResult result = trace_equilibria(
+          Model::parse(fmt::format("param p = 2\nx' = {}\nguess x = 0.7", rate)), {"p", low, 3});
+      EXPECT_TRUE(is_complete(result));
+      EXPECT_EQ(result.branches.at(0).ends[0].reason, EndReason::Unbounded);
+      EXPECT_NEAR(result.branches.at(0).samples.front().parameters[0], 0, 2e-3);
+    }
+  }
+}
+
+TEST(TraceEquilibria, ARateMayFallToZero) {
+  // At r = 0 every (x, 0) is an equilibrium, and the pair of roots of x = 1/2, y = r/2 meets at 0.
+  const TraceResult result = trace_equilibria(
+      Model::parse(
+          "param r = 1\nx' = r*x*(1 - x) - x*y\ny' = y*(2*x(t - 0.1) - 1)\nguess x = 0.5, y = 0.5"),
+      {"r", 0, 2});
   EXPECT_TRUE(is_complete(result));
-  EXPECT_EQ(result.branches.at(0).ends[0].reason, EndReason::Unbounded);
+  EXPECT_TRUE(contains(warnings_of(result), "continuum"));
+  expect_points(result, PointType::BranchPoint, {0}, 1e-10);
+}
+
+TEST(TraceEquilibria, SpecialPointsDoNotDependOnTheRangeTheStartOrTheUnits) {
+  struct Family {
+    const char* rate;  ///< In z and its past w, with a in (0.2, 0.8).
+    double (*state)(double p, double a);
+    PointType type;
+    double (*place)(double a);
+  };
+  const std::vector<Family> families{
+      {"p - a - w^2", [](double p, double a) { return std::sqrt(p - a); }, PointType::Fold,
+       [](double a) { return a; }},
+      {"(p - a)*w - z^2", [](double, double) { return 0.0; }, PointType::BranchPoint,
+       [](double a) { return a; }},
+      {"(p - a)*z - w^3", [](double p, double a) { return -std::sqrt(p - a); },
+       PointType::BranchPoint, [](double a) { return a; }},
+      // Curved branches that cross at a small angle.
+      {"(z - exp(p))*(exp(p) + 0.05*(p - a) - w)", [](double p, double) { return std::exp(p); },
+       PointType::BranchPoint, [](double a) { return a; }},
+      {"(z - a)*(p - w^3)", [](double, double a) { return a; }, PointType::BranchPoint,
+       [](double a) { return a * a * a; }}};
+  std::mt19937 engine(3);
+  for (int trial = 0; trial < 60; ++trial) {
+    const Family& family = families[trial % families.size()];
+    const double a = uniform(engine, 0.2, 0.8);
+    const double place = family.place(a);
+    const double width = std::pow(10, uniform(engine, -3.5, -0.3));
+    const Range range{"p", place - width * uniform(engine, 0.1, 1),
+                      place + width * uniform(engine, 0.1, 1)};
+    const double start = trial % 3 == 0 ? place : uniform(engine, place, place + 0.1 * width);
+    const double unit = std::pow(10, uniform(engine, -4, 4));
+    const double time = std::pow(10, uniform(engine, -3, 3));
+    const std::string text = fmt::format(
+        "param p = {0}, a = {1}\nlet z = x/{2}\nlet w = x(t - 0.1*{3})/{2}\nx' = "
+        "({4})*{2}/{3}\nguess x = {5}",
+        start, a, unit, time, family.rate, unit * family.state(start, a));
+    SCOPED_TRACE(fmt::format("{}\n{} to {}", text, place, width));
+    const TraceResult result = trace_equilibria(Model::parse(text), range);
+    EXPECT_TRUE(is_complete(result));
+    // The last family's p = z³ has an inflection, but no special point, at 0.
+    ASSERT_EQ(result.points.size(), 1U);
+    EXPECT_EQ(result.points[0].type, family.type);
+    EXPECT_NEAR(value_of(result, result.points[0], "p"), place, 1e-9);
+    EXPECT_EQ(result.branches.size(), family.type == PointType::Fold ? 1U : 2U);
+  }
+}
+
+TEST(TraceEquilibria, OrbitsKeepToTheirBranchAtAPitchforkInAnyRange) {
+  // Chen's system under feedback. Its first orbit ends on a symmetric one.
+  const Model model = Model::parse(
+      "param tau = 0.2\nx' = 35*(y - x)\ny' = -7*x - x*z + 28*y - 3*(y - y(t - tau))\nz' = x*y - "
+      "3*z\n"
+      "guess x = 7.9, y = 7.9, z = 21");
+  for (const double high : {0.3905, 0.4}) {
+    const TraceResult result = trace_orbits(model, {"tau", 0.17, high});
+    const auto points = points_of(result, PointType::CycleBranchPoint);
+    ASSERT_EQ(points.size(), 1U) << high;
+    EXPECT_NEAR(value_of(result, points[0], "tau"), 0.3887191, 1e-7);
+  }
 }
 
 TEST(TraceEquilibria, CouplingCanStartFromZero) {

@@ -146,6 +146,18 @@ TEST(Events, TwoCrossingLinesGiveABranchPointAndTheOtherLine) {
   for (const Vector& u : other.nodes) EXPECT_NEAR(u[0] + 2 * u[1], 0.9, 1e-12);
 }
 
+TEST(Events, BranchesMayCrossAtAnyAngle) {
+  for (const double angle : {1.0, 0.1, 1e-2, 1e-3}) {
+    PlaneCurve curve([angle](Complex x, Complex p) {
+      return (x - 0.3 * p * p) * (x - 0.3 * p * p - angle * (p - 0.2));
+    });
+    const Path path = path_of(curve, curve.start(0.3, -1, {0, 1}), {.box = {{-1, 1}}});
+    EXPECT_NEAR(path.nodes.back()[0], 0.3, 1e-12) << angle;
+    ASSERT_EQ(path.events.size(), 1) << angle;
+    EXPECT_NEAR(path.events[0].node.parameter(), 0.2, 1e-10);
+  }
+}
+
 TEST(Events, AnEigenvalueThatCrossesAndReturnsWithinAStepIsFoundTwice) {
   for (const double half : {0.1, 1e-3, 1e-5}) {
     PlaneCurve curve([](Complex x, Complex) { return -x; },

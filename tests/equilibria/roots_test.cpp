@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "equilibria/generator.hpp"
 #include "support.hpp"
 
@@ -94,6 +96,34 @@ TEST(Roots, ComeWithTheirMultiplicity) {
   const RootsResult defective = roots(Model::parse("x' = -x(t - exp(-1))"), {{}, 2});
   ASSERT_TRUE(is_complete(defective));
   for (const Complex root : defective.roots) EXPECT_LT(std::abs(root + std::exp(1)), 1e-6);
+}
+
+TEST(Roots, ThatNearlyCoincideAreCountedTogether) {
+  // x' = -x + H D H x(t - 1), with H a reflection and D tiny and diagonal: λ = -1 + e d + O(d²).
+  std::mt19937 engine(2);
+  for (int trial = 0; trial < 28; ++trial) {
+    const int n = 2 + trial % 7;
+    const double size = std::pow(10, uniform(engine, -12, -8));
+    std::vector<double> d(n);
+    for (double& entry : d) entry = uniform(engine, -size, size);
+    std::sort(d.rbegin(), d.rend());
+    const double sum = std::accumulate(d.begin(), d.end(), 0.0);
+    std::string text;
+    for (int i = 0; i < n; ++i) {
+      text += fmt::format("\nx{0}' = -x{0} + {1}*x{0}(t - 1)", i, d[i]);
+      for (int j = 0; j < n; ++j)
+        text += fmt::format(" + {}*x{}(t - 1)", (4 * sum / n - 2 * (d[i] + d[j])) / n, j);
+    }
+    const RootsResult result = roots(Model::parse(text), {{}, n});
+    ASSERT_TRUE(is_complete(result)) << text;
+    ASSERT_GE(std::ssize(result.roots), n);
+    for (int k = 0; k < n; ++k) {
+      EXPECT_LT(std::abs(result.roots[k] + 1.0 - std::numbers::e * d[k]),
+                2 * result.errors[k] + 1e-14)
+          << text;
+      EXPECT_LT(result.errors[k], 1e-6);
+    }
+  }
 }
 
 TEST(Roots, OnTheAxisAreNotCalledStableOrUnstable) {

@@ -26,6 +26,7 @@ std::optional<Node> correct(Problem& problem, const Vector& guess, const Vector&
   Node node{.u = guess};
   double previous = kInfinity;
   bool fresh = true;
+  bool was_fresh = true;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const auto residual = fresh ? problem.linearize(node.u) : problem.residual(node.u);
     const auto change = residual ? problem.solve(*residual, row, 0, kStepAccuracy) : std::nullopt;
@@ -37,11 +38,13 @@ std::optional<Node> correct(Problem& problem, const Vector& guess, const Vector&
       node.error = previous;
       return node;
     }
-    if (contraction > kStalledContraction && fresh && iteration > 1) return {};
+    // A step with an old Jacobian falls short near a branch point, and is no yardstick.
+    if (contraction > kStalledContraction && fresh && was_fresh && iteration > 1) return {};
 
     node.u -= *change;
     node.error = iteration == 0 ? size : 2 * size * contraction;
     if (node.error <= problem.accuracy()) return node;
+    was_fresh = fresh;
     fresh = contraction > kReuseContraction || size > kReuseJacobianBelow;
     previous = size;
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <cfenv>
 #include "analysis/equilibrium.hpp"
 #include "analysis/trace/branch_walk.hpp"
 #include "continuation/corrector.hpp"
@@ -23,6 +24,8 @@ constexpr double kUnbounded = 1e8;  // times the natural size, or that at the st
 constexpr double kFarOut = 8;
 constexpr double kGrowth = 1.2;
 constexpr double kSettled = 1e-8;
+constexpr double kSteep =
+    0.02;  // A branch whose parameter has a smaller slope runs along the states.
 constexpr std::size_t kMostWatchedRoots = 1000;
 constexpr int kMostUnresolvedTries = 3;
 constexpr double kSamePoint = 1e-10;
@@ -164,14 +167,27 @@ class EquilibriumTracer::EquilibriumWalk final : public BranchWalk {
       return fail(node.u,
                   fmt::format("more than {} roots lie near the imaginary axis", kMostWatchedRoots));
     }
-    if (runs_off(node)) return EndRecord{EndReason::Unbounded};
+    if (runs_off(node) || overflows_ahead(node)) return EndRecord{EndReason::Unbounded};
     return {};
+  }
+
+  double size_of(const Vector& u) const {
+    return problem_.equilibrium(u).x.cwiseAbs().cwiseQuotient(start_scale_).maxCoeff();
+  }
+
+  /// As exp(x)/(1 + exp(x)) does, far out on an asymptote.
+  bool overflows_ahead(const Node& node) {
+    Node ahead{node.u + (kGrowth - 1) * node.tangent};
+    if (size_of(node.u) < kFarOut || size_of(ahead.u) < size_of(node.u) ||
+        std::abs(node.parameter_slope()) > kSteep * problem_.parameter_scale())
+      return false;
+    std::feclearexcept(FE_OVERFLOW);
+    return !find_tangent(problem_, ahead, node.tangent) && std::fetestexcept(FE_OVERFLOW) != 0;
   }
 
   /// A state that grows like -ln p underflows p, or passes endless Hopf points, before it is large.
   bool runs_off(const Node& node) {
-    const double size =
-        problem_.equilibrium(node.u).x.cwiseAbs().cwiseQuotient(start_scale_).maxCoeff();
+    const double size = size_of(node.u);
     const double parameter = node.parameter();
     covered_ = {std::min(covered_.low, parameter), std::max(covered_.high, parameter)};
     if (size >= size_before_ && size < kGrowth * size_before_) return false;
@@ -201,6 +217,7 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u, Interval w
   const Hints hints{.positive = diagram_.model().positive};
   EquilibriumProblem problem(field_, scales_, u);
   std::optional<Node> best;
+  double most_room = 0;
   const auto is_regular = [&](std::optional<Node> node, bool aside) {
     if (!node || !within.contains(node->parameter()) ||
         !hints.admits(problem.equilibrium(node->u).x))
@@ -209,16 +226,19 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u, Interval w
     const Eigenvalue* least = node->spectrum.nearest(0);
     const double room = least == nullptr ? kInfinity : std::abs(least->value) - least->noise;
     const bool regular = room > kRegularRoot * scales_.units.rate;
-    if (regular || (aside && room > 0)) best = std::move(node);
+    if (regular || (aside && room > most_room)) {
+      best = std::move(node);
+      most_room = room;
+    }
     return regular;
   };
   if (is_regular(problem.node_at(u), false)) return best;
 
   // Around a fold the branch leads along the kernel.
   const auto through = problem.node_through(u);
-  if (through && through->parameter_slope() < kProbeLength * scales_.parameter) {
-    for (const double step : {kStepAside, -kStepAside, 10 * kStepAside, -10 * kStepAside}) {
-      auto node = node_near(problem, u + step * through->tangent, through->tangent);
+  if (through && through->parameter_slope() < kSteep * scales_.parameter) {
+    for (const double times : {1.0, -1.0, 10.0, -10.0, 0.03, -0.03}) {
+      auto node = node_near(problem, u + times * kStepAside * through->tangent, through->tangent);
       if (node && node->parameter_slope() < 0) node = node->reversed();
       if (is_regular(node, true)) return best;
     }
@@ -287,10 +307,23 @@ void EquilibriumTracer::trace_from(const Vector& u) {
 void EquilibriumTracer::cross_at(PointId id, const Node& node) {
   if (std::exchange(diagram_.points[id].switched, true)) return;
   EquilibriumProblem problem(field_, scales_, node.u);
-  const bool simple =
-      diagram_.points[id].point.multiplicity == 1 || has_one_crossing(problem, node);
-  const auto crossing = simple ? crossing_start(problem, node) : std::nullopt;
-  if (!crossing) {
+  const bool multiple = diagram_.points[id].point.multiplicity > 1;
+  const auto is_level = [&](double move) { return std::abs(move) < kOnEdge * scales_.parameter; };
+  // Along a continuum of equilibria one root is zero anyway, and a second need not bring a branch.
+  if (!multiple && is_level(node.parameter_slope()) && node.spectrum.count_on_side(0) > 1 &&
+      !has_one_crossing(problem, node))
+    return;
+  const auto crossing =
+      !multiple || has_one_crossing(problem, node) ? crossing_start(problem, node) : std::nullopt;
+  const auto beside = multiple && crossing
+                          ? correct(problem, node.u + kProbeLength * crossing->tangent,
+                                    crossing->tangent.cwiseProduct(problem.weights()))
+                          : std::nullopt;
+  if (beside && is_level(beside->parameter() - node.parameter())) {
+    warn(diagram_.notes,
+         fmt::format("at {} the equilibria form a continuum, which was not followed",
+                     diagram_.where(node.parameter())));
+  } else if (!crossing) {
     give_up(diagram_.notes, fmt::format("the branch point at {} is not simple, so the branches "
                                         "that meet there were not followed",
                                         diagram_.where(node.parameter())));
