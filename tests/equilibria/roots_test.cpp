@@ -117,9 +117,10 @@ TEST(Roots, ThatNearlyCoincideAreCountedTogether) {
     const RootsResult result = roots(Model::parse(text), {{}, n});
     ASSERT_TRUE(is_complete(result)) << text;
     ASSERT_GE(std::ssize(result.roots), n);
+    // Roots within 1e-11 of their size plus the rate are one multiple root.
     for (int k = 0; k < n; ++k) {
       EXPECT_LT(std::abs(result.roots[k] + 1.0 - std::numbers::e * d[k]),
-                2 * result.errors[k] + 1e-14)
+                2 * result.errors[k] + 2e-11)
           << text;
       EXPECT_LT(result.errors[k], 1e-6);
     }

@@ -310,7 +310,7 @@ void EquilibriumTracer::cross_at(PointId id, const Node& node) {
   const bool multiple = diagram_.points[id].point.multiplicity > 1;
   const auto is_level = [&](double move) { return std::abs(move) < kOnEdge * scales_.parameter; };
   // Along a continuum of equilibria one root is zero anyway, and a second need not bring a branch.
-  if (!multiple && is_level(node.parameter_slope()) && node.spectrum.count_on_side(0) > 1 &&
+  if (!multiple && is_level(node.parameter_slope()) && node.spectrum.count_on_side(0) != 1 &&
       !has_one_crossing(problem, node))
     return;
   const auto crossing =
