@@ -53,6 +53,21 @@ std::optional<Orbit> corrected(const Orbit& guess, const Coordinates& coordinate
   return orbit || !differ ? orbit : corrected_in_place(dying);
 }
 
+/// Near a doubling the solution alternates, and Newton's method finds the orbit twice over.
+int laps_in(const Orbit& orbit) {
+  constexpr double kSameLap = 1e-5;  // Empirical, of the swing.
+  const Collocation& scheme = orbit.setting.collocation;
+  const Profile profile = scheme.profile(orbit.node.u);
+  const Vector times = scheme.mesh().node_times();
+  const Matrix values = profile.at(times);
+  const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
+  for (const int laps : {2, 3, 5}) {
+    if ((profile.at(times.array() + 1.0 / laps) - values).cwiseAbs().maxCoeff() < kSameLap * swing)
+      return laps;
+  }
+  return 1;
+}
+
 /// One period of the simulation that starts on the orbit.
 std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int lead, int observed) {
   const Collocation& scheme = orbit.setting.collocation;
@@ -109,12 +124,14 @@ std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stre
   const auto orbit =
       corrected(guess_from(integrator, period, scale, equations), equations.coordinates);
   if (!orbit || !orbit->node.spectrum.resolved) return {};
+  const double found = orbit->setting.collocation.period(orbit->node.u);
+  if (const int times = laps_in(*orbit); times > 1)
+    return find_cycle(integrator, found / times, like, observed, equations);
   auto lap = lap_of(*orbit, integrator, like.lead, observed);
   // Near a Hopf point the iteration may fall onto the equilibrium.
   if (!lap || lap->section.points.empty() || lap->whole.swing(like.lead) < 0.05 * scale[like.lead])
     return {};
   const Spectrum& spectrum = orbit->node.spectrum;
-  const double found = orbit->setting.collocation.period(orbit->node.u);
   double modulus =
       spectrum.values.empty() ? 1 - spectrum.depth : std::abs(spectrum.values.front().value);
   if (spectrum.count_on_side(0) > 0) modulus = std::max(modulus, 1.0);

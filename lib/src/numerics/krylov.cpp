@@ -63,7 +63,10 @@ std::optional<OuterSpectrum> converged_ritz_pairs(const Matrix& projection, doub
   const EigenPairs ritz = dense_eigenvalues(projection.topRows(size), true);
   if (ritz.values.size() == 0) return {};
   const Matrix spill = projection.bottomRows(projection.rows() - size);
-  const double accuracy = kRitzResidual + 10 * kEpsilon * ritz.values.cwiseAbs().maxCoeff();
+  // Rounding goes by the operator's norm, which may be far above its eigenvalues.
+  const double accuracy =
+      kRitzResidual +
+      10 * kEpsilon * std::max(ritz.values.cwiseAbs().maxCoeff(), projection.cwiseAbs().maxCoeff());
   std::vector<Index> outer;
   for (Index k = 0; k < size; ++k) {
     const double modulus = std::abs(ritz.values[k]);

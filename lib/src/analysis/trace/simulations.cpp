@@ -66,6 +66,7 @@ class Simulations {
     perform(on_the_grid());
     while (may_go_on()) {
       std::vector<Run> runs = in_the_gaps();
+      if (runs.empty()) runs = on_later_branches();
       if (runs.empty()) runs = beyond_torus_points();
       if (runs.empty()) runs = beside_the_findings();
       if (runs.empty()) break;
@@ -141,6 +142,22 @@ class Simulations {
       if (ends[k] - ends[k - 1] > kNarrowestGapInStability * range_.width() &&
           (next == values_.end() || next->first >= ends[k]))
         runs.push_back({(ends[k - 1] + ends[k]) / 2});
+    }
+    return runs;
+  }
+
+  /// A regular solution may be on a branch that has been traced since it was found.
+  std::vector<Run> on_later_branches() {
+    const std::vector<Interval> stable = stable_intervals(diagram_);
+    std::vector<Run> runs;
+    for (auto& value : values_) {
+      std::optional<Finding>& finding = value.second[0];
+      const auto holds = [&](Interval piece) { return piece.contains(value.first); };
+      if (!finding || finding->attractor.cell.regime != Regime::Periodic ||
+          std::ranges::none_of(stable, holds) || !repeated_.insert(value.first).second)
+        continue;
+      runs.push_back({value.first, std::move(finding->start)});
+      finding.reset();
     }
     return runs;
   }
@@ -340,6 +357,7 @@ class Simulations {
   const Surroundings& around_;
   Interval range_;
   std::map<double, Findings> values_;
+  std::set<double> repeated_;
   SimulationSearch search_;
   PointId points_seen_ = 0;
   double work_ = 0;
