@@ -13,7 +13,7 @@ endif()
 set(src ${PROJECT_SOURCE_DIR}/lib/src)
 file(GLOB_RECURSE readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/expression/*.cpp
      ${src}/language/*.cpp ${src}/model/*.cpp)
-list(FILTER readers EXCLUDE REGEX "/(field|program|tape)\\.cpp$")
+list(FILTER readers EXCLUDE REGEX "/field\\.cpp$")
 add_library(hopfline_readers STATIC ${readers})
 target_include_directories(hopfline_readers PUBLIC ${src} ${PROJECT_SOURCE_DIR}/lib/include)
 target_link_libraries(hopfline_readers PUBLIC Boost::headers Eigen3::Eigen fmt::fmt
@@ -23,8 +23,8 @@ target_compile_options(hopfline_readers PUBLIC -fsanitize=fuzzer-no-link -ffunct
 # The output, and the file that holds its version and the names of its enumerators.
 file(GLOB_RECURSE sources_of_result CONFIGURE_DEPENDS ${src}/output/*.cpp
      ${PROJECT_BINARY_DIR}/lib/embedded/*.cpp)
-list(APPEND sources_of_result ${src}/analysis/names.cpp)
-set_source_files_properties(${src}/analysis/names.cpp PROPERTIES
+list(APPEND sources_of_result ${src}/kinds/kinds.cpp)
+set_source_files_properties(${src}/kinds/kinds.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 
 add_custom_target(fuzzers)

@@ -9,6 +9,8 @@
 namespace hopfline::detail {
 namespace {
 
+using boost::math::tools::brent_find_minima;
+
 /// Empirical: the cells of the grid in one parameter, and along each side of a box.
 constexpr int kCellsOnALine = 256;
 constexpr int kCellsOfABox = 48;
@@ -50,9 +52,7 @@ class DelayMinimiser {
       if (values[k] > std::min(values[left], values[right]) ||
           values[k] == std::max(values[left], values[right]))
         continue;
-      least = std::min(least, boost::math::tools::brent_find_minima<decltype(at), double>(
-                                  at, left, right, kBitsOfAMinimum)
-                                  .second);
+      least = std::min(least, brent_find_minima(at, 1. * left, 1. * right, kBitsOfAMinimum).second);
     }
     return least;
   }

@@ -12,12 +12,9 @@
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
-namespace {
 
 /// Empirical: a switch this near an equilibrium, relative to its scale, is taken to be at it.
 constexpr double kKinkReach = 1e-9;
-
-}  // namespace
 
 StartingEquilibrium record_of(const EquilibriumChoice& choice) {
   StartingEquilibrium record{as_list(choice.chosen), choice.from_guess};
@@ -72,10 +69,9 @@ void warn_of_kink(const Field& field, const Vector& x, CommonResult& result) {
   if (!has_switches(model)) return;
   const std::string kink = find_kink(model, result.parameters, as_list(x),
                                      as_list(kKinkReach * measured(field, x).scale));
-  if (!kink.empty())
-    warn(
-        result,
-        kink + "; the roots of this equilibrium hold only if the equation is differentiable there");
+  if (kink.empty()) return;
+  warn(result,
+       kink + "; the roots of this equilibrium hold only if the equation is differentiable there");
 }
 
 bool has_kink_at(const Field& field, const Equilibrium& equilibrium) {

@@ -4,13 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "analysis/equilibrium.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/growth.hpp"
-#include "hopfline/error.hpp"
 #include "numerics/random.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline {
 namespace {
@@ -25,19 +24,16 @@ constexpr double kLeastTransient = 50;     // time scales
 constexpr double kDefaultAccuracy = 0.01;  // of the exponent, or of one over the time scale
 constexpr long kManySteps = 200'000;
 constexpr double kMostCost = 6e10;  // about a minute
+constexpr double kDeepestGap = 40;  // e^40 roundings leave nothing of a mode.
 
 void check_count(int count, const Flow& flow) {
-  if (count < 1 || count > kMostExponents) {
-    throw InputError(
-        fmt::format("count: it is {}, but must be between 1 and {}", count, kMostExponents));
-  }
+  check_from_one("count", count, kMostExponents);
   if (count <= flow.states()) return;
   const Vector size = as_vector(flow.size);
   const Vector anywhere = size.array() * (1 + 0.3 * Random(0).vector(size.size()).array());
   if (characteristic_at(flow.field, {anywhere, {}, size, flow.rate}).reduced().memory() > 0) return;
-  throw InputError(fmt::format(
-      "count: it is {}, but with no delay in a feedback loop the model has only {} exponents",
-      count, flow.states()));
+  reject("count: it is {}, but with no delay in a feedback loop the model has only {} exponents",
+         count, flow.states());
 }
 
 /// j + (λ₁ + ... + λ_j)/|λ_(j+1)|, where j is the last index with a sum of zero or more. An
@@ -100,12 +96,11 @@ class Averaging {
       if (excess <= 1) return;
       const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
       if (spent > kMostCost || !(largest_excess(systematic_) < 1)) {
-        return give_up(
-            result_,
-            fmt::format("after t = {:.3g} an error is still {:.2g} times what was aimed at; {}",
-                        until, excess,
-                        spent > kMostCost ? "--time sets a longer run"
-                                          : "it needs a smaller --tol, or fewer exponents"));
+        const char* remedy = spent > kMostCost ? "--time sets a longer run"
+                                               : "it needs a smaller --tol, or fewer exponents";
+        return give_up(result_, fmt::format("after t = {:.3g} an error is still {:.2g} times what "
+                                            "was aimed at; {}",
+                                            until, excess, remedy));
       }
       // In chaos the error falls like the square root of the time.
       const double needed = std::min(excess * excess, kMostCost / spent);
@@ -127,32 +122,32 @@ class Averaging {
   bool advance(double until) {
     integrator_.horizon = until;
     while (integrator_.time() < until) {
-      std::string trouble;
-      if (const Fault fault = integrator_.step(until)) {
-        trouble = describe(with_rerun(fault, integrator_, history_, observer_.cancelled),
-                           result_.model.definition());
-        if (fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1)
-          trouble += "; or the last exponent asked for is too far below the first";
-        broke_down_ = true;
-      } else if (integrator_.has_jumped()) {
-        trouble =
-            "the solution crosses a jump in the equations (sign, heav or the like), where the "
-            "variational equations do not hold; make the jump a steep tanh";
-        broke_down_ = true;
-      } else if (!growth_.follow(integrator_)) {
-        trouble = fmt::format(
-            "the perturbations have become dependent at t = {:.6g}; ask for fewer exponents",
-            integrator_.time());
-        broke_down_ = true;
-      } else if (report_progress(integrator_, observer_)) {
-        trouble = fmt::format("cancelled at t = {:.6g}", integrator_.time());
-      } else {
-        continue;
-      }
-      give_up(result_, trouble);
+      const std::string trouble = step(until);
+      broke_down_ = !trouble.empty();
+      if (!broke_down_ && !report_progress(integrator_, observer_)) continue;
+      give_up(result_,
+              broke_down_ ? trouble : fmt::format("cancelled at t = {:.6g}", integrator_.time()));
       return false;
     }
     return true;
+  }
+
+  /// Says why the tangents cannot be followed further, if that is so.
+  std::string step(double until) {
+    if (const Fault fault = integrator_.step(until)) {
+      const bool too_many = fault.kind == Fault::Kind::StepVanishes && result_.options.count > 1;
+      return describe(with_rerun(fault, integrator_, history_, observer_.cancelled),
+                      result_.model.definition()) +
+             (too_many ? "; or the last exponent asked for is too far below the first" : "");
+    }
+    if (integrator_.has_jumped()) {
+      return "the solution crosses a jump in the equations (sign, heav or the like), where the "
+             "variational equations do not hold; make the jump a steep tanh";
+    }
+    if (growth_.follow(integrator_)) return "";
+    return fmt::format(
+        "the perturbations have become dependent at t = {:.6g}; ask for fewer exponents",
+        integrator_.time());
   }
 
   /// Each step may change a tangent's length by twice the tolerance. Errors weigh more on a mode
@@ -160,7 +155,7 @@ class Averaging {
   /// without end.
   double integration_error(double gap) const {
     const double steps = static_cast<double>(integrator_.steps()) / integrator_.time();
-    const double depth = std::min(gap * integrator_.flow().memory, 40.0);
+    const double depth = std::min(gap * integrator_.flow().memory, kDeepestGap);
     return 2 * steps *
            (integrator_.tolerance() * std::exp(std::min(depth, kResolvedGap)) +
             kEpsilon * std::exp(depth));
@@ -175,8 +170,7 @@ class Averaging {
       found.push_back(growth_.exponent(k, transient, integrator_.time()));
       if (std::isfinite(found.back().value)) order_.push_back(k);
     }
-    std::stable_sort(order_.begin(), order_.end(),
-                     [&](int a, int b) { return found[a].value > found[b].value; });
+    std::ranges::stable_sort(order_, std::greater{}, [&](int k) { return found[k].value; });
     result_.exponents.clear();
     result_.errors.clear();
     systematic_.clear();

@@ -2,11 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 
 #include "analysis/notes.hpp"
-#include "hopfline/error.hpp"
 #include "language/scope.hpp"
 
 namespace hopfline::detail {
@@ -29,18 +27,14 @@ int index_of(const Definition& model, std::string_view name, const std::vector<s
   const std::string_view kind = &known == &model.states ? "state" : "parameter";
   const std::vector<int> found = matches(model, name, known);
   if (found.size() == 1) return found.front();
-  if (!found.empty()) {
-    throw InputError(fmt::format("{}: {} could be the {} {} or {}; spell it as the model does",
-                                 option, quote(name), kind, quote(known[found[0]]),
-                                 quote(known[found[1]])));
-  }
-  throw InputError(fmt::format("{}: the model has no {} {}{}", option, kind, quote(name),
-                               suggestion(name, known)));
+  if (!found.empty())
+    reject("{}: {} could be the {} {} or {}; spell it as the model does", option, quote(name), kind,
+           quote(known[found[0]]), quote(known[found[1]]));
+  reject("{}: the model has no {} {}{}", option, kind, quote(name), suggestion(name, known));
 }
 
 [[noreturn]] void given_twice(std::string_view option, std::string_view name) {
-  throw InputError(
-      fmt::format("{}: {} is given two values, under different spellings", option, quote(name)));
+  reject("{}: {} is given two values, under different spellings", option, quote(name));
 }
 
 /// By the place of the name; NaN where none is given.
@@ -49,8 +43,7 @@ Vector by_index(const Values& values, const Definition& model,
   Vector list = Vector::Constant(std::ssize(names), kNaN);
   for (const auto& [name, value] : values) {
     const int index = index_of(model, name, names, option);
-    if (!std::isfinite(value))
-      throw InputError(fmt::format("{}: {} is not finite", option, quote(name)));
+    if (!std::isfinite(value)) reject("{}: {} is not finite", option, quote(name));
     if (!std::isnan(list[index]) && list[index] != value) given_twice(option, names[index]);
     list[index] = value;
   }
@@ -128,10 +121,9 @@ std::string where(std::span<const Axis> axes, const Vector& u) {
 
 Request::Request(CommonOptions& options, CommonResult& result)
     : tolerance(options.tolerance), written_(result.model) {
-  if (!(tolerance >= kTightestTolerance && tolerance <= kLoosestTolerance)) {
-    throw InputError(fmt::format("tol: the tolerance is {}, but must be between {} and {}",
-                                 tolerance, kTightestTolerance, kLoosestTolerance));
-  }
+  if (!(tolerance >= kTightestTolerance && tolerance <= kLoosestTolerance))
+    reject("tol: the tolerance is {}, but must be between {} and {}", tolerance, kTightestTolerance,
+           kLoosestTolerance);
   const Definition& written = written_.definition();
   Ties ties = ties_in(options, written);
   const Vector given = by_index(options.set, written, written.parameters, "set");
@@ -141,7 +133,7 @@ Request::Request(CommonOptions& options, CommonResult& result)
   *this = with_ties(std::move(ties));
   for (std::size_t k = 0; k < parameters_.size(); ++k) {
     if (!std::isfinite(parameters_[k]))
-      throw InputError(fmt::format("set: {} is not finite", quote(written.parameters[k])));
+      reject("set: {} is not finite", quote(written.parameters[k]));
   }
   result.parameters = parameters_;
   for (const std::string& warning : written.warnings) warn(result, warning);
@@ -192,8 +184,8 @@ Axis Request::axis(Range& range, CommonResult& result) const {
   const int index = index_of(model(), range.parameter, model().parameters, "vary");
   range.parameter = model().parameters[index];
   if (const int leader = ties_->leaders_of(index).front(); leader != index) {
-    throw InputError(fmt::format("vary: {} is tied to {}; vary that, or set it to a number",
-                                 quote(range.parameter), quote(model().parameters[leader])));
+    reject("vary: {} is tied to {}; vary that, or set it to a number", quote(range.parameter),
+           quote(model().parameters[leader]));
   }
   std::vector<NodeId> rates;
   for (const Located& rate : model().rates) rates.push_back(rate.expression);
@@ -201,8 +193,7 @@ Axis Request::axis(Range& range, CommonResult& result) const {
     warn(result, fmt::format("{} is varied, but no equation uses it", quote(range.parameter)));
   const double width = range.high - range.low;
   const auto refuse = [&](std::string_view why) {
-    throw InputError(fmt::format("vary: the range {}:{} of {} {}", range.low, range.high,
-                                 quote(range.parameter), why));
+    reject("vary: the range {}:{} of {} {}", range.low, range.high, quote(range.parameter), why);
   };
   if (!std::isfinite(width)) refuse("is not finite");
   if (width < 0) refuse("is reversed; give the lower end first");
@@ -211,10 +202,6 @@ Axis Request::axis(Range& range, CommonResult& result) const {
   return {index, range.parameter, {range.low, range.high}};
 }
 
-void check_doublings(int doublings) {
-  if (doublings >= 1 && doublings <= kMostDoublings) return;
-  throw InputError(
-      fmt::format("doublings: it is {}, but must be between 1 and {}", doublings, kMostDoublings));
-}
+void check_doublings(int doublings) { check_from_one("doublings", doublings, kMostDoublings); }
 
 }  // namespace hopfline::detail

@@ -9,8 +9,8 @@
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
 #include "equilibria/root_finder.hpp"
-#include "hopfline/error.hpp"
 #include "model/trouble.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline {
 namespace {
@@ -23,10 +23,7 @@ constexpr int kLargestCount = 5000;
 RootRequest request_for(const RootsOptions& options) {
   if (options.count && options.right_of)
     throw InputError("give either count or right-of, not both");
-  if (options.count && (*options.count < 1 || *options.count > kLargestCount)) {
-    throw InputError(fmt::format("count: it is {}, but must be between 1 and {}", *options.count,
-                                 kLargestCount));
-  }
+  if (options.count) check_from_one("count", *options.count, kLargestCount);
   if (!options.right_of) return {0, options.count.value_or(kDefaultCount)};
   if (!std::isfinite(*options.right_of)) throw InputError("right-of: it must be finite");
   return {std::min(*options.right_of, 0.0), 0};
@@ -77,20 +74,16 @@ void describe_roots(const Field& field, const Vector& x, const RootRequest& requ
   result.on_axis = spectrum.count_on_side(0);
   list_roots(found, result);
 
+  const double memory = matrix.memory();
   if (!found.problem.empty()) {
-    give_up(result, matrix.memory() > 0 ? fmt::format("{} (the longest delay is {:.6g})",
-                                                      found.problem, matrix.memory())
-                                        : found.problem);
-    return;
+    const std::string delay = fmt::format(" (the longest delay is {:.6g})", memory);
+    return give_up(result, found.problem + (memory > 0 ? delay : ""));
   }
   result.confirmed_right_of = found.line;
-  if (options.count && std::ssize(result.roots) < *options.count && matrix.memory() > 0) {
-    give_up(
-        result,
-        fmt::format(
-            "there are only {} roots right of {:.6g}, and those further left cannot be resolved",
-            result.roots.size(), found.line));
-  }
+  if (!options.count || std::ssize(result.roots) >= *options.count || memory == 0) return;
+  give_up(result, fmt::format("there are only {} roots right of {:.6g}, and those further left "
+                              "cannot be resolved",
+                              result.roots.size(), found.line));
 }
 
 }  // namespace
@@ -152,10 +145,9 @@ EquilibriaResult equilibria_with_observer(const Model& model, const CommonOption
                                  one.confirmed_right_of.has_value(), one.roots});
   }
   const auto order = [](const ListedEquilibrium& e) {
-    return std::pair(std::count(e.state.begin(), e.state.end(), 0.0), e.state);
+    return std::pair(std::ranges::count(e.state, 0.0), e.state);
   };
-  std::sort(result.equilibria.begin(), result.equilibria.end(),
-            [&](const auto& a, const auto& b) { return order(a) < order(b); });
+  std::ranges::sort(result.equilibria, {}, order);
   return result;
 }
 

@@ -8,7 +8,7 @@
 #include "analysis/delays.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/ranges.hpp"
-#include "hopfline/error.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline {
 namespace {
@@ -20,7 +20,9 @@ constexpr double kMostOutput = 5e7;  // numbers
 constexpr std::size_t kThinnedOutput = 4'000'000;
 constexpr std::size_t kFewestRows = 2000;
 constexpr std::size_t kMostRows = 400'000;
-constexpr double kDefaultTime = 60;  // time scales
+constexpr double kDefaultTime = 60;      // time scales
+constexpr double kFewestPlotted = 1000;  // rows
+constexpr double kSameRow = 1e-9;  // of the spacing: rounding may put a row just before the end
 
 /// Writes the solution into the result, from the dense output of each step.
 class Output {
@@ -47,14 +49,14 @@ class Output {
   void add_step(const Integrator& integrator) {
     const Past& past = integrator.past();
     if (spacing_) {
-      for (double time = next(); time <= past.end() && time < end_ - 1e-9 * *spacing_;
+      for (double time = next(); time <= past.end() && time < end_ - kSameRow * *spacing_;
            time = next())
         add(past, time);
       return;
     }
     // Long steps are divided, so that a plot is smooth.
     const double width = past.width(past.pieces() - 1);
-    const auto parts = static_cast<int>(std::ceil(1000 * width / end_));
+    const auto parts = static_cast<int>(std::ceil(kFewestPlotted * width / end_));
     for (int k = parts - 1; k > 0; --k) add(past, past.end() - width * k / parts);
     if (integrator.steps() % stride_ == 0) add_present(integrator);
     if (result_.time.size() > most_) thin();
@@ -83,7 +85,7 @@ class Output {
 
   void thin() {
     keep_every_second(result_.time);
-    std::for_each(result_.state.begin(), result_.state.end(), keep_every_second);
+    std::ranges::for_each(result_.state, keep_every_second);
     for (Auxiliary& quantity : result_.auxiliary) keep_every_second(quantity.values);
     stride_ *= 2;
   }
@@ -113,11 +115,9 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
       definition.total_time.value_or(rounded_down(kDefaultTime * flow.time_scale())));
   const std::optional<double> spacing = options.dt ? options.dt : definition.output_step;
   const auto columns = static_cast<double>(1 + flow.states() + definition.auxiliaries.size());
-  if (spacing && end / *spacing * columns > kMostOutput) {
-    throw InputError(fmt::format(
-        "dt: a spacing of {} up to t = {} would give more than the limit of {:.0f} numbers",
-        *spacing, end, kMostOutput));
-  }
+  if (spacing && end / *spacing * columns > kMostOutput)
+    reject("dt: a spacing of {} up to t = {} would give more than the limit of {:.0f} numbers",
+           *spacing, end, kMostOutput);
 
   Integrator integrator(flow, history, options.tolerance);
   integrator.horizon = end;
@@ -138,9 +138,8 @@ SimulateResult simulate(const Model& model, const SimulateOptions& options,
       for (int j = 0; j < std::min(flow.states(), 6); ++j)
         place += fmt::format("{} {} = {:.6g}", j == 0 ? ", where" : ",", model.states()[j],
                              integrator.state(j));
-      give_up(
-          result,
-          describe(with_rerun(fault, integrator, history, observer.cancelled), definition) + place);
+      const Fault checked = with_rerun(fault, integrator, history, observer.cancelled);
+      give_up(result, describe(checked, definition) + place);
     } else if (stopped) {
       give_up(result, fmt::format("cancelled at t = {:.8g}", integrator.time()));
     }

@@ -82,7 +82,7 @@ std::vector<bool> Evaluator::signs_of(const Registers<>& tape) {
 
 void Evaluator::measure_terms(std::span<double> sizes) {
   if (lanes_ == 1) run_on_slots(jacobian_);
-  std::fill(sizes.begin(), sizes.end(), 0);
+  std::ranges::fill(sizes, 0);
   for (std::size_t e = 0; e < flow_->field.entries().size(); ++e) {
     const auto [row, slot] = flow_->field.entries()[e];
     const double term = std::abs(jacobian_[sizes.size() + e] * slots_[slot * lanes_]);

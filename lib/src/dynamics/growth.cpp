@@ -53,6 +53,9 @@ bool Growth::orthonormalise(Integrator& integrator) {
   // Aimed at, as a logarithm. It leaves room for a sudden contraction, as when a population
   // crashes.
   constexpr double kMostSpread = 3;
+  // Empirical, for the interval: it may always reach this many steps, and grows by this factor.
+  constexpr double kShortestLimit = 32;
+  constexpr double kFastestRise = 1.5;
   Matrix samples = samples_of(integrator, reach_);
   const Eigen::HouseholderQR<Eigen::Ref<Matrix>> factors(samples);
   const Index count = samples.cols();
@@ -69,8 +72,8 @@ bool Growth::orthonormalise(Integrator& integrator) {
       std::max(logs.maxCoeff() - logs.minCoeff(), logs.cwiseAbs().maxCoeff() / 10);
   const Past& past = integrator.past();
   const std::size_t stored = past.pieces() - past.find(past.end() - integrator.flow().memory);
-  const double most = std::max(32.0, static_cast<double>(stored));
-  interval_ = std::clamp(interval_ * std::min(1.5, kMostSpread / spread), 1.0, most);
+  const double most = std::max(kShortestLimit, static_cast<double>(stored));
+  interval_ = std::clamp(interval_ * std::min(kFastestRise, kMostSpread / spread), 1.0, most);
   due_ = integrator.steps() + static_cast<long>(interval_);
   return true;
 }
@@ -80,6 +83,8 @@ bool Growth::orthonormalise(Integrator& integrator) {
 /// to a fraction of that mode's time scale; the k-th has about k half waves in a delay.
 void Growth::limit_steps(Integrator& integrator) {
   constexpr double kDelaysRemembered = 200;
+  constexpr double kShare = 0.5;  // Empirical, at this tolerance; the error is of fifth order.
+  constexpr double kAtTolerance = 1e-6;
   const double time = integrator.time();
   const double memory = integrator.flow().memory;
   if (memory == 0 || time < 3 * memory) return;
@@ -91,7 +96,7 @@ void Growth::limit_steps(Integrator& integrator) {
   const double behind = (gaps_.back().second - gap) * std::min(1.0, memory / (time - then));
   deepest_ = std::max(deepest_, behind);
   const double fastest = std::hypot(deepest_, kPi * static_cast<double>(total_.size())) / memory;
-  const double share = 0.5 * std::pow(integrator.tolerance() / 1e-6, 0.2);
+  const double share = kShare * std::pow(integrator.tolerance() / kAtTolerance, 0.2);
   integrator.longest_step = deepest_ > kResolvedGap ? share / fastest : kInfinity;
 }
 
@@ -102,7 +107,7 @@ void Growth::record(double time) {
   for (std::size_t k = 0; k < total_.size(); ++k) totals_[k].push_back(total_[k]);
   if (times_.size() <= kMostRecords) return;
   keep_every_second(times_);
-  std::for_each(totals_.begin(), totals_.end(), keep_every_second);
+  std::ranges::for_each(totals_, keep_every_second);
   stride_ *= 2;
 }
 

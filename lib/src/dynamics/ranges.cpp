@@ -17,7 +17,7 @@ constexpr double kFewestParts = 1000;
 constexpr int kMostDoublings = 64;
 
 /// Widens the k-th range by a function on [0, 1], given its values at the probes.
-void widen(Ranges& ranges, Index k, const auto& probed, const auto& function) {
+void widen(Ranges& ranges, Index k, const auto& function, const auto& probed) {
   for (const double sign : {1.0, -1.0}) {
     double& record = (sign > 0 ? ranges.least : ranges.greatest)[k];
     for (std::size_t i = 0; i < kProbes.size(); ++i) {
@@ -76,8 +76,7 @@ void RangeFinder::include(double from, double to) {
     const auto value = [&](double share) { return state_at(j, from + share * (to - from)); };
     std::array<double, kProbes.size()> probed{};
     std::transform(kProbes.begin(), kProbes.end(), probed.begin(), value);
-    widen(
-        current_, j, [&](std::size_t i) { return probed[i]; }, value);
+    widen(current_, j, value, [&](std::size_t i) { return probed[i]; });
   }
   if (auxiliaries_.size() == 0) return;
 
@@ -92,18 +91,16 @@ void RangeFinder::include(double from, double to) {
     std::array<Vector, kProbes.size()> probed;
     std::transform(kProbes.begin(), kProbes.end(), probed.begin(), values);
     for (Index k = 0; k < auxiliaries_.size(); ++k) {
-      widen(
-          current_, std::ssize(piece) + k, [&](std::size_t i) { return probed[i][k]; },
-          [&](double share) { return values(share)[k]; });
+      const auto value = [&](double share) { return values(share)[k]; };
+      widen(current_, std::ssize(piece) + k, value, [&](std::size_t i) { return probed[i][k]; });
     }
   }
 }
 
 Ranges RangeFinder::ranges() const {
   if (integrator_.time() >= period_end_) return current_;
-  const auto either = [](Op op, const Vector& a, const Vector& b) {
-    return Vector(
-        a.binaryExpr(b, [op](double x, double y) { return apply(op, x, y); }));  // NaN wins.
+  const auto either = [](Op op, const Vector& a, const Vector& b) -> Vector {
+    return a.binaryExpr(b, [op](double x, double y) { return apply(op, x, y); });  // NaN wins.
   };
   return {previous_.since, either(Op::Min, previous_.least, current_.least),
           either(Op::Max, previous_.greatest, current_.greatest)};

@@ -12,7 +12,12 @@ constexpr std::size_t kLongestRecurrence = 512;
 constexpr double kLargestGap = 0.02;
 constexpr double kClosingGap = 0.8;  // of what it was
 constexpr std::size_t kFewestToFill = 400;
-constexpr double kLargestEndGap = 3e-3;  // of the length that is filled
+constexpr double kLargestEndGap = 3e-3;    // of the length that is filled
+constexpr double kHalvesAgree = 0.1;       // likewise
+constexpr double kLeastSwing = 0.01;       // of the leading state's
+constexpr double kCloserBy = 3;            // than any shorter recurrence
+constexpr double kFine = 8, kCoarse = 40;  // typical gaps: the scales at which length is measured
+constexpr double kMostGain = 1.3;          // in length, from one to the other
 
 /// The length of the sorted values' range that is left when each gap is cut down to `widest`.
 double filled(const std::vector<double>& sorted, double widest) {
@@ -24,7 +29,7 @@ double filled(const std::vector<double>& sorted, double widest) {
 
 std::vector<double> in_order(std::span<const double> values) {
   std::vector<double> sorted(values.begin(), values.end());
-  std::sort(sorted.begin(), sorted.end());
+  std::ranges::sort(sorted);
   return sorted;
 }
 
@@ -34,7 +39,8 @@ SectionMetric::SectionMetric(const Stretch& stretch, const Flow& flow) {
   // A state that is dying out does not count for much.
   const double lead = stretch.whole.swing(stretch.lead);
   for (int j = 0; j < flow.states(); ++j) {
-    units_.push_back(stretch.whole.swing(j) + 0.01 * lead * flow.size[j] / flow.size[stretch.lead]);
+    units_.push_back(stretch.whole.swing(j) +
+                     kLeastSwing * lead * flow.size[j] / flow.size[stretch.lead]);
   }
   units_.resize(units_.size() + 3, lead);
 }
@@ -73,7 +79,7 @@ std::vector<Recurrence> recurrences(std::span<const SectionPoint> points,
     const double gap = gap_until(count, bar);
     if (!(gap < bar)) continue;
     found.push_back({length, gap, gap < kClosingGap * gap_until(length + window, kInfinity)});
-    bar = gap / 3;
+    bar = gap / kCloserBy;
   }
   return found;
 }
@@ -86,11 +92,11 @@ bool fills_intervals(std::span<const double> values, double noise) {
   gaps[0] = 0;
   const double gap = in_order(gaps)[gaps.size() * 9 / 10];
   // On an interval the filled length does not depend on the scale at which it is measured.
-  const double length = filled(all, 8 * gap);
-  if (gap <= noise || filled(all, 40 * gap) > 1.3 * length) return false;
+  const double length = filled(all, kFine * gap);
+  if (gap <= noise || filled(all, kCoarse * gap) > kMostGain * length) return false;
   const auto covers = [&](std::span<const double> half) {
     const std::vector<double> sorted = in_order(half);
-    return std::abs(filled(sorted, 16 * gap) - length) < 0.1 * length &&
+    return std::abs(filled(sorted, 2 * kFine * gap) - length) < kHalvesAgree * length &&
            (sorted.front() - all.front()) + (all.back() - sorted.back()) < kLargestEndGap * length;
   };
   return covers(values.first(values.size() / 2)) && covers(values.last(values.size() / 2));

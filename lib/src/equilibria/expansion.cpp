@@ -9,6 +9,7 @@ namespace {
 
 /// Relative differences below this are taken for rounding; empirical.
 constexpr double kRoundedAway = 1e-12;
+constexpr double kLeastEntry = 0.01;  ///< Of the natural rate; empirical.
 
 /// Column 0 holds the coefficients, and column 1 the sizes of what was added up in each.
 using Terms = std::map<double, Eigen::MatrixX2d>;
@@ -17,8 +18,8 @@ using Terms = std::map<double, Eigen::MatrixX2d>;
 void add(Terms& sum, const Terms& terms, double factor, double size, int power, double delay) {
   for (const auto& [earlier, columns] : terms) {
     const double total = earlier + delay;
-    auto place =
-        sum.lower_bound(total * (1 - kRoundedAway));  // Sums in another order round differently.
+    // Sums in another order round differently.
+    auto place = sum.lower_bound(total * (1 - kRoundedAway));
     if (place == sum.end() || place->first > total * (1 + kRoundedAway))
       place = sum.emplace(total, Eigen::MatrixX2d::Zero(columns.rows(), 2)).first;
     const Index count = columns.rows() - power;
@@ -44,7 +45,7 @@ QuasiPolynomial expand_determinant(const Characteristic& matrix) {
     for (const Coupling& c : matrix.couplings) {
       if (c.row != row) continue;
       // An entry that should be zero is left at the rounding error of the natural rate.
-      const double size = std::abs(c.value) + 0.01 * matrix.rate();
+      const double size = std::abs(c.value) + kLeastEntry * matrix.rate();
       for (const Tap& tap : matrix.delays[c.delay].taps)
         extend(c.column, -c.value * tap.weight, size * std::abs(tap.weight), 0, tap.lag);
     }

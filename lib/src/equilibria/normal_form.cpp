@@ -35,15 +35,12 @@ std::optional<HopfNormalForm> hopf_normal_form(const Field& field, const Equilib
   const double length = q.stableNorm();
   constexpr double kRelativeError = 1e-12;  // Of each term, at the least; empirical.
   constexpr double kSafety = 100;
+  constexpr double kLeastTerm = 0.01;  // Of ω.
   const double cancellation = kRelativeError + kSafety * critical->root.error / omega;
-  const double noise = cancellation * (kSafety * terms.cwiseAbs().sum() + 0.01 * omega);
+  const double noise = cancellation * (kSafety * terms.cwiseAbs().sum() + kLeastTerm * omega);
   const double reach = 1 / std::max({std::sqrt(std::abs(c1) / omega), h20.norm() / 2, h11.norm()});
-  return HopfNormalForm{omega,
-                        critical->root.slope,
-                        q / length,
-                        c1 / (length * length),
-                        noise / (length * length),
-                        reach * length};
+  const double unit = length * length;
+  return {{omega, critical->root.slope, q / length, c1 / unit, noise / unit, reach * length}};
 }
 
 }  // namespace hopfline::detail

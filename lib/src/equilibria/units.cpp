@@ -60,11 +60,12 @@ class Analysis {
     Lu<double> lu;
     Vector sizes = Vector::Ones(unknowns_);
     if (lu.factor(unknowns_, normal_matrix_))
-      sizes = lu.solve(right).cwiseMax(-200).cwiseMin(200).array().exp();
+      sizes = lu.solve(right).cwiseMax(-kLargestLog).cwiseMin(kLargestLog).array().exp();
     return {sizes.head(field_.states()), sizes[field_.states()]};
   }
 
  private:
+  static constexpr double kLargestLog = 200;  // Products of three sizes stay finite.
   static constexpr double kHint = 1e-9;
   static constexpr double kDelayWeight = 1e-3;  // A delay may well be tiny or huge.
 
@@ -138,8 +139,10 @@ Units natural_units(const Field& field, const Vector& reference) {
 
 Vector scale_floor(const Units& units, const Vector& x) {
   // The natural size may be off by orders of magnitude, and a floor too high hides detail.
-  const Vector floor = 0.2 * units.state;
-  return (x.array().abs() > 1e-7 * floor.array()).select(floor.cwiseMin(x.cwiseAbs()), floor);
+  constexpr double kShare = 0.2;  // Empirical.
+  constexpr double kZero = 1e-7;  // Of the floor: a smaller state is zero but for rounding.
+  const Vector floor = kShare * units.state;
+  return (x.array().abs() > kZero * floor.array()).select(floor.cwiseMin(x.cwiseAbs()), floor);
 }
 
 }  // namespace hopfline::detail

@@ -20,26 +20,18 @@ void for_operands(Graph& graph, NodeId id, Filter matters, Visit visit) {
 
 }  // namespace
 
-std::vector<NodeId> directional_derivative(Graph& graph, std::span<const NodeId> roots,
-                                           const std::function<Expr(const GraphNode&)>& component) {
+NodeId time_derivative(Graph& graph, NodeId root) {
   std::unordered_map<NodeId, Expr> tangent;
-  for (const NodeId id : graph.reachable(roots)) {
-    const GraphNode node = graph[id];
-    Expr sum = graph.constant(0);
-    if (!is_leaf(node.op)) {
-      for_operands(
-          graph, id, [&](NodeId operand) { return !graph.equals(tangent.at(operand).id, 0); },
-          [&](NodeId operand, Expr slope) {
-            sum = sum + call(Op::Scale, tangent.at(operand), slope);
-          });
-    } else if (node.op != Op::Constant) {
-      sum = component(node);
-    }
-    tangent[id] = sum;
+  const auto varies = [&](NodeId operand) { return !graph.equals(tangent.at(operand).id, 0); };
+  for (const NodeId id : graph.reachable({&root, 1})) {
+    Expr& sum = tangent[id] = graph.constant(0);
+    if (graph[id].op == Op::Time) sum = graph.constant(1);
+    if (is_leaf(graph[id].op)) continue;
+    for_operands(graph, id, varies, [&](NodeId operand, Expr slope) {
+      sum = sum + call(Op::Scale, tangent.at(operand), slope);
+    });
   }
-  std::vector<NodeId> result;
-  for (const NodeId root : roots) result.push_back(tangent.at(root).id);
-  return result;
+  return tangent.at(root).id;
 }
 
 std::vector<Partial> gradient(Graph& graph, NodeId root) {
@@ -48,20 +40,19 @@ std::vector<Partial> gradient(Graph& graph, NodeId root) {
   const std::vector<NodeId> nodes = graph.reachable({&root, 1});
   // The branch of an `if` that is not taken has weight zero, and its slopes may be undefined.
   const bool branches =
-      std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) { return graph[id].op == Op::Scale; });
+      std::ranges::any_of(nodes, [&](NodeId id) { return graph[id].op == Op::Scale; });
   const Op times = branches ? Op::Scale : Op::Multiply;
+  const auto varies = [&](NodeId operand) { return !graph.is_constant(operand); };
   for (auto id = nodes.rbegin(); id != nodes.rend(); ++id) {
     const auto found = adjoint.find(*id);
     if (found == adjoint.end() || graph.equals(found->second.id, 0)) continue;
     const Expr weight = found->second;
     if (graph[*id].op == Op::Input) partials.push_back({graph[*id].index, weight.id});
     if (is_leaf(graph[*id].op)) continue;
-    for_operands(
-        graph, *id, [&](NodeId operand) { return !graph.is_constant(operand); },
-        [&](NodeId operand, Expr slope) {
-          Expr& sum = adjoint.try_emplace(operand, graph.constant(0)).first->second;
-          sum = sum + call(times, weight, slope);
-        });
+    for_operands(graph, *id, varies, [&](NodeId operand, Expr slope) {
+      Expr& sum = adjoint.try_emplace(operand, graph.constant(0)).first->second;
+      sum = sum + call(times, weight, slope);
+    });
   }
   return partials;
 }

@@ -1,16 +1,11 @@
 #pragma once
 
-#include <functional>
-#include <span>
-#include <vector>
-
 #include "expression/graph.hpp"
 
 namespace hopfline::detail {
 
-/// Forward mode: the derivatives of `roots` along a direction, given each leaf's component of it.
-std::vector<NodeId> directional_derivative(Graph& graph, std::span<const NodeId> roots,
-                                           const std::function<Expr(const GraphNode&)>& component);
+/// Forward mode: the derivative by time, with the other leaves held.
+NodeId time_derivative(Graph& graph, NodeId root);
 
 struct Partial {
   int input;

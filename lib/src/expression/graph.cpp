@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstdint>
 #include <unordered_set>
 
 namespace hopfline::detail {
@@ -121,14 +120,14 @@ std::vector<NodeId> Graph::reachable(std::span<const NodeId> roots) const {
       if (operand != kNoNode && seen.insert(operand).second) found.push_back(operand);
     }
   }
-  std::sort(found.begin(), found.end());
+  std::ranges::sort(found);
   return found;
 }
 
 bool Graph::uses(std::span<const NodeId> roots, Op leaf, int index) const {
   const std::vector<NodeId> all = reachable(roots);
-  return std::any_of(all.begin(), all.end(),
-                     [&](NodeId id) { return nodes_[id].op == leaf && nodes_[id].index == index; });
+  return std::ranges::any_of(
+      all, [&](NodeId id) { return nodes_[id].op == leaf && nodes_[id].index == index; });
 }
 
 std::vector<NodeId> Graph::rewrite(const Graph& source, std::span<const NodeId> roots,

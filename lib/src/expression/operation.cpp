@@ -3,7 +3,6 @@
 #include <boost/math/special_functions/bessel.hpp>
 #include <cmath>
 #include <limits>
-#include <stdexcept>
 
 #include "expression/analytic.hpp"
 

@@ -41,7 +41,7 @@ Tape::Tape(const Graph& graph, std::span<const NodeId> outputs, Index inputs,
   const std::vector<NodeId> nodes = graph.reachable(outputs);
   std::vector<int> places(nodes.size());
   const auto place = [&](NodeId id) -> int& {
-    return places[std::lower_bound(nodes.begin(), nodes.end(), id) - nodes.begin()];
+    return places[std::ranges::lower_bound(nodes, id) - nodes.begin()];
   };
   for (const NodeId id : nodes) {
     if (!is_leaf(graph[id].op) || graph.is_constant(id)) continue;

@@ -1,30 +1,26 @@
-#include "language/builtins.hpp"
-
 #include <numbers>
 #include <numeric>
+
+#include "language/scope.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 using Operands = std::span<const Expr>;
+constexpr int kDeepestTruth = 12;  ///< How far a condition is searched; empirical.
 
 Builtin unary(Op op, double factor = 1) {
   return {1, false, [=](Operands x) { return factor * call(op, x[0]); }};
 }
 
-Builtin reciprocal(Op op) {
-  return {1, false, [=](Operands x) { return 1 / call(op, x[0]); }};
-}
-
 Builtin binary(Op op, bool takes_more = false) {
-  return {2, takes_more, [=](Operands x) {
-            return std::accumulate(x.begin() + 1, x.end(), x[0],
-                                   [op](Expr a, Expr b) { return call(op, a, b); });
-          }};
+  const auto pair = [op](Expr a, Expr b) { return call(op, a, b); };
+  return {2, takes_more,
+          [=](Operands x) { return std::accumulate(x.begin() + 1, x.end(), x[0], pair); }};
 }
 
 /// Whether the expression is made of steps so that it can only be 0 or 1.
-bool is_truth_value(const Graph& graph, NodeId id, int depth = 12) {
+bool is_truth_value(const Graph& graph, NodeId id, int depth = kDeepestTruth) {
   const GraphNode& node = graph[id];
   if (node.op == Op::Heaviside) return true;
   if (depth == 0) return false;
@@ -61,6 +57,12 @@ Builtin bessel_of_whole_order(Op op) {
           }};
 }
 
+/// In Scale zero wins, so the branch that is not taken may be undefined.
+Expr conditional(Operands x) {
+  const Expr taken = truth(x[0]);
+  return call(Op::Scale, taken, x[1]) + call(Op::Scale, 1 - taken, x[2]);
+}
+
 void add_xppaut_functions(Builtins& table) {
   table["besselj"] = bessel_of_whole_order(Op::BesselJ);
   table.insert({
@@ -79,13 +81,7 @@ void add_xppaut_functions(Builtins& table) {
       {"&", of_two([](Expr a, Expr b) { return truth(a) * truth(b); })},
       {"|", of_two([](Expr a, Expr b) { return 1 - (1 - truth(a)) * (1 - truth(b)); })},
       {"not", {1, false, [](Operands x) { return 1 - truth(x[0]); }}},
-      // In Scale zero wins, so the branch that is not taken may be undefined.
-      {"if",
-       {3, false,
-        [](Operands x) {
-          const Expr taken = truth(x[0]);
-          return call(Op::Scale, taken, x[1]) + call(Op::Scale, 1 - taken, x[2]);
-        }}},
+      {"if", {3, false, conditional}},
       {"delay", {2, false, {}}},
   });
 }
@@ -99,12 +95,6 @@ Builtins make_table(Language language) {
       {"log2", unary(Op::Log, std::numbers::log2e)},
       {"sqrt", unary(Op::Sqrt)},
       {"pow", binary(Op::Power)},
-      {"sec", reciprocal(Op::Cos)},
-      {"csc", reciprocal(Op::Sin)},
-      {"cot", reciprocal(Op::Tan)},
-      {"sech", reciprocal(Op::Cosh)},
-      {"csch", reciprocal(Op::Sinh)},
-      {"coth", reciprocal(Op::Tanh)},
       {"atan2", binary(Op::Atan2)},
       {"abs", unary(Op::Abs)},
       {"sign", unary(Op::Sign)},
@@ -114,17 +104,19 @@ Builtins make_table(Language language) {
       {"erf", unary(Op::Erf)},
       {"besselj", binary(Op::BesselJ)},
   };
-  const auto with_inverse = [&](const std::string& name, Op op, Op inverse) {
+  // A circular or hyperbolic function, its inverse and its reciprocal.
+  const auto family = [&](const std::string& name, Op op, Op inverse, const char* reciprocal) {
     table.emplace(name, unary(op));
     table.emplace("a" + name, unary(inverse));
     table.emplace("arc" + name, unary(inverse));
+    table[reciprocal] = {1, false, [=](Operands x) { return 1 / call(op, x[0]); }};
   };
-  with_inverse("sin", Op::Sin, Op::Asin);
-  with_inverse("cos", Op::Cos, Op::Acos);
-  with_inverse("tan", Op::Tan, Op::Atan);
-  with_inverse("sinh", Op::Sinh, Op::Asinh);
-  with_inverse("cosh", Op::Cosh, Op::Acosh);
-  with_inverse("tanh", Op::Tanh, Op::Atanh);
+  family("sin", Op::Sin, Op::Asin, "csc");
+  family("cos", Op::Cos, Op::Acos, "sec");
+  family("tan", Op::Tan, Op::Atan, "cot");
+  family("sinh", Op::Sinh, Op::Asinh, "csch");
+  family("cosh", Op::Cosh, Op::Acosh, "sech");
+  family("tanh", Op::Tanh, Op::Atanh, "coth");
   if (language == Language::Xppaut) add_xppaut_functions(table);
   if (language == Language::Claims) {
     table.insert({{"re", unary(Op::Real)},
@@ -138,11 +130,9 @@ Builtins make_table(Language language) {
 }  // namespace
 
 const Builtins& builtins(Language language) {
-  static const Builtins model = make_table(Language::Model);
-  static const Builtins claims = make_table(Language::Claims);
-  static const Builtins xppaut = make_table(Language::Xppaut);
-  if (language == Language::Xppaut) return xppaut;
-  return language == Language::Model ? model : claims;
+  static const Builtins tables[]{make_table(Language::Model), make_table(Language::Claims),
+                                 make_table(Language::Xppaut)};
+  return tables[static_cast<int>(language)];
 }
 
 }  // namespace hopfline::detail

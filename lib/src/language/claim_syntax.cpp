@@ -1,8 +1,5 @@
 #include "language/claim_syntax.hpp"
 
-#include <fmt/core.h>
-
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -11,16 +8,10 @@
 namespace hopfline::detail {
 namespace {
 
-using Spelt = std::pair<std::string_view, Relation>;
-
-constexpr std::array<Spelt, 4> kProperties{{{"stable", Relation::Stable},
-                                            {"unstable", Relation::Unstable},
-                                            {"supercritical", Relation::Supercritical},
-                                            {"subcritical", Relation::Subcritical}}};
-constexpr std::array<Spelt, 4> kComparisons{{{"=", Relation::Equal},
-                                             {"!=", Relation::Unequal},
-                                             {"<", Relation::Less},
-                                             {">", Relation::Greater}}};
+/// In the order of Relation.
+constexpr std::string_view kRelationWords[]{
+    "=", "!=", "<", ">", "stable", "unstable", "supercritical", "subcritical"};
+constexpr double kLastHopfPoint = 1e6;
 
 /// Drops comments, and makes each run of blanks and line ends one space.
 std::string on_one_line(std::string_view text) {
@@ -54,16 +45,15 @@ class ClaimParser : FormulaParser {
  private:
   void statement(const Token& keyword) {
     if (keyword.text == "model") {
-      if (!result_.model.text.empty()) source.fail(keyword.offset, "the model is named twice");
-      if (peek().kind != Token::Kind::Name) expected("the model's file name");
+      if (!result_.model.text.empty()) fail(keyword, "the model is named twice");
+      if (!peek().is_name()) expected("the model's file name");
       result_.model = take();
     } else if (keyword.text == "let") {
       for (Binding& item : bindings(false))
         result_.definitions.push_back({Statement::Kind::Let, item.name, {}, std::move(item.first)});
     } else if (keyword.text == "set" || keyword.text == "guess") {
-      result_.lines.push_back(
-          {keyword.text == "set" ? ClaimLine::Kind::Set : ClaimLine::Kind::Guess, keyword,
-           bindings(false)});
+      const auto kind = keyword.text == "set" ? ClaimLine::Kind::Set : ClaimLine::Kind::Guess;
+      result_.lines.push_back({kind, keyword, bindings(false)});
     } else if (keyword.text == "over") {
       result_.lines.push_back({ClaimLine::Kind::Over, keyword, bindings(true)});
     } else if (keyword.text == "at") {
@@ -73,11 +63,12 @@ class ClaimParser : FormulaParser {
     } else {
       const std::vector<std::string> known{"model", "let", "set", "guess", "over", "at", "claim"};
       const std::string hint = suggestion(keyword.text, known);
-      source.fail(keyword.offset,
-                  fmt::format("unknown statement {}{}", quote(keyword.text),
-                              hint.empty() ? "; a line starts with model, let, set, guess, over, "
-                                             "at or claim, and a comment with #"
-                                           : hint + " A comment starts with #"));
+      if (!hint.empty())
+        fail(keyword, "unknown statement {}{} A comment starts with #", quote(keyword), hint);
+      fail(keyword,
+           "unknown statement {}; a line starts with model, let, set, guess, over, at or claim, "
+           "and a comment with #",
+           quote(keyword));
     }
   }
 
@@ -93,10 +84,8 @@ class ClaimParser : FormulaParser {
   }
 
   std::vector<Binding> bindings(bool ranges) {
-    std::vector<Binding> result;
-    do {
-      result.push_back(binding(ranges));
-    } while (accept_comma());
+    std::vector<Binding> result{binding(ranges)};
+    while (accept_comma()) result.push_back(binding(ranges));
     return result;
   }
 
@@ -104,7 +93,7 @@ class ClaimParser : FormulaParser {
     ClaimLine line{ClaimLine::Kind::At, keyword};
     if (accept("hopf")) {
       const double number = peek().value;
-      if (number < 1 || number > 1e6 || number != std::round(number))
+      if (number < 1 || number > kLastHopfPoint || number != std::round(number))
         expected("the number of a Hopf point, from 1");
       line.which = static_cast<int>(take().value);
     } else {
@@ -117,13 +106,11 @@ class ClaimParser : FormulaParser {
     result_.lines.push_back(std::move(line));
   }
 
-  bool relation_among(std::span<const Spelt> spellings, ClaimLine& line) {
-    for (const auto& [text, relation] : spellings) {
-      if (!accept(text)) continue;
-      line.relation = relation;
-      return true;
+  Relation relation_among(Relation first, Relation last, std::string_view wanted) {
+    for (auto k = static_cast<int>(first); k <= static_cast<int>(last); ++k) {
+      if (accept(kRelationWords[k])) return static_cast<Relation>(k);
     }
-    return false;
+    expected(wanted);
   }
 
   void comparison(ClaimLine& line) {
@@ -135,14 +122,14 @@ class ClaimParser : FormulaParser {
       expect("=");
     } else {
       line.left = formula();
-      if (peek().is("<=") || peek().is(">="))
-        source.fail(peek().offset, "write < or >: numbers cannot tell equality from a near miss");
-      if (!relation_among(kComparisons, line)) expected("=, !=, < or >");
+      if (peek().is("<=", ">="))
+        fail(peek(), "write < or >: numbers cannot tell equality from a near miss");
+      line.relation = relation_among(Relation::Equal, Relation::Greater, "=, !=, < or >");
     }
     line.right = formula();
     if (peek().text != "within") return;
     if (line.relation == Relation::Less || line.relation == Relation::Greater)
-      source.fail(peek().offset, "'within' goes with = and != only");
+      fail(peek(), "'within' goes with = and != only");
     take();
     line.within = formula();
   }
@@ -154,10 +141,12 @@ class ClaimParser : FormulaParser {
       expect("in");
       line.relation = Relation::HopfExists;
       line.bindings = {binding(true)};
-    } else if (peek().kind != Token::Kind::Name || peek(1).kind != Token::Kind::EndOfStatement) {
+    } else if (!peek().is_name() || peek(1).kind != Token::Kind::EndOfStatement) {
       comparison(line);
-    } else if (!relation_among(kProperties, line)) {
-      expected("stable, unstable, supercritical, subcritical or a comparison");
+    } else {
+      line.relation =
+          relation_among(Relation::Stable, Relation::Subcritical,
+                         "stable, unstable, supercritical, subcritical or a comparison");
     }
     line.text = on_one_line(
         std::string_view(source.text).substr(keyword.offset, peek().offset - keyword.offset));

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "language/statement.hpp"
+#include "language/parser.hpp"
 
 namespace hopfline::detail {
 

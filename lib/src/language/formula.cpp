@@ -1,8 +1,5 @@
 #include "language/formula.hpp"
 
-#include <fmt/core.h>
-
-#include <string>
 #include <utility>
 
 #include "text/characters.hpp"
@@ -27,43 +24,25 @@ std::string why_invalid(const Token& token) {
 
 }  // namespace
 
-FormulaParser::Nesting::Nesting(FormulaParser& parser) : depth_(parser.depth_) {
-  if (depth_ >= kDeepestNesting) {
-    parser.source.fail(parser.peek().offset,
-                       fmt::format("the expression is nested more than {} deep", kDeepestNesting));
-  }
-  ++depth_;
-}
-
-void FormulaParser::start(std::vector<Token> tokens) {
-  tokens_ = std::move(tokens);
-  next_ = 0;
-}
-
-const Token& FormulaParser::take() {
-  const Token& token = peek();
-  ++next_;
-  return token;
-}
-
 void FormulaParser::skip_statement(std::size_t first) {
+  depth_ = 0;
   for (next_ = first; !peek().ends_statement(); ++next_) {
-    if (peek().kind != Token::Kind::Name) continue;
+    if (!peek().is_name()) continue;
     diagnostics.doubt(peek().text);
     if (next_ == first && peek().text.starts_with('d')) diagnostics.doubt(peek().text.substr(1));
   }
 }
 
 bool FormulaParser::accept(std::string_view text) {
-  if (peek().text != text || peek().kind == Token::Kind::Invalid) return false;
-  take();
-  return true;
+  const bool found = peek().text == text && peek().kind != Token::Kind::Invalid;
+  if (found) take();
+  return found;
 }
 
 bool FormulaParser::at_decimal_comma() const {
-  if (next_ == 0 || !peek().is(",") || peek(1).kind != Token::Kind::Number) return false;
+  if (next_ == 0 || !peek().is(",") || !peek(1).is_number()) return false;
   const Token& before = tokens_[next_ - 1];
-  return before.kind == Token::Kind::Number && before.adjoins(peek()) && peek().adjoins(peek(1));
+  return before.is_number() && before.adjoins(peek()) && peek().adjoins(peek(1));
 }
 
 bool FormulaParser::accept_comma() {
@@ -76,26 +55,37 @@ void FormulaParser::expect(std::string_view text) {
 }
 
 Token FormulaParser::name() {
-  if (peek().kind != Token::Kind::Name) expected("a name");
+  if (!peek().is_name()) expected("a name");
   return take();
 }
 
+Token FormulaParser::new_name() {
+  if (is_derivative(peek()))
+    fail(peek(), "a prime marks a derivative, and cannot be part of a new name");
+  return name();
+}
+
+std::vector<Token> FormulaParser::argument_names() {
+  std::vector<Token> names{new_name()};
+  while (accept(",")) names.push_back(new_name());
+  expect(")");
+  return names;
+}
+
 void FormulaParser::expected(std::string_view what) const {
-  if (peek().kind == Token::Kind::Invalid) source.fail(peek().offset, why_invalid(peek()));
+  if (peek().kind == Token::Kind::Invalid) fail(peek(), "{}", why_invalid(peek()));
   if (at_decimal_comma()) {
-    source.fail(peek().offset,
-                fmt::format("a number cannot hold a comma; write {0}.{1} for a decimal comma{2}",
-                            brief(tokens_[next_ - 1]), brief(peek(1)),
-                            peek(1).text.size() == 3 ? ", and thousands without one" : ""));
+    fail(peek(), "a number cannot hold a comma; write {0}.{1} for a decimal comma{2}",
+         brief(tokens_[next_ - 1]), brief(peek(1)),
+         peek(1).text.size() == 3 ? ", and thousands without one" : "");
   }
-  const std::string found = peek().text.empty() ? "the end of the line" : quote(peek().text);
+  const std::string found = peek().text.empty() ? "the end of the line" : quote(peek());
   const bool slashes = peek().is("/") && next_ > 0 && tokens_[next_ - 1].is("/");
-  source.fail(peek().offset, fmt::format("expected {}, found {}{}", what, found,
-                                         slashes ? "; a comment starts with #" : ""));
+  fail(peek(), "expected {}, found {}{}", what, found, slashes ? "; a comment starts with #" : "");
 }
 
 void FormulaParser::end_statement() {
-  if (peek().is(")")) source.fail(peek().offset, "this ')' closes no bracket");
+  if (peek().is(")")) fail(peek(), "this ')' closes no bracket");
   if (!peek().ends_statement()) expected("the end of the line");
   take();
 }
@@ -106,79 +96,95 @@ Formula FormulaParser::formula() {
   return output;
 }
 
-void FormulaParser::emit(const Token& token, Op op) {
-  output.push_back({Term::Kind::Operator, token, op});
+void FormulaParser::emit_call(const Token& word, int arguments) {
+  output.push_back({.kind = Term::Kind::Call, .token = word, .arguments = arguments});
+}
+
+void FormulaParser::warn_if_bare(const Token* comparison) const {
+  if (comparison == nullptr) return;
+  warn(*comparison,
+       "as in XPPAUT, a comparison binds as tightly as ^, so a+b>c is a+(b>c); add brackets to say "
+       "what is meant");
+}
+
+void FormulaParser::combine(const Token& sign, const Token* left, const Token* right) {
+  if (sign.is("|", "&")) return emit_call(sign, 2);
+  for (const Token* comparison : {left, right}) warn_if_bare(comparison);
+  if (sign.is("+", "-")) return emit(sign, sign.is("+") ? Op::Add : Op::Subtract);
+  emit(sign, sign.is("*") ? Op::Multiply : Op::Divide);
 }
 
 void FormulaParser::sum() {
-  product();
-  while (peek().is("+") || peek().is("-")) {
+  for (const Token* last = product(); peek().is("+", "-", "|");) {
     const Token& sign = take();
-    product();
-    emit(sign, sign.is("+") ? Op::Add : Op::Subtract);
+    const Token* left = std::exchange(last, product());
+    combine(sign, left, last);
   }
 }
 
-void FormulaParser::product() {
-  signed_power();
-  while (peek().is("*") || peek().is("/")) {
-    check_raised_dot();
+const Token* FormulaParser::product() {
+  const Token* last = signed_power();
+  while (peek().is("*", "/", "&")) {
+    if (language_ != Language::Xppaut) check_raised_dot();
     const Token& sign = take();
-    signed_power();
-    emit(sign, sign.is("*") ? Op::Multiply : Op::Divide);
+    const Token* left = std::exchange(last, signed_power());
+    combine(sign, left, last);
   }
   if (language_ != Language::Claims || peek().text != "within") end_product();
+  return last;
 }
 
 /// Some journals print one half as 0·5.
 void FormulaParser::check_raised_dot() const {
   constexpr std::string_view kDot = "·";
   const Token& before = tokens_[next_ - 1];
-  if (before.kind != Token::Kind::Number || peek(1).kind != Token::Kind::Number ||
-      peek(2).is("^") || !before.adjoins(peek()) || peek(1).offset != peek().offset + kDot.size() ||
+  if (!before.is_number() || !peek(1).is_number() || peek(2).is("^") || !before.adjoins(peek()) ||
+      peek(1).offset != peek().offset + kDot.size() ||
       source.text.compare(peek().offset, kDot.size(), kDot) != 0)
     return;
-  diagnostics.warn(peek().offset,
-                   fmt::format("{0}·{1} is read as a product; for a decimal point, write {0}.{1}",
-                               brief(before), brief(peek(1))));
+  warn(peek(), "{0}·{1} is read as a product; for a decimal point, write {0}.{1}", brief(before),
+       brief(peek(1)));
 }
 
 void FormulaParser::end_product() const {
   const Token& next = peek();
-  if (next.kind != Token::Kind::Name && next.kind != Token::Kind::Number && !next.is("(")) return;
+  if (!next.is_name() && !next.is_number() && !next.is("(")) return;
   const Token& before = tokens_[next_ - 1];
   std::string_view otherwise;
-  if (next.is("(") && peek(1).kind == Token::Kind::Number && peek(2).is(")") &&
-      peek(3).ends_statement()) {
+  if (next.is("(") && peek(1).is_number() && peek(2).is(")") && peek(3).ends_statement()) {
     otherwise = "; if it is the equation's number, delete it";
   } else if (next.is("(") && output.back().op == Op::Power) {
     otherwise = "; the power of a function or a delayed value goes last, as in sin(x)^2";
-  } else if (before.kind == Token::Kind::Number && next.kind == Token::Kind::Number) {
+  } else if (before.is_number() && next.is_number()) {
     otherwise = "; a number has no spaces and one point";
   } else if (peek(1).is("=")) {
     otherwise = "; between two definitions, write a comma";
   }
-  source.fail(next.offset,
-              fmt::format("an operator is missing before {}; write * to multiply, as in {}*{}{}",
-                          quote(next.text), before.is(")") ? "(...)" : brief(before),
-                          next.is("(") ? "(...)" : brief(next), otherwise));
+  fail(next, "an operator is missing before {}; write * to multiply, as in {}*{}{}", quote(next),
+       before.is(")") ? "(...)" : brief(before), next.is("(") ? "(...)" : brief(next), otherwise);
 }
 
-void FormulaParser::signed_power() {
-  const Nesting nesting(*this);
-  if (peek().is("+") || peek().is("-")) {
-    const Token& sign = take();
-    signed_power();
-    if (sign.is("-")) emit(sign, Op::Negate);
-  } else {
-    power();
+const Token* FormulaParser::signed_power() {
+  if (++depth_ > kDeepestNesting)
+    fail(peek(), "the expression is nested more than {} deep", kDeepestNesting);
+  const Token& sign = peek();
+  const bool negation = language_ == Language::Xppaut && sign.is_word("not");
+  const bool prefixed = negation || sign.is("+", "-");
+  if (prefixed) take();
+  const Token* comparison = prefixed ? signed_power() : power();
+  if (negation) emit_call(sign.spelt("not"), 1);
+  if (sign.is("-")) {
+    emit(sign, Op::Negate);
+    warn_if_bare(comparison);
   }
+  --depth_;
+  return comparison;
 }
 
-void FormulaParser::power() {
+const Token* FormulaParser::power() {
   const std::size_t base = output.size();
   atom();
-  if (!peek().is("^")) return;
+  if (!peek().is("^")) return nullptr;
   const bool of_name = language_ == Language::Model && output.size() == base + 1 &&
                        output.back().kind == Term::Kind::Name;
   const Token& sign = take();
@@ -195,16 +201,17 @@ void FormulaParser::power() {
     output.insert(output.end(), written.begin() + 1, written.end());
   }
   emit(sign, Op::Power);
+  return nullptr;
 }
 
 void FormulaParser::atom() {
-  if (peek().kind == Token::Kind::Number) return output.push_back({Term::Kind::Number, take()});
+  if (peek().is_number()) return output.push_back({Term::Kind::Number, take()});
   if (peek().is("(")) {
     const Token& open = take();
     sum();
     return close(open);
   }
-  if (peek().kind != Token::Kind::Name) expected("a number, a name or '('");
+  if (!peek().is_name()) expected("a number, a name or '('");
   named(take());
 }
 
@@ -225,7 +232,7 @@ void FormulaParser::close(const Token& open) {
   std::size_t ahead = 0;
   while (peek(ahead).kind == Token::Kind::EndOfStatement) ++ahead;
   if (peek(ahead).is(")")) next_ += ahead;  // A closing bracket may stand on a line of its own.
-  if (peek().ends_statement()) source.fail(open.offset, "this '(' is never closed");
+  if (peek().ends_statement()) fail(open, "this '(' is never closed");
   expect(")");
 }
 

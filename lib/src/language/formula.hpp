@@ -13,6 +13,8 @@ namespace hopfline::detail {
 
 /// The name that the index of XPPAUT's sum has in a formula.
 constexpr std::string_view kSumIndex = "i'";
+constexpr std::string_view kUnfinished =
+    "a new equation starts here, but the line before is unfinished";
 
 /// One step of an expression in postfix order, its names not yet looked up.
 struct Term {
@@ -34,19 +36,20 @@ using Formula = std::vector<Term>;
 
 /// A cursor over tokens that reads expressions; each language adds its statements.
 ///
-/// Recursive descent:
-///   sum     = product {("+" | "-") product}
-///   product = signed {("*" | "/") signed}
-///   signed  = ("+" | "-") signed | atom ["^" signed] | name "^" signed "(" sum ")"
+/// Recursive descent. Only XPPAUT has "|", "&" and "not", and it has a power of its own.
+///   sum     = product {("+" | "-" | "|") product}
+///   product = signed {("*" | "/" | "&") signed}
+///   signed  = ("+" | "-" | "not") signed | power
+///   power   = atom ["^" signed] | name "^" signed "(" sum ")"
 ///   atom    = number | name ["(" sum {"," sum} ")"] | "(" sum ")"
-class FormulaParser {
+class FormulaParser : public Reporter {
  public:
   FormulaParser(const Source& text, Language language, Diagnostics& notes)
-      : source(text), diagnostics(notes), language_(language) {}
+      : Reporter(text, notes), language_(language) {}
   virtual ~FormulaParser() = default;
 
-  /// Moves to the start of these tokens, which end as those of `tokenize` do.
-  void start(std::vector<Token> tokens);
+  /// Takes the tokens to read, which end as those of `tokenize` do.
+  void start(std::vector<Token> tokens) { tokens_ = std::move(tokens); }
   /// Calls `statement` for each one that is not empty, and goes on after an error in it.
   template <typename Action>
   void each_statement(Action statement) {
@@ -63,7 +66,7 @@ class FormulaParser {
   const Token& peek(std::size_t ahead = 0) const {
     return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
   }
-  const Token& take();
+  const Token& take() { return tokens_[std::min(next_++, tokens_.size() - 1)]; }
   void skip(std::size_t count) { next_ += count; }
   /// Takes the next token if it is this symbol or word.
   bool accept(std::string_view text);
@@ -71,41 +74,37 @@ class FormulaParser {
   bool accept_comma();
   void expect(std::string_view text);
   Token name();
+  /// A name that is being defined.
+  Token new_name();
+  /// Those of a function's definition, with the closing bracket.
+  std::vector<Token> argument_names();
   Formula formula();
   void end_statement();
   [[noreturn]] void expected(std::string_view what) const;
 
-  const Source& source;
-  Diagnostics& diagnostics;
-
  protected:
-  /// Counts one level of nesting for as long as it lives.
-  class Nesting {
-   public:
-    explicit Nesting(FormulaParser& parser);
-    ~Nesting() { --depth_; }
-
-   private:
-    int& depth_;
-  };
-
-  virtual void sum();
+  void sum();
+  /// Returns the comparison that it ends in, if that stands without brackets; so do the two
+  /// levels between.
+  virtual const Token* power();
   /// What follows a name in an expression.
   virtual void named(const Token& word);
   void atom();
-  void emit(const Token& token, Op op);
+  void emit(const Token& token, Op op) { output.push_back({Term::Kind::Operator, token, op}); }
+  void emit_call(const Token& word, int arguments);
+  void warn_if_bare(const Token* comparison) const;
   void close(const Token& open);
-  /// Refuses a second factor that has no operator before it.
-  void end_product() const;
 
   Formula output;
   /// Names that cannot be called, so that x^n(t - tau) is a power of a delayed value.
   std::set<std::string> parameters;
 
  private:
-  void product();
-  void signed_power();
-  void power();
+  const Token* product();
+  const Token* signed_power();
+  void combine(const Token& sign, const Token* left, const Token* right);
+  /// Refuses a second factor that has no operator before it.
+  void end_product() const;
   void skip_statement(std::size_t first);
   bool at_decimal_comma() const;
   void check_raised_dot() const;

@@ -1,9 +1,5 @@
 #include "language/lexer.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <array>
 #include <charconv>
 #include <string>
 
@@ -13,31 +9,22 @@
 namespace hopfline::detail {
 namespace {
 
+/// A symbol as it is typed, and its plain spelling if that differs.
 struct Spelling {
   std::string_view typed;
-  std::string_view plain;
+  std::string_view plain = typed;
 };
 
 constexpr std::string_view kSigns = "+-*/^(),='";
-constexpr std::array<Spelling, 9> kClaimSymbols{{{"!=", "!="},
-                                                 {"≠", "!="},
-                                                 {"<=", "<="},
-                                                 {"≤", "<="},
-                                                 {">=", ">="},
-                                                 {"≥", ">="},
-                                                 {"<", "<"},
-                                                 {">", ">"},
-                                                 {":", ":"}}};
-constexpr std::array<Spelling, 20> kXppautSymbols{
-    {{"!=", "!="}, {"≠", "!="},  {"<=", "<="},  {"≤", "<="},  {">=", ">="},
-     {"≥", ">="},  {"==", "=="}, {"...", ".."}, {"..", ".."}, {"<", "<"},
-     {">", ">"},   {"&", "&"},   {"|", "|"},    {"[", "["},   {"]", "]"},
-     {"{", "{"},   {"!", "!"},   {"@", "@"},    {"%", "%"},   {";", ";"}}};
+constexpr Spelling kRelations[]{{"!="}, {"≠", "!="}, {"<="}, {"≤", "<="},
+                                {">="}, {"≥", ">="}, {"<"},  {">"}};
+constexpr Spelling kXppautSymbols[]{{"=="}, {"...", ".."}, {".."}, {"&"}, {"|"}, {"["},
+                                    {"]"},  {"{"},         {"!"},  {"@"}, {"%"}, {";"}};
 constexpr std::string_view kInclude = "#include";
 
 std::string_view first_line(std::string_view text) {
   const auto ends = [](char c) { return c == '\n' || c == '\r'; };
-  return text.substr(0, std::find_if(text.begin(), text.end(), ends) - text.begin());
+  return text.substr(0, std::ranges::find_if(text, ends) - text.begin());
 }
 
 std::string_view after_line(std::string_view text) {
@@ -57,15 +44,13 @@ bool has_content(std::string_view text) {
 }
 
 std::size_t digits_at(std::string_view text, std::size_t start) {
-  std::size_t end = start;
-  while (end < text.size() && is_digit(text[end])) ++end;
-  return end - start;
+  return std::min(text.size(), text.find_first_not_of("0123456789", start)) - start;
 }
 
-class Lexer {
+class Lexer : Reporter {
  public:
-  Lexer(const Source& source, Language language, Diagnostics& diagnostics)
-      : source_(source), language_(language), diagnostics_(diagnostics), rest_(source.text) {}
+  Lexer(const Source& text, Language language, Diagnostics& notes)
+      : Reporter(text, notes), language_(language), rest_(text.text) {}
 
   std::vector<Token> run() {
     // Growing by doubling would take three times the memory.
@@ -77,16 +62,15 @@ class Lexer {
   }
 
  private:
-  std::size_t offset() const { return source_.text.size() - rest_.size(); }
+  std::size_t offset() const { return source.text.size() - rest_.size(); }
   bool starts_statement() const { return tokens_.empty() || tokens_.back().ends_statement(); }
 
   void emit(Token::Kind kind, std::string_view text, std::size_t bytes, double value = 0) {
-    if (tokens_.size() >= kMostTokens) {
-      abandon(source_, offset(),
-              fmt::format("the file has more than the limit of {} names, numbers and signs",
-                          kMostTokens));
-    }
-    tokens_.push_back({kind, text, offset(), value});
+    const Token token{kind, text, offset(), value};
+    if (tokens_.size() >= kMostTokens)
+      abandon(token, "the file has more than the limit of {} names, numbers and signs",
+              kMostTokens);
+    tokens_.push_back(token);
     rest_.remove_prefix(bytes);
     if (kind != Token::Kind::EndOfStatement) last_end_ = offset();
   }
@@ -100,8 +84,9 @@ class Lexer {
     if (is_blank(code)) return rest_.remove_prefix(bytes);
     if (is_letter(code)) return name();
     if (code == '\n' || code == '\r') return line_end();
+    if (language_ != Language::Model && symbol(kRelations)) return;
     if (language_ == Language::Xppaut && (xppaut_layout() || symbol(kXppautSymbols))) return;
-    if (language_ == Language::Claims && symbol(kClaimSymbols)) return;
+    if (language_ == Language::Claims && code == ':') return emit(Token::Kind::Symbol, ":", 1);
     if (code == '#') return rest_.remove_prefix(first_line(rest_).size());
     if (is_digit(code) || (code == '.' && digits_at(rest_, 1) > 0)) return number();
     if (lowered(code) != 0) return superscript();
@@ -110,8 +95,7 @@ class Lexer {
 
   void line_end() {
     const bool goes_on = language_ != Language::Xppaut && !tokens_.empty() &&
-                         tokens_.back().kind == Token::Kind::Symbol && !tokens_.back().is(")") &&
-                         !tokens_.back().is("'");
+                         tokens_.back().kind == Token::Kind::Symbol && !tokens_.back().is(")", "'");
     if (goes_on || starts_statement()) return rest_.remove_prefix(1);
     emit(Token::Kind::EndOfStatement, "", 1);
   }
@@ -212,8 +196,7 @@ class Lexer {
     std::size_t end = 0;
     for (std::size_t at = 0; at < line.size();) {
       const auto [code, bytes] = first_character(line.substr(at));
-      if (!is_blank(code) &&
-          std::u32string_view(U"\"“”„‘’;").find(code) == std::u32string_view::npos) {
+      if (!is_blank(code) && !among(code, U"\"“”„‘’;")) {
         start = std::min(start, at);
         end = at + bytes;
       }
@@ -229,6 +212,7 @@ class Lexer {
 
   /// Takes what XPPAUT adds to the layout of lines: continuations, and more kinds of comment.
   bool xppaut_layout() {
+    const bool quoted = among(first_character(rest_).code, U"\"“”") || rest_.starts_with("''");
     if (rest_.starts_with(kInclude) && starts_statement() &&
         is_blank(first_character(rest_.substr(kInclude.size())).code)) {
       emit(Token::Kind::Symbol, kInclude, first_line(rest_).size());
@@ -238,9 +222,7 @@ class Lexer {
                !without_leading_blanks(rest_.substr(1)).starts_with('[')) {
       emit(Token::Kind::Symbol, "%", 1);  // It ends a block, or else it starts a comment.
       xppaut_comment();
-    } else if (rest_.front() == '#' ||
-               (starts_statement() && (rest_.front() == '"' || rest_.starts_with("''") ||
-                                       rest_.starts_with("“") || rest_.starts_with("”")))) {
+    } else if (rest_.front() == '#' || (quoted && starts_statement())) {
       xppaut_comment();
     } else {
       return false;
@@ -255,7 +237,7 @@ class Lexer {
       const bool found = backslash != std::string_view::npos;
       const bool goes_on = found && without_leading_blanks(line.substr(backslash + 1)).empty();
       if (found && has_content(after_line(rest_))) {
-        diagnostics_.warn(
+        diagnostics.warn(
             offset(), goes_on ? "this comment ends in a backslash, so the next line is part of it"
                               : "XPPAUT skips the line after a comment with a backslash in it; "
                                 "here that line is read");
@@ -265,9 +247,7 @@ class Lexer {
     }
   }
 
-  const Source& source_;
   Language language_;
-  Diagnostics& diagnostics_;
   std::string_view rest_;
   std::size_t last_end_ = 0;
   std::vector<Token> tokens_;

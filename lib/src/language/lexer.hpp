@@ -1,10 +1,8 @@
 #pragma once
 
-#include <cstddef>
+#include <algorithm>
 #include <cstdint>
 #include <deque>
-#include <string>
-#include <string_view>
 #include <vector>
 
 #include "text/diagnostics.hpp"
@@ -21,7 +19,16 @@ struct Token {
   std::size_t offset = 0;
   double value = 0;
 
-  bool is(std::string_view symbol) const { return kind == Kind::Symbol && text == symbol; }
+  bool is_name() const { return kind == Kind::Name; }
+  bool is_number() const { return kind == Kind::Number; }
+  /// Whether it is one of these symbols.
+  bool is(auto... symbols) const { return kind == Kind::Symbol && ((text == symbols) || ...); }
+  /// Whether it is this word, which is given in lower case, in any case.
+  bool is_word(std::string_view word) const {
+    return is_name() && std::ranges::equal(text, word, {}, lower_ascii);
+  }
+  /// The same name at the same place, in another spelling.
+  Token spelt(std::string_view other) const { return {kind, other, offset}; }
   bool adjoins(const Token& next) const { return offset + text.size() == next.offset; }
   bool ends_statement() const { return kind == Kind::EndOfStatement || kind == Kind::EndOfText; }
 };
@@ -29,6 +36,34 @@ struct Token {
 inline bool is_derivative(const Token& token) {
   return token.kind == Token::Kind::Name && token.text.ends_with('\'');
 }
+
+inline std::string quote(const Token& token) { return quote(token.text); }
+
+/// A base for what reads a text: it reports at a token, with a message to be formatted.
+struct Reporter {
+  Reporter(const Source& text, Diagnostics& notes) : source(text), diagnostics(notes) {}
+
+  template <typename... Args>
+  [[noreturn]] void fail(const Token& at, fmt::format_string<Args...> message,
+                         const Args&... args) const {
+    source.fail(at.offset, fmt::vformat(message, fmt::make_format_args(args...)));
+  }
+  /// For an error after which reading cannot go on, such as a limit passed.
+  template <typename... Args>
+  [[noreturn]] void abandon(const Token& at, fmt::format_string<Args...> message,
+                            const Args&... args) const try {
+    fail(at, message, args...);
+  } catch (const SourceError& error) {
+    throw InputError(error.what());
+  }
+  template <typename... Args>
+  void warn(const Token& at, fmt::format_string<Args...> message, const Args&... args) const {
+    diagnostics.warn(at.offset, fmt::vformat(message, fmt::make_format_args(args...)));
+  }
+
+  const Source& source;
+  Diagnostics& diagnostics;
+};
 
 /// Keeps the text of the names that are not in the source, such as an array's elements.
 using MadeNames = std::deque<std::string>;

@@ -1,34 +1,36 @@
 #pragma once
 
 #include <boost/container_hash/hash.hpp>
+#include <functional>
 #include <map>
 #include <span>
-#include <string>
-#include <string_view>
 #include <unordered_map>
-#include <utility>
-#include <vector>
 
-#include "language/builtins.hpp"
+#include "expression/graph.hpp"
 #include "language/parser.hpp"
-#include "text/spelling.hpp"
 
 namespace hopfline::detail {
 
+struct Builtin {
+  int arguments;
+  bool takes_more;  ///< min and max take any number from `arguments` up.
+  std::function<Expr(std::span<const Expr>)> build;  ///< Empty for `delay`, which Scope builds.
+};
+
+using Builtins = std::map<std::string, Builtin, std::less<>>;
+
+/// The functions of a language, by name.
+const Builtins& builtins(Language language);
+
 /// Gives names their meaning, and turns formulas into expressions of a graph. Names may be used
 /// before the statement that defines them, and the user's names hide the built-in ones.
-class Scope {
+class Scope : Reporter {
  public:
-  Scope(const Source& source, Graph& graph, Diagnostics& diagnostics,
-        Language language = Language::Model)
-      : source_(source),
-        graph_(graph),
-        diagnostics_(diagnostics),
-        language_(language),
-        builtins_(builtins(language)) {}
+  Scope(const Source& text, Graph& graph, Diagnostics& notes, Language language = Language::Model)
+      : Reporter(text, notes), graph_(graph), language_(language) {}
   /// The scope of claims about a model, whose names it can use.
-  Scope(const Source& source, Scope& model, Diagnostics& diagnostics)
-      : Scope(source, model.graph_, diagnostics, Language::Claims) {
+  Scope(const Source& text, Scope& model, Diagnostics& notes)
+      : Scope(text, model.graph_, notes, Language::Claims) {
     outer_ = &model;
   }
 
@@ -59,10 +61,12 @@ class Scope {
     bool expanding = false;
     bool holds_itself = false;  ///< Whether it has been met in its own expansion.
   };
-  class Expansion;
 
-  /// Copying a node takes about as long as this many terms of a formula; empirical.
-  static constexpr std::size_t kStepsToCopy = 20;
+  // What these cost, in terms of a formula; empirical.
+  static constexpr std::size_t kStepsToCopy = 20;     ///< A node.
+  static constexpr std::size_t kStepsToCompare = 10;  ///< A byte of two spellings.
+  static constexpr std::size_t kStepsOfBessel = 100;
+  static constexpr std::size_t kStepsOfSummand = 4;
 
   // Names: scope_names.cpp.
   Case letter_case() const { return case_in(language_); }
@@ -83,6 +87,10 @@ class Scope {
 
   // Expressions: scope.cpp.
   void spend(std::size_t steps, const Token& place);
+  /// Whether it depends on a state or on time.
+  bool moves(NodeId id) const {
+    return graph_.contains(id, Op::State) || graph_.contains(id, Op::Time);
+  }
   Expr value(const Token& name, const Arguments& arguments);
   Expr invoke(const Term& call, std::span<const Expr> values, const Arguments& arguments);
   Expr invoke_builtin(const Term& call, std::span<const Expr> values);
@@ -96,18 +104,19 @@ class Scope {
 
   // Definitions that hold their own value: scope_solving.cpp.
   static bool may_hold_itself(const Symbol& symbol);
-  Expr placeholder(const Symbol& symbol);
-  static bool is_placeholder(const GraphNode& leaf);
+  /// The inputs of claims count up from zero, and these down.
+  Expr placeholder(const Symbol& symbol) { return graph_.leaf(Op::Input, -1 - symbol.index); }
+  static bool is_placeholder(const GraphNode& leaf) {
+    return leaf.op == Op::Input && leaf.index < 0;
+  }
   Expr solve(Symbol& symbol, Expr right);
   void check_coefficient(const Token& state, Expr coefficient);
   void check_iteration(const Token& name, Expr coefficient);
   void substitute(Expr unknown, Expr solution, const Token& place);
 
-  const Source& source_;
   Graph& graph_;
-  Diagnostics& diagnostics_;
   Language language_;
-  const Builtins& builtins_;
+  const Builtins& builtins_ = builtins(language_);
   Scope* outer_ = nullptr;
   std::unordered_map<std::string_view, Symbol> symbols_;
   std::unordered_map<std::string, std::vector<const Symbol*>> by_plain_spelling_;

@@ -14,24 +14,22 @@ using Kind = Statement::Kind;
 
 constexpr std::array<std::string_view, 3> kConstants{"t", "pi", "π"};
 
-struct Absent {
-  std::string_view name;
-  std::string_view why;
-};
-constexpr std::array<Absent, 4> kAbsentFromModels{
-    {{"int", "distributed delays are not supported"},
-     {"integral", "distributed delays are not supported"},
-     {"integrate", "distributed delays are not supported"},
-     {"delay", "write x(t - tau); delay(x, tau) is for XPPAUT files, whose names end in .ode"}}};
-constexpr std::array<Absent, 8> kAbsentFromXppaut{
-    {{"ran", "noise (ran) is not supported"},
-     {"normal", "noise (normal) is not supported"},
-     {"poisson", "noise (poisson) is not supported"},
-     {"hom_bcs", "boundary conditions (hom_bcs) are not supported"},
-     {"ishift", "indirect addresses (ishift) are not supported"},
-     {"set", "assignments in a formula (set) are not supported"},
-     {"lgamma", "the function lgamma is not supported"},
-     {kSumIndex, "i' is the index of sum(...)of(...), and has no meaning outside it"}}};
+/// A name that is not known, and why.
+using Absent = std::pair<std::string_view, std::string_view>;
+constexpr Absent kAbsentFromModels[]{
+    {"int", "distributed delays are not supported"},
+    {"integral", "distributed delays are not supported"},
+    {"integrate", "distributed delays are not supported"},
+    {"delay", "write x(t - tau); delay(x, tau) is for XPPAUT files, whose names end in .ode"}};
+constexpr Absent kAbsentFromXppaut[]{
+    {"ran", "noise (ran) is not supported"},
+    {"normal", "noise (normal) is not supported"},
+    {"poisson", "noise (poisson) is not supported"},
+    {"hom_bcs", "boundary conditions (hom_bcs) are not supported"},
+    {"ishift", "indirect addresses (ishift) are not supported"},
+    {"set", "assignments in a formula (set) are not supported"},
+    {"lgamma", "the function lgamma is not supported"},
+    {kSumIndex, "i' is the index of sum(...)of(...), and has no meaning outside it"}};
 
 }  // namespace
 
@@ -40,11 +38,9 @@ void Scope::declare_all(const std::vector<Statement>& statements) {
   for (const Statement& statement : statements) {
     if (!statement.defines()) continue;
     const std::size_t index = counts[statement.kind]++;
-    if (statement.kind == Kind::Equation && index >= kMostStates) {
-      abandon(source_, statement.name.offset,
-              fmt::format("the model has more than the limit of {} states", kMostStates));
-    }
-    diagnostics_.attempt([&] { declare(statement, static_cast<int>(index)); });
+    if (statement.kind == Kind::Equation && index >= kMostStates)
+      abandon(statement.name, "the model has more than the limit of {} states", kMostStates);
+    diagnostics.attempt([&] { declare(statement, static_cast<int>(index)); });
   }
 }
 
@@ -58,22 +54,18 @@ void Scope::declare(const Statement& statement, int index) {
   const std::string plain = plain_spelling(name.text, letter_case());
   const bool any_case = letter_case() == Case::Ignored;
   if (name.text == "t" || (any_case && plain == "t"))
-    source_.fail(name.offset, fmt::format("{} is time, and cannot be defined", quote(name.text)));
+    fail(name, "{} is time, and cannot be defined", quote(name));
   const Symbol* hidden = outer_ != nullptr ? outer_->find(name.text) : nullptr;
   if (hidden != nullptr &&
-      (hidden->statement->kind == Kind::Parameter || hidden->statement->kind == Kind::Equation)) {
-    source_.fail(name.offset, fmt::format("{} is already a parameter or a state of the model",
-                                          quote(name.text)));
-  }
+      (hidden->statement->kind == Kind::Parameter || hidden->statement->kind == Kind::Equation))
+    fail(name, "{} is already a parameter or a state of the model", quote(name));
   std::vector<const Symbol*>& variants = by_plain_spelling_[plain];
-  spend(variants.size() * name.text.size() * 10, name);
+  spend(variants.size() * name.text.size() * kStepsToCompare, name);
   for (const Symbol* variant : variants) {
     const Token& first = variant->statement->name;
     if (!any_case && canonical_spelling(first.text) != canonical_spelling(name.text)) continue;
-    source_.fail(name.offset,
-                 fmt::format("{} is defined twice, first on line {}{}", quote(name.text),
-                             source_.line_of(first.offset),
-                             any_case && first.text != name.text ? "; XPPAUT ignores case" : ""));
+    fail(name, "{} is defined twice, first on line {}{}", quote(name), source.line_of(first.offset),
+         any_case && first.text != name.text ? "; XPPAUT ignores case" : "");
   }
   std::vector<Symbol*>& row = row_of(statement);
   row.push_back(
@@ -101,8 +93,7 @@ const Scope::Symbol* Scope::find_variant(std::string_view name) const {
 
 Scope::Symbol* Scope::find_antiderivative(const Token& name) {
   if (language_ == Language::Xppaut || !is_derivative(name)) return nullptr;
-  const Token lower{name.kind, name.text.substr(0, name.text.size() - 1), name.offset};
-  Symbol* symbol = find(respelt(lower, {}).text);
+  Symbol* symbol = find(respelt(name.spelt(name.text.substr(0, name.text.size() - 1)), {}).text);
   return symbol != nullptr && symbol->statement->kind == Kind::Equation ? symbol : nullptr;
 }
 
@@ -113,8 +104,7 @@ int Scope::state_named(const Token& name) {
 
 bool Scope::knows(std::string_view name, const Arguments& arguments) {
   return arguments.contains(name) || find(name) != nullptr || predefined.contains(name) ||
-         builtins_.contains(name) ||
-         std::find(kConstants.begin(), kConstants.end(), name) != kConstants.end();
+         builtins_.contains(name) || std::ranges::find(kConstants, name) != kConstants.end();
 }
 
 Token Scope::respelt(Token name, const Arguments& arguments) {
@@ -124,30 +114,27 @@ Token Scope::respelt(Token name, const Arguments& arguments) {
           ? knows(name.text, arguments)
           : arguments.contains(name.text) || (arguments.empty() && find(name.text) != nullptr);
   if (settled) return name;
-  const auto as = [&](std::string_view text) { return Token{name.kind, text, name.offset}; };
   const std::string plain = plain_spelling(name.text, letter_case());
   spend(arguments.size(), name);
   for (const auto& entry : arguments) {
-    if (plain_spelling(entry.first, letter_case()) == plain) return as(entry.first);
+    if (plain_spelling(entry.first, letter_case()) == plain) return name.spelt(entry.first);
   }
-  if (const Symbol* variant = find_variant(name.text)) return as(variant->statement->name.text);
+  if (const Symbol* variant = find_variant(name.text))
+    return name.spelt(variant->statement->name.text);
   if (by_plain_spelling_.contains(plain)) return name;  // Several could be meant.
   if (const Symbol* state = find_variant(primed_spelling(name.text)))
-    return as(state->statement->name.text);
-  if (const auto found = builtins_.find(plain); found != builtins_.end()) return as(found->first);
-  if (const auto found = predefined.find(plain); found != predefined.end()) return as(found->first);
-  const auto* constant = std::find(kConstants.begin(), kConstants.end(), plain);
-  return constant != kConstants.end() ? as(*constant) : name;
+    return name.spelt(state->statement->name.text);
+  if (builtins_.contains(plain)) return name.spelt(builtins_.find(plain)->first);
+  if (predefined.contains(plain)) return name.spelt(predefined.find(plain)->first);
+  const auto* constant = std::ranges::find(kConstants, plain);
+  return constant != kConstants.end() ? name.spelt(*constant) : name;
 }
 
 void Scope::check(const Statement& statement) {
   if (statement.kind != Kind::Function) {
     const NodeId id = value(respelt(statement.name, {}), {}).id;
-    if (statement.kind == Kind::Derived &&
-        (graph_.contains(id, Op::State) || graph_.contains(id, Op::Time))) {
-      source_.fail(statement.name.offset,
-                   "a derived parameter cannot depend on a state or on time; drop the !");
-    }
+    if (statement.kind == Kind::Derived && moves(id))
+      fail(statement.name, "a derived parameter cannot depend on a state or on time; drop the !");
     return;
   }
   // An argument may serve as a state, a delay or a time, so only the names can be checked here.
@@ -155,21 +142,19 @@ void Scope::check(const Statement& statement) {
   std::set<std::string> seen;
   for (const Token& argument : statement.arguments) {
     arguments.try_emplace(argument.text);
-    const bool any_case = letter_case() == Case::Ignored;
-    if (!seen.insert(any_case ? plain_spelling(argument.text, Case::Ignored)
-                              : canonical_spelling(argument.text))
-             .second) {
-      source_.fail(argument.offset,
-                   fmt::format("two arguments are named {}", quote(argument.text)));
-    }
+    const std::string spelling = letter_case() == Case::Ignored
+                                     ? plain_spelling(argument.text, Case::Ignored)
+                                     : canonical_spelling(argument.text);
+    if (!seen.insert(spelling).second)
+      fail(argument, "two arguments are named {}", quote(argument));
   }
   for (const Term& term : statement.formula) {
     const Token& name = term.token;
-    if (name.kind != Token::Kind::Name || term.form == Term::Form::Sum ||
+    if (!name.is_name() || term.form == Term::Form::Sum ||
         (language_ == Language::Xppaut && name.text == kSumIndex))
       continue;
     if (is_derivative(name) && seen.contains(canonical_spelling(without_primes(name.text))))
-      source_.fail(name.offset, "an argument has no derivative; pass that as another argument");
+      fail(name, "an argument has no derivative; pass that as another argument");
     if (!knows(respelt(name, arguments).text, arguments) && find_antiderivative(name) == nullptr)
       unknown(name, arguments);
   }
@@ -195,8 +180,7 @@ std::string Scope::advice_on(std::string_view name, const Arguments& arguments) 
                        only_case ? " Names are case-sensitive" : "");
   }
   const auto is_value = [&](std::string_view part) {
-    return arguments.contains(part) || find(part) != nullptr ||
-           std::all_of(part.begin(), part.end(), is_digit);
+    return arguments.contains(part) || find(part) != nullptr || std::ranges::all_of(part, is_digit);
   };
   for (std::size_t k = 1; k < name.size() && name.size() <= kLongestSplit; ++k) {
     if (is_value(name.substr(0, k)) && !is_digit(name[k]) && is_value(name.substr(k)))
@@ -208,26 +192,21 @@ std::string Scope::advice_on(std::string_view name, const Arguments& arguments) 
 }
 
 void Scope::unknown(const Token& name, const Arguments& arguments) {
-  const std::span<const Absent> absent = language_ == Language::Xppaut
-                                             ? std::span<const Absent>(kAbsentFromXppaut)
-                                             : kAbsentFromModels;
+  std::span<const Absent> absent = kAbsentFromModels;
+  if (language_ == Language::Xppaut) absent = kAbsentFromXppaut;
   const std::string plain = plain_spelling(name.text, letter_case());
   for (const auto& [word, why] : absent) {
-    if (plain == word) source_.fail(name.offset, why);
+    if (plain == word) fail(name, "{}", why);
   }
-  if (diagnostics_.doubts(name.text)) throw SourceError("", name.offset);
+  if (diagnostics.doubts(name.text)) throw SourceError("", name.offset);
   if (is_derivative(name)) {
-    const Token base = respelt({name.kind, without_primes(name.text), name.offset}, arguments);
+    const Token base = respelt(name.spelt(without_primes(name.text)), arguments);
     if (!knows(base.text, arguments)) unknown(base, arguments);
-    source_.fail(
-        name.offset,
-        fmt::format(fmt::runtime(state_named(base) < 0
-                                     ? "{} is not a state, so it has no derivative"
-                                     : "the equation for {} is of a lower order than this"),
-                    quote(base.text)));
+    if (state_named(base) < 0)
+      fail(name, "{} is not a state, so it has no derivative", quote(base));
+    fail(name, "the equation for {} is of a lower order than this", quote(base));
   }
-  source_.fail(name.offset,
-               fmt::format("unknown name {}{}", quote(name.text), advice_on(name.text, arguments)));
+  fail(name, "unknown name {}{}", quote(name), advice_on(name.text, arguments));
 }
 
 }  // namespace hopfline::detail

@@ -3,8 +3,6 @@
 // expanded a placeholder stands for it, and is then solved for. Nested, that is Gaussian
 // elimination.
 
-#include <fmt/core.h>
-
 #include <cassert>
 #include <cmath>
 #include <optional>
@@ -59,11 +57,6 @@ bool Scope::may_hold_itself(const Symbol& symbol) {
          (kind == Statement::Kind::Let && symbol.home->language_ == Language::Xppaut);
 }
 
-/// The inputs of claims count up from zero, and these down.
-Expr Scope::placeholder(const Symbol& symbol) { return graph_.leaf(Op::Input, -1 - symbol.index); }
-
-bool Scope::is_placeholder(const GraphNode& leaf) { return leaf.op == Op::Input && leaf.index < 0; }
-
 Expr Scope::solve(Symbol& symbol, Expr right) {
   assert(symbol.expanding && symbol.home == this && may_hold_itself(symbol));
   const Statement& statement = *symbol.statement;
@@ -87,14 +80,16 @@ Expr Scope::solve(Symbol& symbol, Expr right) {
 void Scope::check_coefficient(const Token& state, Expr coefficient) {
   const std::string_view name = without_primes(state.text);
   if (coefficient.id == kNoNode) {
-    source_.fail(state.offset, fmt::format("this equation is not linear in the highest derivative "
-                                           "of {}; solve it for that derivative",
-                                           quote(name)));
+    fail(state,
+         "this equation is not linear in the highest derivative of {}; solve it for "
+         "that derivative",
+         quote(name));
   }
   if (graph_.equals(coefficient.id, 0)) {
-    source_.fail(state.offset, fmt::format("the coefficient of the highest derivative of {} is "
-                                           "zero; algebraic equations are not supported",
-                                           quote(name)));
+    fail(state,
+         "the coefficient of the highest derivative of {} is zero; algebraic equations are not "
+         "supported",
+         quote(name));
   }
   leading_coefficients.push_back(coefficient.id);
 }
@@ -104,17 +99,17 @@ void Scope::check_coefficient(const Token& state, Expr coefficient) {
 /// latch.
 void Scope::check_iteration(const Token& name, Expr coefficient) {
   const NodeId id = coefficient.id;
-  if (id == kNoNode || graph_.contains(id, Op::State) || graph_.contains(id, Op::Time) ||
+  if (id == kNoNode || moves(id) ||
       (graph_.is_constant(id) && !(std::abs(1 - graph_[id].value) < 1))) {
-    source_.fail(name.offset,
-                 fmt::format("{} is defined in terms of itself, which is circular; in XPPAUT it "
-                             "remembers its last value, which is not supported",
-                             quote(name.text)));
+    fail(name,
+         "{} is defined in terms of itself, which is circular; in XPPAUT it remembers its last "
+         "value, which is not supported",
+         quote(name));
   }
-  diagnostics_.warn(name.offset,
-                    fmt::format("{} depends on itself; here it solves its equation, which XPPAUT "
-                                "iterates, with the same result for a small dt if that converges",
-                                quote(name.text)));
+  warn(name,
+       "{} depends on itself; here it solves its equation, which XPPAUT iterates, with the same "
+       "result for a small dt if that converges",
+       quote(name));
 }
 
 void Scope::substitute(Expr unknown, Expr solution, const Token& place) {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hopfline/error.hpp"
 #include "text/characters.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline {
 namespace {
@@ -18,14 +18,13 @@ const std::string& checked_name(const std::string& name) {
   const auto fits = [](unsigned char c) {
     return c >= 0x80 || detail::is_letter(c) || detail::is_digit(c);
   };
-  if (!name.empty() && !detail::is_digit(name[0]) && std::all_of(name.begin(), name.end(), fits))
-    return name;
-  throw InputError(fmt::format("'{}' is not a name: use letters, digits and underscores", name));
+  if (!name.empty() && !detail::is_digit(name[0]) && std::ranges::all_of(name, fits)) return name;
+  detail::reject("'{}' is not a name: use letters, digits and underscores", name);
 }
 
 double checked_number(double value) {
   if (std::isfinite(value)) return value;
-  throw InputError(fmt::format("a number in a model must be finite, but one is {}", value));
+  detail::reject("a number in a model must be finite, but one is {}", value);
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "model/claim_set.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -10,7 +8,6 @@
 #include "hopfline/error.hpp"
 #include "language/scope.hpp"
 #include "text/characters.hpp"
-#include "text/encoding.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -38,16 +35,10 @@ std::optional<double> last_digit(const Formula& formula) {
   return std::pow(10, exponent - static_cast<double>(end - point - 1));
 }
 
-class ClaimReader {
+class ClaimReader : Reporter {
  public:
-  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax, Diagnostics& diagnostics)
-      : set_(set),
-        model_(set.model.definition()),
-        model_diagnostics_(model_.source),
-        statements_(parse_statements(model_.source, model_diagnostics_)),
-        language_(language_of(model_.source)),
-        outer_(model_.source, set.graph, model_diagnostics_, language_),
-        scope_(set.source, outer_, diagnostics) {
+  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax, Diagnostics& notes)
+      : Reporter(set.source, notes), set_(set) {
     outer_.declare_all(statements_);
     set.graph.literal = true;
     for (int k = 0; k < kLambda; ++k)
@@ -80,10 +71,6 @@ class ClaimReader {
   }
 
  private:
-  [[noreturn]] void fail(const Token& token, std::string_view message) const {
-    set_.source.fail(token.offset, message);
-  }
-
   /// Whether an expression follows a parameter, itself or through the context's `set` lines.
   bool follows(NodeId expression, int parameter, const Context& context) const {
     std::vector<int> followers{parameter};
@@ -101,7 +88,7 @@ class ClaimReader {
   /// The box is fixed, so its ends may not follow one of its own parameters.
   void check_box(const Context& context, const Token& last) const {
     if (context.over.size() > kMostBoxSides)
-      fail(last, fmt::format("'over' takes at most {} parameters", kMostBoxSides));
+      fail(last, "'over' takes at most {} parameters", kMostBoxSides);
     for (const Assignment& side : context.over) {
       const auto repeats = [&](const Assignment& other) {
         return &other != &side && other.index == side.index;
@@ -112,9 +99,9 @@ class ClaimReader {
       };
       if (std::ranges::any_of(context.set, repeats) || std::ranges::any_of(context.over, clashes) ||
           (context.at && context.at->index == side.index)) {
-        fail(last, fmt::format("{} ranges over a box here, so this context cannot also set it or "
-                               "end the box by it",
-                               quote(model_.parameters[side.index])));
+        fail(last,
+             "{} ranges over a box here, so this context cannot also set it or end the box by it",
+             quote(model_.parameters[side.index]));
       }
     }
   }
@@ -122,11 +109,9 @@ class ClaimReader {
   Assignment assignment(const Binding& binding, bool of_state) {
     const std::vector<std::string>& names = of_state ? model_.states : model_.parameters;
     const std::vector<int> found = matching_names(binding.name.text, names, case_in(language_));
-    if (found.size() != 1) {
-      fail(binding.name,
-           fmt::format("the model has no {} {}{}", of_state ? "state" : "parameter",
-                       quote(binding.name.text), suggestion(binding.name.text, names)));
-    }
+    if (found.size() != 1)
+      fail(binding.name, "the model has no {} {}{}", of_state ? "state" : "parameter",
+           quote(binding.name), suggestion(binding.name.text, names));
     const auto value = [&](const Formula& formula) {
       if (formula.empty()) return kNoNode;
       const NodeId id = scope_.build(formula).id;
@@ -159,9 +144,7 @@ class ClaimReader {
     if (!line.bindings.empty()) result.range = assignment(line.bindings[0], false);
     if (!line.left.empty()) {
       result.left = scope_.build(line.left).id;
-      const auto first = last_digit(line.left);
-      const auto second = last_digit(line.right);
-      if (first || second) result.tolerance = std::max(first.value_or(0), second.value_or(0));
+      result.tolerance = std::max(last_digit(line.left), last_digit(line.right));
     }
     if (!line.right.empty())
       result.right =
@@ -174,20 +157,21 @@ class ClaimReader {
       needs_hopf = needs_hopf || set_.uses(result.left, Op::Input, k) ||
                    set_.uses(result.right, Op::Input, k);
     }
-    if (needs_hopf && !context.at)
+    if (needs_hopf && !context.at) {
       fail(line.keyword,
            "this claim is about a Hopf point: put a line such as 'at first hopf in tau = 0:10' "
            "before it");
+    }
     return result;
   }
 
   ClaimSet& set_;
-  const Definition& model_;
-  Diagnostics model_diagnostics_;
-  std::vector<Statement> statements_;
-  Language language_;
-  Scope outer_;
-  Scope scope_;
+  const Definition& model_ = set_.model.definition();
+  Diagnostics model_diagnostics_{model_.source};
+  std::vector<Statement> statements_ = parse_statements(model_.source, model_diagnostics_);
+  Language language_ = language_of(model_.source);
+  Scope outer_{model_.source, set_.graph, model_diagnostics_, language_};
+  Scope scope_{source, outer_, diagnostics};
   std::size_t counted_to_ = 0;
   int line_ = 1;
 };
@@ -199,7 +183,7 @@ Model model_named(const Source& source, const Token& name, const ModelReader& re
   std::error_code ignored;
   if (name.text.find('\\') != std::string_view::npos && !std::filesystem::exists(file, ignored)) {
     std::string from_windows(name.text);
-    std::replace(from_windows.begin(), from_windows.end(), '\\', '/');
+    std::ranges::replace(from_windows, '\\', '/');
     file = (folder / "." / from_windows).lexically_normal();
   }
   std::string text;

@@ -41,7 +41,7 @@ Field::Field(const Definition& model, std::span<const double> parameters, std::s
       return frozen_time ? folded.constant(*frozen_time)
                          : folded.leaf(Op::Input, static_cast<int>(free_count_));
     }
-    const auto place = std::find(free.begin(), free.end(), leaf.index);
+    const auto place = std::ranges::find(free, leaf.index);
     return place == free.end() ? folded.constant(parameters[leaf.index])
                                : folded.leaf(Op::Input, static_cast<int>(place - free.begin()));
   });

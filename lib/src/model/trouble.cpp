@@ -4,16 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <numeric>
+
+#include "expression/tape.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-bool switches(Op op) {
-  return op == Op::Abs || op == Op::Sign || op == Op::Heaviside || op == Op::Min || op == Op::Max ||
-         op == Op::Floor;
-}
-
+/// Empty for an operation that does not switch.
 std::string_view name_of_switch(Op op) {
   switch (op) {
     case Op::Abs: return "abs";
@@ -21,7 +19,8 @@ std::string_view name_of_switch(Op op) {
     case Op::Min: return "min";
     case Op::Max: return "max";
     case Op::Floor: return "flr, ceil or mod";
-    default: return "heav or a comparison";
+    case Op::Heaviside: return "heav or a comparison";
+    default: return "";
   }
 }
 
@@ -41,25 +40,21 @@ std::string describe_operation(Op op, double a, double b) {
   }
 }
 
-/// The value of every node; `leaf` gives those of parameters and states.
-template <typename Leaf>
-std::vector<double> evaluate(const Graph& graph, Leaf leaf) {
-  std::vector<double> values(graph.size());
-  for (NodeId id = 0; id < std::ssize(values); ++id) {
-    const GraphNode& node = graph[id];
-    if (node.op == Op::Parameter || node.op == Op::State) {
-      values[id] = leaf(node, id);
-    } else if (is_leaf(node.op)) {
-      values[id] = node.value;
-    } else {
-      values[id] = apply(node.op, values[node.left], is_unary(node.op) ? 0 : values[node.right]);
-    }
-  }
-  return values;
+/// The value of every node; `leaf` gives those of parameters and states, and time is zero.
+Vector node_values(const Graph& graph, auto leaf) {
+  std::vector<NodeId> nodes(graph.size());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  std::vector<double> inputs{0};
+  const Tape tape(graph, nodes, 0, [&](const GraphNode& node) {
+    if (node.op != Op::Parameter && node.op != Op::State) return 0;
+    inputs.push_back(leaf(node, static_cast<NodeId>(&node - &graph[0])));
+    return static_cast<int>(inputs.size()) - 1;
+  });
+  return tape.at(as_vector(inputs));
 }
 
 /// The operation that first makes the value of `id` not finite.
-NodeId origin_of_trouble(const Graph& graph, const std::vector<double>& values, NodeId id) {
+NodeId origin_of_trouble(const Graph& graph, const Vector& values, NodeId id) {
   const auto bad = [&](NodeId operand) {
     return operand != kNoNode && !std::isfinite(values[operand]);
   };
@@ -68,8 +63,7 @@ NodeId origin_of_trouble(const Graph& graph, const std::vector<double>& values, 
   return id;
 }
 
-bool switches_between(const GraphNode& node, const std::vector<double>& a,
-                      const std::vector<double>& b) {
+bool switches_between(const GraphNode& node, const Vector& a, const Vector& b) {
   if (node.op == Op::Floor) return std::floor(a[node.left]) != std::floor(b[node.left]);
   if (is_unary(node.op)) return a[node.left] * b[node.left] <= 0;
   return (a[node.left] - a[node.right]) * (b[node.left] - b[node.right]) <= 0;
@@ -92,7 +86,7 @@ std::string describe_equation(const Definition& model, std::size_t index) {
 
 std::string find_undefined(const Definition& model, std::span<const double> parameters,
                            std::span<const double> state) {
-  const std::vector<double> values = evaluate(model.graph, [&](const GraphNode& leaf, NodeId) {
+  const Vector values = node_values(model.graph, [&](const GraphNode& leaf, NodeId) {
     return (leaf.op == Op::State ? state : parameters)[leaf.index];
   });
   for (std::size_t j = 0; j < model.rates.size(); ++j) {
@@ -116,7 +110,7 @@ std::string find_undefined(const Definition& model, std::span<const double> para
 
 bool has_switches(const Definition& model) {
   for (std::size_t id = 0; id < model.graph.size(); ++id) {
-    if (switches(model.graph[static_cast<NodeId>(id)].op)) return true;
+    if (!name_of_switch(model.graph[static_cast<NodeId>(id)].op).empty()) return true;
   }
   return false;
 }
@@ -133,20 +127,20 @@ std::string find_kink(const Definition& model, std::span<const double> parameter
   });
   // Each delayed value moves by its own share of the reach, so that abs(x - x(t - 1)) switches.
   const auto moved = [&](double sign) {
-    return evaluate(graph, [&](const GraphNode& leaf, NodeId id) {
+    return node_values(graph, [&](const GraphNode& leaf, NodeId id) {
       const double share = (1 + std::fmod(id * std::numbers::phi, 1.0)) / 2;
       return state[leaf.index] + sign * share * reach[leaf.index];
     });
   };
-  const std::vector<double> below = moved(-1);
-  const std::vector<double> above = moved(1);
+  const Vector below = moved(-1);
+  const Vector above = moved(1);
 
   std::vector<NodeId> kink_in(graph.size(), kNoNode);
   for (NodeId id = 0; id < std::ssize(kink_in); ++id) {
     const GraphNode& node = graph[id];
     if (is_leaf(node.op)) continue;
     kink_in[id] = std::max(kink_in[node.left], is_unary(node.op) ? kNoNode : kink_in[node.right]);
-    if (switches(node.op) && switches_between(node, below, above)) kink_in[id] = id;
+    if (!name_of_switch(node.op).empty() && switches_between(node, below, above)) kink_in[id] = id;
   }
   for (std::size_t j = 0; j < rates.size(); ++j) {
     if (const NodeId kink = kink_in[rates[j]]; kink != kNoNode) {

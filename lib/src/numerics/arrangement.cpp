@@ -9,7 +9,10 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double kSame = 1e-11;  // Points closer than this are one vertex.
+// Empirical.
+constexpr double kSame = 1e-11;  // A segment that ends this near another meets it.
+constexpr double kSameVertex = 10 * kSame;
+constexpr double kParallel = 1e-18;  // The squared sine of the angle between two segments.
 constexpr std::size_t kNone = std::numeric_limits<std::size_t>::max();
 
 double cross(BoxPoint a, BoxPoint b) { return (std::conj(a) * b).imag(); }
@@ -34,10 +37,7 @@ void add_crossings(const Polyline& ring, double y, std::vector<double>& crossing
 bool encloses(const Polyline& ring, BoxPoint point) {
   std::vector<double> crossings;
   add_crossings(ring, point.imag(), crossings);
-  return std::count_if(crossings.begin(), crossings.end(),
-                       [&](double x) { return x < point.real(); }) %
-             2 ==
-         1;
+  return std::ranges::count_if(crossings, [&](double x) { return x < point.real(); }) % 2 == 1;
 }
 
 struct Piece {
@@ -53,7 +53,7 @@ void cut_where_they_meet(Piece& a, Piece& b) {
   const BoxPoint u = a.to - a.from;
   const BoxPoint v = b.to - b.from;
   const double determinant = cross(u, v);
-  if (determinant * determinant <= 1e-18 * std::norm(u) * std::norm(v)) return;
+  if (determinant * determinant <= kParallel * std::norm(u) * std::norm(v)) return;
   const double s = cross(b.from - a.from, v) / determinant;
   const double t = cross(b.from - a.from, u) / determinant;
   const auto within = [](double share, BoxPoint along) {
@@ -68,17 +68,13 @@ void cut_where_they_meet(Piece& a, Piece& b) {
 class PlaneGraph {
  public:
   explicit PlaneGraph(std::vector<Piece> pieces) {
-    std::sort(pieces.begin(), pieces.end(),
-              [](const Piece& a, const Piece& b) { return a.left() < b.left(); });
+    std::ranges::sort(pieces, {}, &Piece::left);
     for (auto a = pieces.begin(); a != pieces.end(); ++a) {
       for (auto b = a + 1; b != pieces.end() && b->left() <= a->right() + kSame; ++b)
         cut_where_they_meet(*a, *b);
     }
     for (Piece& piece : pieces) add(piece);
-    for (auto& star : stars_) {
-      std::sort(star.begin(), star.end(),
-                [&](std::size_t a, std::size_t b) { return angle(a) < angle(b); });
-    }
+    for (auto& star : stars_) std::ranges::sort(star, {}, [&](std::size_t k) { return angle(k); });
   }
 
   Arrangement faces() const {
@@ -115,12 +111,9 @@ class PlaneGraph {
     }
     for (std::size_t k = 0; k < rings.size(); ++k) {
       if (face_of[k] != kNone) continue;
-      const BoxPoint beside =
-          *std::min_element(rings[k].begin(), rings[k].end(),
-                            [](BoxPoint a, BoxPoint b) { return a.real() < b.real(); }) -
-          100 * kSame;
+      const BoxPoint leftmost = std::ranges::min(rings[k], {}, [](BoxPoint a) { return a.real(); });
       for (std::size_t f = 0; f < faces.size(); ++f) {
-        if (encloses(faces[f].outline, beside) &&
+        if (encloses(faces[f].outline, leftmost - 10 * kSameVertex) &&
             (face_of[k] == kNone || area(faces[f].outline) < area(faces[face_of[k]].outline)))
           face_of[k] = f;
       }
@@ -130,9 +123,9 @@ class PlaneGraph {
   }
 
   std::size_t vertex(BoxPoint place) {
-    const auto last = by_x_.upper_bound(place.real() + 10 * kSame);
-    for (auto known = by_x_.lower_bound(place.real() - 10 * kSame); known != last; ++known) {
-      if (std::abs(places_[known->second] - place) <= 10 * kSame) return known->second;
+    const auto last = by_x_.upper_bound(place.real() + kSameVertex);
+    for (auto known = by_x_.lower_bound(place.real() - kSameVertex); known != last; ++known) {
+      if (std::abs(places_[known->second] - place) <= kSameVertex) return known->second;
     }
     by_x_.emplace(place.real(), places_.size());
     places_.push_back(place);
@@ -141,9 +134,7 @@ class PlaneGraph {
   }
 
   void add(Piece& piece) {
-    std::sort(piece.cuts.begin(), piece.cuts.end(), [&](BoxPoint a, BoxPoint b) {
-      return std::norm(a - piece.from) < std::norm(b - piece.from);
-    });
+    std::ranges::sort(piece.cuts, {}, [&](BoxPoint cut) { return std::norm(cut - piece.from); });
     piece.cuts.push_back(piece.to);
     std::size_t tail = vertex(piece.from);
     for (const BoxPoint cut : piece.cuts) {
@@ -166,7 +157,7 @@ class PlaneGraph {
   /// The sharpest left turn, which keeps one face on the left.
   std::size_t next(std::size_t edge) const {
     const auto& star = stars_[tails_[edge ^ 1U]];
-    const auto back = std::find(star.begin(), star.end(), edge ^ 1U);
+    const auto back = std::ranges::find(star, edge ^ 1U);
     return back == star.begin() ? star.back() : *(back - 1);
   }
 
@@ -181,16 +172,14 @@ class PlaneGraph {
 /// Points along horizontal lines through the face.
 std::vector<BoxPoint> candidates_in(const Face& face) {
   constexpr int kLines = 15;
-  const auto [low, high] =
-      std::minmax_element(face.outline.begin(), face.outline.end(),
-                          [](BoxPoint a, BoxPoint b) { return a.imag() < b.imag(); });
+  const auto [low, high] = std::ranges::minmax(face.outline, {}, [](auto a) { return a.imag(); });
   std::vector<BoxPoint> candidates;
   for (int line = 0; line < kLines; ++line) {
-    const double y = std::lerp(low->imag(), high->imag(), (line + 0.47) / kLines);
+    const double y = std::lerp(low.imag(), high.imag(), (line + 0.47) / kLines);
     std::vector<double> crossings;
     add_crossings(face.outline, y, crossings);
     for (const Polyline& hole : face.holes) add_crossings(hole, y, crossings);
-    std::sort(crossings.begin(), crossings.end());
+    std::ranges::sort(crossings);
     for (std::size_t k = 1; k < crossings.size(); k += 2) {
       for (const double share : {0.13, 0.49, 0.88})
         candidates.emplace_back(std::lerp(crossings[k - 1], crossings[k], share), y);
@@ -235,9 +224,7 @@ std::vector<BoxPoint> points_inside(const Face& face, std::size_t count, double 
   }
   std::vector<BoxPoint> chosen;
   while (chosen.size() < std::min(count, candidates.size())) {
-    chosen.push_back(std::max_element(candidates.begin(), candidates.end(), [](auto& a, auto& b) {
-                       return a.first < b.first;
-                     })->second);
+    chosen.push_back(std::ranges::max(candidates, {}, &std::pair<double, BoxPoint>::first).second);
     for (auto& [merit, point] : candidates)
       merit = std::min(chosen.size() == 1 ? 2 : merit, std::abs(point - chosen.back()));
   }

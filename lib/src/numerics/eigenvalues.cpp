@@ -9,6 +9,10 @@
 namespace hopfline::detail {
 namespace {
 
+// Empirical. The values are only starts for Newton's method.
+constexpr Index kMostRestarts = 30;
+constexpr double kRitzTolerance = 1e-5;
+
 struct SpectraOperator {
   using Scalar = double;
 
@@ -45,7 +49,7 @@ ComplexVector dominant_eigenvalues(const Operator& apply, Index size, Index coun
     SpectraOperator product{apply, size};
     Spectra::GenEigsSolver<SpectraOperator> solver(product, count, subspace);
     solver.init();
-    solver.compute(Spectra::SortRule::LargestMagn, /*maxit=*/30, /*tol=*/1e-5);
+    solver.compute(Spectra::SortRule::LargestMagn, kMostRestarts, kRitzTolerance);
     return solver.eigenvalues();
   } catch (const std::runtime_error&) {
     return {};  // Spectra throws when its inner QR iteration fails.

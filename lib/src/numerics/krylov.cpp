@@ -2,7 +2,6 @@
 
 #include <Eigen/Jacobi>
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "numerics/random.hpp"
@@ -14,6 +13,7 @@ constexpr Index kLargestSubspace = 600;
 // Empirical: the residual of a converged Ritz pair, and the gap within which two values are one.
 constexpr double kRitzResidual = 1e-12;
 constexpr double kSameEigenvalue = 1e-8;
+constexpr double kLeastKept = 0.5;  ///< Of a new vector, by a second pass; less is rounding.
 
 /// Orthonormal columns that grow one at a time.
 class Basis {
@@ -35,7 +35,7 @@ class Basis {
       coordinates.head(size_) += along;
     }
     const double rest = v.norm();
-    if (size_ < columns_.rows() && rest > 0.5 * before) {
+    if (size_ < columns_.rows() && rest > kLeastKept * before) {
       if (size_ == columns_.cols()) columns_.conservativeResize(Eigen::NoChange, 2 * size_);
       coordinates[size_] = rest;
       columns_.col(size_++) = v / rest;
@@ -77,9 +77,7 @@ std::optional<OuterSpectrum> converged_ritz_pairs(const Matrix& projection, doub
     }
   }
   if (outer.empty() && spill.norm() > accuracy) return {};
-  std::stable_sort(outer.begin(), outer.end(), [&](Index a, Index b) {
-    return std::abs(ritz.values[a]) > std::abs(ritz.values[b]);
-  });
+  std::ranges::stable_sort(outer, {}, [&](Index k) { return -std::abs(ritz.values[k]); });
   return OuterSpectrum{ritz.values(outer), ritz.vectors(Eigen::all, outer)};
 }
 

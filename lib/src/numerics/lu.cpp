@@ -4,37 +4,17 @@
 
 #include <cmath>
 #include <optional>
-#include <vector>
 
 #include "numerics/sparse_lu.hpp"
 
 namespace hopfline::detail {
-namespace {
 
 /// Measured: the sparse factorisation wins from this order on, unless the matrix is rather full.
 constexpr Index kLargestDense = 12;
 
-/// A product of many pivots, kept within the range of a double.
-class LogProduct {
- public:
-  void multiply(Complex factor) {
-    product_ *= factor;
-    const double size = std::abs(product_.real()) + std::abs(product_.imag());
-    if (size < 1e-100 || size > 1e100) {
-      logarithm_ += std::log(size);
-      product_ /= size;
-    }
-  }
-  Complex value() const {
-    return {logarithm_ + std::log(std::norm(product_)) / 2, std::arg(product_)};
-  }
-
- private:
-  Complex product_ = 1;
-  double logarithm_ = 0;
-};
-
-}  // namespace
+/// Products and quotients of numbers within this factor of 1 stay in the range of a double.
+constexpr double kSafeSize = 1e100;
+constexpr double kLeastRowSum = 1e-300;  ///< Whose reciprocal is finite.
 
 template <typename Scalar>
 struct Lu<Scalar>::Factors {
@@ -80,7 +60,7 @@ bool Lu<Scalar>::factor(Index size, std::span<const Triplet<Scalar>> entries) {
     scale[entry.row] += std::abs(std::real(entry.value)) + std::abs(std::imag(entry.value));
   }
   if (!scale.allFinite()) return false;
-  for (double& sum : scale) sum = sum > 1e-300 ? 1 / sum : 1;
+  for (double& sum : scale) sum = sum > kLeastRowSum ? 1 / sum : 1;
   return factors_->factor(entries, 0) || factors_->factor(entries, 2 * kEpsilon) ||
          factors_->factor(entries, -64 * kEpsilon);
 }
@@ -95,28 +75,32 @@ typename Lu<Scalar>::Column Lu<Scalar>::solve(const Column& right) const {
 
 template <typename Scalar>
 typename Lu<Scalar>::Column Lu<Scalar>::solve_transposed(const Column& right) const {
-  Column solution;
-  if (factors_->sparse) {
-    solution = right;
-    factors_->sparse->solve(solution.data(), true);
-  } else {
-    solution = factors_->dense.transpose().solve(right);
-  }
+  Column solution = factors_->sparse ? right : Column(factors_->dense.transpose().solve(right));
+  if (factors_->sparse) factors_->sparse->solve(solution.data(), true);
   return solution.cwiseProduct(factors_->row_scale);
 }
 
 template <typename Scalar>
 Complex Lu<Scalar>::log_determinant() const {
-  LogProduct product;
+  Complex product = 1;
+  double logarithm = 0;  // Of what was taken out of the product to keep it in range.
+  const auto multiply = [&](Complex factor) {
+    product *= factor;
+    const double size = std::abs(product.real()) + std::abs(product.imag());
+    if (size < 1 / kSafeSize || size > kSafeSize) {
+      logarithm += std::log(size);
+      product /= size;
+    }
+  };
   if (factors_->sparse) {
-    product.multiply(factors_->sparse->parity());
-    for (const Scalar& pivot : factors_->sparse->pivots()) product.multiply(pivot);
+    multiply(factors_->sparse->parity());
+    for (const Scalar& pivot : factors_->sparse->pivots()) multiply(pivot);
   } else {
-    product.multiply(static_cast<double>(factors_->dense.permutationP().determinant()));
-    for (const Scalar& pivot : factors_->dense.matrixLU().diagonal()) product.multiply(pivot);
+    multiply(static_cast<double>(factors_->dense.permutationP().determinant()));
+    for (const Scalar& pivot : factors_->dense.matrixLU().diagonal()) multiply(pivot);
   }
-  for (const double scale : factors_->row_scale) product.multiply(1 / scale);
-  return product.value();
+  for (const double scale : factors_->row_scale) multiply(1 / scale);
+  return {logarithm + std::log(std::norm(product)) / 2, std::arg(product)};
 }
 
 template class Lu<double>;

@@ -1,6 +1,5 @@
 #include "numerics/parallel.hpp"
 
-#include <fmt/core.h>
 #include <sched.h>
 
 #include <algorithm>
@@ -14,17 +13,15 @@
 #include <thread>
 #include <vector>
 
-#include "hopfline/error.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline::detail {
 
 int thread_count(int wanted) {
   constexpr int kMostThreads = 1024;
-  if (wanted < 0 || wanted > kMostThreads) {
-    throw InputError(
-        fmt::format("threads: it is {}, but must be between 1 and {}, or 0 for all the cores",
-                    wanted, kMostThreads));
-  }
+  if (wanted < 0 || wanted > kMostThreads)
+    reject("threads: it is {}, but must be between 1 and {}, or 0 for all the cores", wanted,
+           kMostThreads);
   if (wanted > 0) return wanted;
 #ifdef __linux__
   cpu_set_t allowed;

@@ -2,7 +2,6 @@
 
 #include <Eigen/LU>
 #include <boost/math/special_functions/legendre.hpp>
-#include <cmath>
 #include <utility>
 
 namespace hopfline::detail {

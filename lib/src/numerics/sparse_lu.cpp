@@ -3,6 +3,7 @@
 #include <klu.h>
 
 #include <algorithm>
+#include <boost/core/noncopyable.hpp>
 #include <deque>
 #include <new>
 #include <numeric>
@@ -18,18 +19,18 @@ klu_common settings() {
   klu_common common;
   klu_defaults(&common);
   common.scale = -1;  // The rows come scaled.
-  common.tol =
-      0.1;  // Staying on the diagonal where it is safe keeps a dense border from filling in.
+  // Staying on the diagonal where it is safe keeps a dense border from filling in.
+  common.tol = 0.1;
   return common;
 }
 
 /// The compressed columns of a list of places and the diagonal, with KLU's ordering for them.
-struct Pattern {
+struct Pattern : boost::noncopyable {
   Pattern(int size, Places given) : places(std::move(given)), starts(size + 1) {
     Places sorted = places;
     for (int k = 0; k < size; ++k) sorted.emplace_back(k, k);
     const Places all = sorted;
-    std::sort(sorted.begin(), sorted.end());
+    std::ranges::sort(sorted);
     sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
     for (const auto& [column, row] : sorted) {
       ++starts[column + 1];
@@ -41,27 +42,22 @@ struct Pattern {
           std::lower_bound(rows.begin() + starts[column], rows.begin() + starts[column + 1], row);
       positions.push_back(static_cast<int>(found - rows.begin()));
     }
-    klu_common common = settings();
     symbolic = klu_analyze(size, starts.data(), rows.data(), &common);
     if (symbolic == nullptr) throw std::bad_alloc();
   }
-  ~Pattern() {
-    klu_common common = settings();
-    klu_free_symbolic(&symbolic, &common);
-  }
-  Pattern(const Pattern&) = delete;
-  Pattern& operator=(const Pattern&) = delete;
+  ~Pattern() { klu_free_symbolic(&symbolic, &common); }
 
   Places places;
   std::vector<int> starts, rows;
   std::vector<int> positions;  ///< Among `rows`, of each place and then of the diagonal.
+  klu_common common = settings();
   klu_symbolic* symbolic;
 };
 
 std::shared_ptr<Pattern> pattern_for(int size, Places places) {
   constexpr std::size_t kKept = 4;
   thread_local std::deque<std::shared_ptr<Pattern>> recent;
-  const auto found = std::find_if(recent.begin(), recent.end(), [&](const auto& known) {
+  const auto found = std::ranges::find_if(recent, [&](const auto& known) {
     return known->symbolic->n == size && known->places == places;
   });
   if (found != recent.end()) {
@@ -74,24 +70,16 @@ std::shared_ptr<Pattern> pattern_for(int size, Places places) {
 }
 
 double sign_of(const int* permutation, int size) {
-  std::vector<int> rest(permutation, permutation + size);
-  double sign = 1;
-  for (int k = 0; k < size; ++k) {
-    for (; rest[k] != k; sign = -sign) std::swap(rest[k], rest[rest[k]]);
-  }
-  return sign;
+  return Eigen::Map<const Eigen::VectorXi>(permutation, size).asPermutation().determinant();
 }
 
 }  // namespace
 
 template <typename Scalar>
-struct SparseLu<Scalar>::Numeric {
+struct SparseLu<Scalar>::Numeric : boost::noncopyable {
   static constexpr bool kReal = std::is_same_v<Scalar, double>;
 
-  Numeric() = default;
   ~Numeric() { (kReal ? klu_free_numeric : klu_z_free_numeric)(&factors, &common); }
-  Numeric(const Numeric&) = delete;
-  Numeric& operator=(const Numeric&) = delete;
 
   std::shared_ptr<Pattern> pattern;
   klu_common common = settings();

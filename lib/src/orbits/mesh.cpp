@@ -7,24 +7,19 @@
 #include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
-namespace {
-
-Element make_element() {
-  const LagrangeBasis basis(chebyshev_points(kDegree));
-  Element result;
-  result.points = basis.points();
-  result.gauss = gauss_points(kDegree);
-  result.slope_at_points = basis.differentiation();
-  result.leading = basis.weights() * std::pow(4.0, kDegree);
-  for (int g = 0; g < kDegree; ++g) result.value_at_gauss.row(g) = basis.at(result.gauss[g]);
-  result.slope_at_gauss = result.value_at_gauss * result.slope_at_points;
-  return result;
-}
-
-}  // namespace
 
 const Element& element() {
-  static const Element instance = make_element();
+  static const Element instance = [] {
+    const LagrangeBasis basis(chebyshev_points(kDegree));
+    Element result;
+    result.points = basis.points();
+    result.gauss = gauss_points(kDegree);
+    result.slope_at_points = basis.differentiation();
+    result.leading = basis.weights() * std::pow(4.0, kDegree);
+    for (int g = 0; g < kDegree; ++g) result.value_at_gauss.row(g) = basis.at(result.gauss[g]);
+    result.slope_at_gauss = result.value_at_gauss * result.slope_at_points;
+    return result;
+  }();
   return instance;
 }
 
@@ -115,7 +110,8 @@ std::optional<Mesh> Mesh::halved() const {
 
 Mesh Mesh::redistributed(const Vector& demand) const {
   assert(demand.size() == intervals());
-  const double count = std::ceil(demand.sum() - 1e-9);
+  constexpr double kSumRounding = 1e-9;
+  const double count = std::ceil(demand.sum() - kSumRounding);
   const double share = demand.sum() / count;
   Mesh mesh;
   mesh.breaks_.push_back(0);

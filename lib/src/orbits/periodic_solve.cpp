@@ -12,6 +12,7 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   // Empirical: what rounding lets GMRES, and then the sweep's periodicity, reach.
   constexpr double kTightestResidual = 1e-12;
   constexpr double kTightestMismatch = 1e-9;
+  constexpr double kTighterBy = 1e-2;  // The residual, than the accuracy.
   constexpr int kMostCorrections = 3;
   const Matrix& borders = system.equation.borders;
   const Index scalars = borders.cols();
@@ -41,7 +42,7 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   if (!system.forcing.isZero(0)) left = mismatch(z, true);  // A tangent needs no first sweep.
   for (int refinement = 0; refinement < kMostCorrections; ++refinement) {
     const auto change = gmres([&](const Vector& v) { return mismatch(v, false); }, left,
-                              std::max(1e-2 * accuracy, kTightestResidual));
+                              std::max(kTighterBy * accuracy, kTightestResidual));
     if (!change) return {};
     z -= *change;
     left = mismatch(z, true);

@@ -3,22 +3,14 @@
 #include <fmt/core.h>
 #include <utf8proc.h>
 
-#include <array>
-
 #include "text/source.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 bool within(char32_t c, char32_t first, char32_t last) { return c >= first && c <= last; }
-bool among(char32_t c, std::u32string_view set) { return set.find(c) != std::u32string_view::npos; }
 
-struct Advice {
-  std::u32string_view characters;
-  std::string_view text;
-};
-
-constexpr std::array<Advice, 17> kAdvice{{
+constexpr std::pair<std::u32string_view, std::string_view> kAdvice[]{
     {U"[]{}", "use round brackets"},
     {U"\x1B", "it starts a terminal's colour code, which must be deleted"},
     {U"%", "a comment starts with #"},
@@ -36,7 +28,7 @@ constexpr std::array<Advice, 17> kAdvice{{
     {U"?", "a letter may have been lost in saving; save the file as UTF-8"},
     {U"\"“”", "write a second derivative with two primes, as x'', and a comment after #"},
     {U"\u00AD", "it is a soft hyphen; type - for a minus sign, or delete it"},
-}};
+};
 
 }  // namespace
 
@@ -48,6 +40,12 @@ Character first_character(std::string_view text) {
                                       std::ssize(text), &code);
   if (bytes <= 0) return {kNotACharacter, 1};
   return {static_cast<char32_t>(code), static_cast<std::size_t>(bytes)};
+}
+
+char32_t take_character(std::string_view& text) {
+  const auto [code, bytes] = first_character(text);
+  text.remove_prefix(bytes);
+  return code;
 }
 
 bool is_blank(char32_t c) {
@@ -87,8 +85,8 @@ std::string complaint_about(std::string_view text) {
   std::string complaint =
       fmt::format("unexpected character {}(U+{:04X})",
                   visible ? quote(text.substr(0, bytes)) + " " : "", static_cast<unsigned>(code));
-  for (const Advice& advice : kAdvice) {
-    if (among(code, advice.characters)) return fmt::format("{}; {}", complaint, advice.text);
+  for (const auto& [characters, advice] : kAdvice) {
+    if (among(code, characters)) return fmt::format("{}; {}", complaint, advice);
   }
   return complaint;
 }

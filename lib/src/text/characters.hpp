@@ -16,8 +16,11 @@ struct Character {
 };
 
 Character first_character(std::string_view text);
+/// Removes it from the text, and returns its code.
+char32_t take_character(std::string_view& text);
 
 constexpr bool is_digit(char32_t c) { return c >= '0' && c <= '9'; }
+constexpr bool among(char32_t c, std::u32string_view set) { return set.find(c) < set.size(); }
 
 /// Spaces of every width, and invisible marks.
 bool is_blank(char32_t c);

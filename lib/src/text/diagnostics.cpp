@@ -1,27 +1,14 @@
 #include "text/diagnostics.hpp"
 
-#include <fmt/core.h>
-
 #include "text/spelling.hpp"
 
 namespace hopfline::detail {
-namespace {
 
 constexpr std::size_t kMostErrors = 10;
 /// Many statements can fail at one place, as in an array, and a suggestion searches all names.
 constexpr int kMostEffort = 1000;
 constexpr int kEffortOfMessage = 40;
 constexpr std::size_t kMostWarnings = 20;
-
-}  // namespace
-
-void abandon(const Source& source, std::size_t offset, std::string_view message) {
-  try {
-    source.fail(offset, message);
-  } catch (const SourceError& error) {
-    throw InputError(error.what());
-  }
-}
 
 void Diagnostics::record(const SourceError& error) {
   const bool follows = *error.what() == '\0';
@@ -33,10 +20,7 @@ void Diagnostics::record(const SourceError& error) {
 
 std::string Diagnostics::listed_errors() const {
   std::string list;
-  for (const auto& entry : errors_) {
-    if (!list.empty()) list += '\n';
-    list += entry.second;
-  }
+  for (const auto& entry : errors_) list += (list.empty() ? "" : "\n") + entry.second;
   return list;
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <cstddef>
+#include <fmt/core.h>
+
 #include <map>
 #include <set>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "hopfline/error.hpp"
@@ -21,8 +21,17 @@ class SourceError : public InputError {
   std::size_t offset;
 };
 
-/// As Source::fail, for an error after which reading cannot go on, such as a limit passed.
-[[noreturn]] void abandon(const Source& source, std::size_t offset, std::string_view message);
+/// Throws InputError with a formatted message.
+template <typename... Args>
+[[noreturn]] void reject(fmt::format_string<Args...> message, Args&&... args) {
+  throw InputError(fmt::format(message, std::forward<Args>(args)...));
+}
+
+/// Throws InputError, naming the option, unless its value is from 1 to `most`.
+inline void check_from_one(std::string_view option, int value, int most) {
+  if (value < 1 || value > most)
+    reject("{}: it is {}, but must be between 1 and {}", option, value, most);
+}
 
 /// Collects the errors and the warnings of one file, so that one run reports several.
 class Diagnostics {
@@ -62,5 +71,10 @@ class Diagnostics {
   int effort_ = 0;
   bool more_warnings_ = false;
 };
+
+/// Turns a file's bytes into UTF-8 without a byte-order mark, and the name `-` into `<stdin>`.
+/// UTF-16 and UTF-32 are recognised; what is not UTF-8 is taken for Windows-1252, with a warning
+/// unless it is in a comment. Throws InputError for a file that is too large or is not text.
+void decode(Source& source, Diagnostics& diagnostics);
 
 }  // namespace hopfline::detail

@@ -1,5 +1,3 @@
-#include "text/encoding.hpp"
-
 #include <fmt/core.h>
 #include <iconv.h>
 
@@ -10,6 +8,7 @@
 #include <utility>
 
 #include "text/characters.hpp"
+#include "text/diagnostics.hpp"
 #include "text/limits.hpp"
 
 namespace hopfline::detail {
@@ -20,26 +19,23 @@ using namespace std::string_view_literals;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr std::string_view kReplacement = "\xEF\xBF\xBD";
 
-struct Signature {
-  std::string_view start;
-  const char* meaning;
-};
-constexpr std::array<Signature, 4> kMarks{{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
-                                           {"\0\0\xFE\xFF"sv, "UTF-32BE"},
-                                           {"\xFF\xFE", "UTF-16LE"},
-                                           {"\xFE\xFF", "UTF-16BE"}}};
-constexpr std::array<Signature, 4> kOtherFormats{
-    {{"%PDF-", "a PDF file"},
-     {"{\\rtf", "rich text (RTF)"},
-     {"PK\3\4", "a word processor's file or an archive"},
-     {"\x1F\x8B", "a compressed file"}}};
+/// What a file that starts with these bytes is.
+using Signature = std::pair<std::string_view, const char*>;
+constexpr Signature kMarks[]{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                             {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                             {"\xFF\xFE", "UTF-16LE"},
+                             {"\xFE\xFF", "UTF-16BE"}};
+constexpr Signature kOtherFormats[]{{"%PDF-", "a PDF file"},
+                                    {"{\\rtf", "rich text (RTF)"},
+                                    {"PK\3\4", "a word processor's file or an archive"},
+                                    {"\x1F\x8B", "a compressed file"}};
 
 /// Empty if the bytes are not valid in that encoding.
 std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
   std::string text(3 * bytes.size(), '\0');
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    throw InputError(fmt::format("this system cannot convert {}; save as UTF-8", encoding));
+    reject("this system cannot convert {}; save as UTF-8", encoding);
   char* from = bytes.data();
   char* to = text.data();
   std::size_t unread = bytes.size();
@@ -56,7 +52,8 @@ const char* wide_encoding(std::string_view bytes) {
   for (const auto& [start, encoding] : kMarks) {
     if (bytes.starts_with(start)) return encoding;
   }
-  const std::size_t units = std::min<std::size_t>(bytes.size() / 2, 4096);
+  constexpr std::size_t kUnitsSampled = 4096;
+  const std::size_t units = std::min<std::size_t>(bytes.size() / 2, kUnitsSampled);
   std::array<std::size_t, 2> zeros{};
   for (std::size_t k = 0; k < 2 * units; ++k) zeros[k % 2] += bytes[k] == '\0' ? 1 : 0;
   if (4 * zeros[1] > units + 8 * zeros[0]) return "UTF-16LE";
@@ -77,9 +74,7 @@ bool blank_zeros_in_comments(std::string& text) {
 
 bool is_utf8(std::string_view text) {
   while (!text.empty()) {
-    const Character next = first_character(text);
-    if (next.code == kNotACharacter) return false;
-    text.remove_prefix(next.bytes);
+    if (take_character(text) == kNotACharacter) return false;
   }
   return true;
 }
@@ -128,11 +123,7 @@ std::string with_plain_line_ends(std::string_view text, Diagnostics& diagnostics
     const bool line_end = code == 0x85 || code == 0x2028 || code == 0x2029;
     if (line_end && comment && has_newlines)
       diagnostics.warn(result.size(), "the comment goes on past a Unicode line separator");
-    if (line_end && !(comment && has_newlines)) {
-      result += '\n';
-    } else {
-      result.append(text.data(), bytes);
-    }
+    result += line_end && !(comment && has_newlines) ? "\n" : text.substr(0, bytes);
     text.remove_prefix(bytes);
   }
   return result;
@@ -142,9 +133,7 @@ std::string with_plain_line_ends(std::string_view text, Diagnostics& diagnostics
 
 void decode(Source& source, Diagnostics& diagnostics) {
   if (source.name == "-") source.name = "<stdin>";
-  const auto refuse = [&](std::string_view why) {
-    throw InputError(fmt::format("{}:1:1: {}", source.name, why));
-  };
+  const auto refuse = [&](std::string_view why) { reject("{}:1:1: {}", source.name, why); };
   std::string& text = source.text;
   if (text.size() > kMostMegabytes << 20U)
     refuse(fmt::format("the file is larger than the limit of {} MB", kMostMegabytes));

@@ -65,20 +65,12 @@ std::string read_stream(std::istream& stream) {
   return bytes;
 }
 
-/// A line as it can be shown on a terminal: control characters become spaces.
-std::string printable(std::string line) {
-  std::replace_if(
-      line.begin(), line.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return line;
-}
-
 /// In a terminal's columns: accents take none, and some scripts two.
 std::size_t width_of(std::string_view text) {
   std::size_t width = 0;
   while (!text.empty()) {
-    const Character next = first_character(text);
-    width += next.code < 0x80 ? 1 : utf8proc_charwidth(static_cast<utf8proc_int32_t>(next.code));
-    text.remove_prefix(next.bytes);
+    const char32_t code = take_character(text);
+    width += code < 0x80 ? 1 : utf8proc_charwidth(static_cast<utf8proc_int32_t>(code));
   }
   return width;
 }
@@ -86,7 +78,7 @@ std::size_t width_of(std::string_view text) {
 }  // namespace
 
 std::size_t character_count(std::string_view text) {
-  return text.size() - std::count_if(text.begin(), text.end(), continues_character);
+  return text.size() - std::ranges::count_if(text, continues_character);
 }
 
 std::string read_text(const std::filesystem::path& file, std::string_view what) {
@@ -121,8 +113,9 @@ void Source::fail(std::size_t offset, std::string_view message) const {
     left = left.substr(character_start(left, left.size() - kLongestShown));
   const std::string_view rest = all.substr(before.size());
 
-  const std::string shown =
-      printable(std::string(left) + std::string(head(rest.substr(0, rest.find_first_of("\r\n")))));
+  std::string shown = std::string(left).append(head(rest.substr(0, rest.find_first_of("\r\n"))));
+  const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7F; };
+  std::ranges::replace_if(shown, is_control, ' ');
   throw SourceError(fmt::format("{}:{}:{}: {}\n  {}\n  {}^", name, line_of(offset), column, message,
                                 shown, std::string(width_of(left), ' ')),
                     offset);
@@ -136,11 +129,9 @@ std::string suggestion(std::string_view name, std::span<const std::string> known
   std::vector<std::size_t> table;
   for (const std::string& candidate : known) {
     if (candidate.size() > 2 * kLongestShown) continue;
-    if (const std::size_t cost = edit_cost(typed, keyboard_spelling(candidate), table);
-        cost < best_cost) {
-      best_cost = cost;
-      best = &candidate;
-    }
+    const std::size_t cost = edit_cost(typed, keyboard_spelling(candidate), table);
+    if (cost < best_cost) best = &candidate;
+    best_cost = std::min(best_cost, cost);
   }
   return best != nullptr ? fmt::format("; did you mean {}?", quote(*best)) : "";
 }

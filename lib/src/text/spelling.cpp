@@ -36,10 +36,8 @@ std::string normalised(std::string_view name, unsigned options) {
 /// `xᵃ` may be a power, so it must not be taken for `xa`.
 bool has_raised_letter(std::string_view name) {
   while (!name.empty()) {
-    const Character next = first_character(name);
-    const auto code = static_cast<utf8proc_int32_t>(next.code);
+    const auto code = static_cast<utf8proc_int32_t>(take_character(name));
     if (utf8proc_get_property(code)->decomp_type == UTF8PROC_DECOMP_TYPE_SUPER) return true;
-    name.remove_prefix(next.bytes);
   }
   return false;
 }
@@ -60,7 +58,7 @@ std::size_t order_of_primes(char32_t sign) {
 }  // namespace
 
 bool is_ascii(std::string_view text) {
-  return std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 0x80; });
+  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
 }
 
 std::string primed_spelling(std::string_view name) {
@@ -114,7 +112,7 @@ std::string keyboard_spelling(std::string_view name, Case letter_case) {
 
 std::vector<int> matching_names(std::string_view name, std::span<const std::string> known,
                                 Case letter_case) {
-  const auto exact = std::find(known.begin(), known.end(), name);
+  const auto exact = std::ranges::find(known, name);
   if (exact != known.end()) return {static_cast<int>(exact - known.begin())};
   std::vector<int> places;
   for (const auto spelling : {plain_spelling, keyboard_spelling}) {

@@ -4,8 +4,7 @@
 
 #include <algorithm>
 
-#include "analysis/check/sampling.hpp"
-#include "analysis/check/slips.hpp"
+#include "analysis/check/judge.hpp"
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
@@ -14,6 +13,10 @@ namespace hopfline {
 namespace {
 
 using namespace detail;
+
+// Empirical: two equilibria are one within this share of a state, plus this many of its errors.
+constexpr double kSameState = 1e-6;
+constexpr double kErrorsApart = 100;
 
 /// Among findings with one verdict, the higher tells more: the clearest failure, or the narrowest
 /// escape.
@@ -42,10 +45,8 @@ void describe_counterexample(const ContextSolver& solver, const Situation& situa
   const auto usual = options.guess.empty() && options.init.empty()
                          ? solver.usual_choice(situation.parameters)
                          : std::nullopt;
-  if (usual && ((*usual - situation.x).array().abs() <=
-                1e-6 * situation.x.array().abs() + 100 * situation.x_error.array())
-                   .all())
-    return;
+  const Vector near = kSameState * situation.x.cwiseAbs() + kErrorsApart * situation.x_error;
+  if (usual && ((*usual - situation.x).array().abs() <= near.array()).all()) return;
   for (Index j = 0; j < situation.x.size(); ++j)
     add_item(result.guess, solver.model.states[j], situation.x[j]);
 }
@@ -64,9 +65,7 @@ ClaimResult decide(const ContextSolver& solver, const Claim& claim,
   const auto rank = [&](const Finding& f) {
     return std::pair(severity(f.verdict), interest(claim, f));
   };
-  const auto telling =
-      std::max_element(findings.begin(), findings.end(),
-                       [&](const Finding& a, const Finding& b) { return rank(a) < rank(b); });
+  const auto telling = std::ranges::max_element(findings, {}, rank);
   const Situation& situation = situations[telling - findings.begin()];
 
   result.verdict = telling->verdict;
@@ -78,10 +77,7 @@ ClaimResult decide(const ContextSolver& solver, const Claim& claim,
   if (result.verdict != Verdict::Holds)
     describe_counterexample(solver, situation, whole.options, result);
   find_slip(solver, claim, failures, result);
-  if (situation.hopf && (solver.set.uses(claim.left, Op::Input, kDlambda) ||
-                         solver.set.uses(claim.right, Op::Input, kDlambda))) {
-    result.derivative = situation.derivative;
-  }
+  if (situation.hopf && uses_dlambda(solver.set, claim)) result.derivative = situation.derivative;
   if (claim.relation == Relation::Characteristic && situation.missing.empty() &&
       (whole.options.characteristic || result.verdict == Verdict::Fails)) {
     result.characteristic = expand_or_warn(characteristic_of(solver.model, situation), whole);

@@ -14,6 +14,10 @@ namespace hopfline::detail {
 namespace {
 
 constexpr double kRelativeTolerance = 1e-7;
+// Empirical.
+constexpr double kErrorsOffReal = 4;  // A larger imaginary part is not from rounding.
+constexpr double kToleranceRounding = 1e-9;
+constexpr double kFarBeyondRoots = 1e9;
 constexpr const char* kWithinError = "the difference is within the numerical error";
 
 Verdict from(bool holds) { return holds ? Verdict::Holds : Verdict::Fails; }
@@ -36,8 +40,8 @@ Finding judge_order(const Estimate& left, const Estimate& right, double sense) {
   if (!finding.note.empty()) return finding;
   const double excess = sense * (left.value - right.value).real();
   const double error = finding.comparison->error;
-  if (std::abs(left.value.imag()) > 4 * left.error ||
-      std::abs(right.value.imag()) > 4 * right.error) {
+  if (std::abs(left.value.imag()) > kErrorsOffReal * left.error ||
+      std::abs(right.value.imag()) > kErrorsOffReal * right.error) {
     finding.note = "a side is not real, so the two have no order";
   } else if (std::abs(excess) <= error && error > 0) {
     finding.note = kWithinError;
@@ -92,14 +96,12 @@ Finding judge_criticality(const Situation& situation, Criticality claimed) {
 Finding judge_existence(const ContextSolver& solver, const Claim& claim,
                         const Situation& situation) {
   const Axis axis = solver.axis_of(*claim.range, situation.parameters);
-  const TraceResult branch = solver.branch_through(situation, axis);
-  const auto is_hopf = [](const SpecialPoint& point) { return point.hopf.has_value(); };
-  const auto count =
-      static_cast<double>(std::count_if(branch.points.begin(), branch.points.end(), is_hopf));
+  TraceResult branch = solver.branch_through(situation, axis);
+  std::erase_if(branch.points, [](const SpecialPoint& point) { return !point.hopf; });
+  const auto count = static_cast<double>(branch.points.size());
   if (count == 0 && !branch.complete) return {.note = branch.warnings.back()};
   if (count == 0) return {Verdict::Fails, Comparison{}, "there is no Hopf point in the range"};
-  const double first = std::find_if(branch.points.begin(), branch.points.end(), is_hopf)
-                           ->parameters[claim.range->index];
+  const double first = branch.points.front().parameters[claim.range->index];
   return {Verdict::Holds, Comparison{count, 0},
           fmt::format("the first is at {} = {:.9g}", axis.name, first)};
 }
@@ -116,14 +118,12 @@ Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Si
   Finding worst{Verdict::Holds};
   double worst_share = -1;
   for (int k = 0; k <= kSamples; ++k) {
-    const double modulus =
-        k == 0 ? 1e9 * largest
-               : 3 * largest *
-                     std::pow(0.01 * matrix.rate() / largest, static_cast<double>(k) / kSamples);
-    const Complex lambda =
-        k == 0 ? modulus
-               : Complex(random.uniform(-0.5, 1) * std::min(modulus, 1 / matrix.memory()),
-                         modulus * random.uniform(0.5, 1));
+    const double fall = std::pow(0.01 * matrix.rate() / largest, static_cast<double>(k) / kSamples);
+    const double modulus = 3 * largest * fall;
+    Complex lambda = kFarBeyondRoots * largest;
+    if (k > 0)
+      lambda = Complex(random.uniform(-0.5, 1) * std::min(modulus, 1 / matrix.memory()),
+                       modulus * random.uniform(0.5, 1));
     situation.inputs[kLambda] = {lambda};
     const Complex determinant = matrix.factor(lambda, lu) ? std::exp(lu.log_determinant()) : kNaN;
     const Estimate stated = evaluate(solver.set, claim.right, situation);
@@ -131,8 +131,9 @@ Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Si
       factor = stated.value == 0.0 ? 1 : stated.value / determinant;
       continue;
     }
-    Finding finding = judge_equality(claim, {determinant, 1e-11 * std::abs(determinant)},
-                                     {stated.value / factor, stated.error / std::abs(factor)});
+    Finding finding =
+        judge_equality(claim, {determinant, kLinearAlgebraError * std::abs(determinant)},
+                       {stated.value / factor, stated.error / std::abs(factor)});
     if (finding.note.empty())
       finding.note = fmt::format("det Δ against the formula, scaled alike, at λ = {:.4g} + {:.4g}i",
                                  lambda.real(), lambda.imag());
@@ -161,7 +162,7 @@ Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate&
   const double difference = std::abs(c.left - c.right);
   const bool vanishes =
       to_zero && !claim.tolerance && difference <= c.error && c.error < kRelativeTolerance;
-  if (difference + c.error <= c.tolerance * (1 + 1e-9) || vanishes) {
+  if (difference + c.error <= c.tolerance * (1 + kToleranceRounding) || vanishes) {
     finding.verdict = Verdict::Holds;
   } else if (difference - c.error > c.tolerance) {
     finding.verdict = Verdict::Fails;

@@ -1,9 +1,8 @@
-#include "analysis/check/sampling.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <set>
 
+#include "analysis/check/situation.hpp"
 #include "analysis/delays.hpp"
 #include "numerics/random.hpp"
 
@@ -42,18 +41,15 @@ std::vector<std::vector<double>> points_in_box(const ContextSolver& solver) {
 std::vector<double> telling_values(const TraceResult& result, const Axis& axis) {
   std::vector<double> marks{axis.range.low, axis.range.high};
   for (const SpecialPoint& point : result.points) marks.push_back(point.parameters[axis.index]);
-  std::sort(marks.begin(), marks.end());
+  std::ranges::sort(marks);
   std::vector<double> values;
   for (std::size_t k = 1; k < marks.size(); ++k) values.push_back((marks[k - 1] + marks[k]) / 2);
   const auto& samples = result.branches.front().samples;
   const auto distance = [](const Sample& s) {
     return s.leading.empty() ? kInfinity : std::abs(s.leading.front().real());
   };
-  if (result.points.empty()) {
-    values.push_back(std::min_element(samples.begin(), samples.end(), [&](auto& a, auto& b) {
-                       return distance(a) < distance(b);
-                     })->parameters[0]);
-  }
+  if (result.points.empty())
+    values.push_back(std::ranges::min_element(samples, {}, distance)->parameters[0]);
   return values;
 }
 
@@ -98,10 +94,10 @@ FollowedLines follow_roots(const ContextSolver& solver, const std::vector<Situat
         lines.emplace_back(&side, &start);
     }
   }
-  return {.situations = solver.gather(
-              lines.size(),
-              [&](std::size_t k) { return along(solver, *lines[k].first, *lines[k].second); }),
-          .lines = static_cast<int>(lines.size())};
+  const auto follow = [&](std::size_t k) {
+    return along(solver, *lines[k].first, *lines[k].second);
+  };
+  return {solver.gather(lines.size(), follow), static_cast<int>(lines.size())};
 }
 
 }  // namespace hopfline::detail

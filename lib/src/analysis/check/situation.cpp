@@ -22,6 +22,8 @@ constexpr double kNormalFormError = 1e-12;  // and kSensitivity times that of th
 constexpr double kSensitivity = 100;
 constexpr double kDifferenceStep = 3e-4;
 constexpr double kDifferenceError = 1e-6;
+constexpr double kStepsOfError = 10;  // A state's error, in Newton steps.
+constexpr int kNewtonSteps = 5;
 // For continuing the model's equilibrium to other values. Steps are shares of the way.
 constexpr double kFirstShare = 0.02;
 constexpr double kLeastShare = 1e-9;
@@ -64,9 +66,8 @@ void settle(const Definition& model, const Vector& x, Situation& situation) {
   situation.x = x;
   // Along a continuum the step means nothing, and a state that is exactly zero is that by the
   // equations' form.
-  situation.x_error = (x.array() == 0)
-                          .select(0, kRoundingError * at.scale +
-                                         (10 * step).cwiseMin(kLargestStateError * at.scale));
+  const Vector error = (kStepsOfError * step).cwiseMin(kLargestStateError * at.scale);
+  situation.x_error = (x.array() == 0).select(0, kRoundingError * at.scale + error);
 }
 
 RootDerivative derivatives_at(const Definition& model, const Situation& hopf, Interval range) {
@@ -96,7 +97,7 @@ RootDerivative derivatives_at(const Definition& model, const Situation& hopf, In
   for (Index k = 0; k < weights.size(); ++k) {
     Equilibrium moved = at;
     moved.p[0] += basis.points()[k];
-    for (int iteration = 0; iteration < 5; ++iteration)
+    for (int iteration = 0; iteration < kNewtonSteps; ++iteration)
       moved.x += SteadySystem(field, moved.x, moved.p, at.scale).newton_step();
     result.by_differences +=
         weights[k] * (polished(characteristic_at(field, moved), root).value - root);
@@ -175,10 +176,9 @@ std::optional<Vector> ContextSolver::continued_to(const std::vector<double>& par
     // may become zero only at the end, and only if it was heading there.
     const bool vanished = found && zeros_in(*found) > zeros_in(x);
     const double allowed = vanished ? kLargestMissAtZero : kLargestMiss;
+    const Vector scale = state_scale(x, kLeastStateScale * size);
     if (!found || (vanished && next < 1) ||
-        (*found - predicted)
-                .cwiseQuotient(state_scale(x, kLeastStateScale * size))
-                .lpNorm<Eigen::Infinity>() > allowed) {
+        (*found - predicted).cwiseQuotient(scale).lpNorm<Eigen::Infinity>() > allowed) {
       step /= 3;
       continue;
     }
@@ -230,35 +230,33 @@ TraceResult ContextSolver::branch_through(const Situation& situation, const Axis
 Situation ContextSolver::at_hopf(const SpecialPoint& point, const Axis& axis) const {
   const Request moving = varying(axis, point.parameters);
   const Request off = moving.at(axis, point.parameters[axis.index] + point.error);
+  const Vector errors = as_vector(off.parameters()) - as_vector(point.parameters);
   Situation situation{.parameters = point.parameters,
                       .varied = axis.index,
-                      .parameter_errors = as_list(
-                          (as_vector(off.parameters()) - as_vector(point.parameters)).cwiseAbs()),
+                      .parameter_errors = as_list(errors.cwiseAbs()),
                       .hopf = point.hopf};
   settle(model, as_vector(point.state), situation);
   situation.derivative = derivatives_at(moving.model(), situation, axis.range);
 
   const HopfData& h = *point.hopf;
-  const double relative =
-      kNormalFormError + kSensitivity * point.error * std::abs(h.dlambda) / h.omega;
+  const double speed = std::abs(h.dlambda);
+  const double relative = kNormalFormError + kSensitivity * point.error * speed / h.omega;
   // The differences are the less accurate route; only a clear disagreement is held against dλ/dp.
   const double disagreement = std::abs(h.dlambda - situation.derivative.by_differences);
-  const double slope_error = disagreement <= kDifferenceError * std::abs(h.dlambda)
-                                 ? relative * std::abs(h.dlambda)
-                                 : disagreement;
+  const double slope_error =
+      disagreement <= kDifferenceError * speed ? relative * speed : disagreement;
   const double c1_error =
       relative * std::abs(h.c1) +
       (h.criticality == Criticality::Degenerate ? 2 * std::abs(h.c1.real()) : 0);
   const double mu2_error = (c1_error + std::abs(h.mu2) * slope_error) / std::abs(h.dlambda.real());
   situation.inputs = {
-      {{h.omega, kRoundingError * h.omega + point.error * std::abs(h.dlambda)},
+      {{h.omega, kRoundingError * h.omega + point.error * speed},
        {h.dlambda, slope_error},
        {h.c1, c1_error},
        {h.l1, c1_error / h.omega},
        {h.mu2, mu2_error},
        {h.beta2, 2 * c1_error},
-       {h.t2,
-        (c1_error + mu2_error * std::abs(h.dlambda) + std::abs(h.mu2) * slope_error) / h.omega}}};
+       {h.t2, (c1_error + mu2_error * speed + std::abs(h.mu2) * slope_error) / h.omega}}};
   return situation;
 }
 

@@ -1,15 +1,18 @@
-#include "analysis/check/slips.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "analysis/check/judge.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 /// A looser match than this could be chance.
 constexpr double kLoosestMatch = 2e-3;
+// Empirical, and relative: an imaginary part that is rounding, and values that clearly differ.
+constexpr double kNearlyReal = 1e-9;
+constexpr double kClearlyOther = 0.01;
 
 class Detective {
  public:
@@ -17,46 +20,41 @@ class Detective {
             std::span<const Situation* const> failures)
       : set_(solver.set), claim_(claim), failures_(failures) {}
 
-  std::optional<std::pair<Slip, std::string>> run() const {
+  /// The explanation is empty if no slip fits.
+  std::pair<Slip, std::string> run() const {
+    using enum Slip;
     const Complex first = side(claim_.left, *failures_[0]).value;
     const Complex second = side(claim_.right, *failures_[0]).value;
-    if (first.imag() == 0 && std::abs(first) == 1 && second == -first)
-      return {};  // Two signs can only be opposite.
+    // Two signs can only be opposite.
+    if (first.imag() == 0 && std::abs(first) == 1 && second == -first) return {};
 
-    if (set_.uses(claim_.left, Op::Input, kDlambda) ||
-        set_.uses(claim_.right, Op::Input, kDlambda)) {
-      if (with_derivative([](const RootDerivative& d) { return d.frozen_coefficients; })) {
-        return {{Slip::FrozenCoefficients,
-                 "this is the derivative with the coefficients held fixed, but they move with the "
-                 "parameter"}};
-      }
-      if (with_derivative([](const RootDerivative& d) { return d.frozen_equilibrium; })) {
-        return {{Slip::FrozenEquilibrium,
-                 "this is the derivative with the equilibrium held fixed, but it moves with the "
-                 "parameter"}};
-      }
+    if (uses_dlambda(set_, claim_)) {
+      const std::string held = "this is the derivative with the ";
+      if (with_derivative([](const RootDerivative& d) { return d.frozen_coefficients; }))
+        return {FrozenCoefficients,
+                held + "coefficients held fixed, but they move with the parameter"};
+      if (with_derivative([](const RootDerivative& d) { return d.frozen_equilibrium; }))
+        return {FrozenEquilibrium,
+                held + "equilibrium held fixed, but it moves with the parameter"};
       if (with_derivative([](const RootDerivative& d) { return 1.0 / d.total; }))
-        return {{Slip::Reciprocal, "dp/dλ stands for dλ/dp, or the reverse"}};
+        return {Reciprocal, "dp/dλ stands for dλ/dp, or the reverse"};
     }
-    if (matches([](Complex z) { return -z; }))
-      return {{Slip::OppositeSign, "the sign is the opposite"}};
+    if (matches([](Complex z) { return -z; })) return {OppositeSign, "the sign is the opposite"};
     if (matches([](Complex z) { return std::conj(z); }))
-      return {{Slip::Conjugate, "one side is the conjugate of the other"}};
+      return {Conjugate, "one side is the conjugate of the other"};
     if (matches([](Complex z) { return 1.0 / z; }))
-      return {{Slip::Reciprocal, "one side is the reciprocal of the other"}};
+      return {Reciprocal, "one side is the reciprocal of the other"};
     if (is_critical_delay() && matches_up_to_turns(1))
-      return {{Slip::WholeTurns, "the delay is off by a multiple of 2π/ω"}};
-    if (is_critical_delay() && matches_up_to_turns(-1)) {
-      return {{Slip::OtherArccosBranch,
-               "ωτ lies on the other branch of arccos: it is 2πk minus this angle"}};
-    }
-    if (const auto factor = constant_factor(second / first)) {
-      const std::string text =
-          factor->imag() == 0 ? fmt::format("{:.7g}", factor->real())
-                              : fmt::format("({:.7g}{:+.7g}i)", factor->real(), factor->imag());
-      return {{Slip::ConstantFactor, fmt::format("the right side is {} times the left", text)}};
-    }
-    return {};
+      return {WholeTurns, "the delay is off by a multiple of 2π/ω"};
+    if (is_critical_delay() && matches_up_to_turns(-1))
+      return {OtherArccosBranch,
+              "ωτ lies on the other branch of arccos: it is 2πk minus this angle"};
+    const auto factor = constant_factor(second / first);
+    if (!factor) return {};
+    const std::string text = factor->imag() == 0
+                                 ? fmt::format("{:.7g}", factor->real())
+                                 : fmt::format("({:.7g}{:+.7g}i)", factor->real(), factor->imag());
+    return {ConstantFactor, fmt::format("the right side is {} times the left", text)};
   }
 
  private:
@@ -72,13 +70,10 @@ class Detective {
 
   /// Whether right = slipped(left) at every failure. A printed number sets the tolerance, so it is
   /// the other side that is changed; `undone` is the inverse.
-  template <typename Slipped, typename Undone>
-  bool matches(Slipped slipped, Undone undone) const {
-    const Graph& graph = set_.graph;
-    const bool swap = !graph.contains(claim_.left, Op::Parameter) &&
-                      !graph.contains(claim_.left, Op::State) &&
-                      !graph.contains(claim_.left, Op::Input);
-    return std::all_of(failures_.begin(), failures_.end(), [&](const Situation* situation) {
+  bool matches(auto slipped, auto undone) const {
+    const auto in_left = [&](Op leaf) { return set_.graph.contains(claim_.left, leaf); };
+    const bool swap = !in_left(Op::Parameter) && !in_left(Op::State) && !in_left(Op::Input);
+    return std::ranges::all_of(failures_, [&](const Situation* situation) {
       const Estimate computed = side(swap ? claim_.right : claim_.left, *situation);
       const Complex value = swap ? undone(computed.value) : slipped(computed.value);
       return agree({value, computed.error * std::abs(value / computed.value)},
@@ -87,17 +82,13 @@ class Detective {
   }
 
   /// For a slip that is its own inverse.
-  template <typename Slipped>
-  bool matches(Slipped slipped) const {
-    return matches(slipped, slipped);
-  }
+  bool matches(auto slipped) const { return matches(slipped, slipped); }
 
-  template <typename Pick>
-  bool with_derivative(Pick pick) const {
-    return std::all_of(failures_.begin(), failures_.end(), [&](const Situation* situation) {
+  bool with_derivative(auto pick) const {
+    return std::ranges::all_of(failures_, [&](const Situation* situation) {
       Situation altered = *situation;
       const Complex value = pick(situation->derivative);
-      altered.inputs[kDlambda] = {value, 1e-11 * std::abs(value)};
+      altered.inputs[kDlambda] = {value, kLinearAlgebraError * std::abs(value)};
       return agree(side(claim_.left, altered), side(claim_.right, altered));
     });
   }
@@ -107,7 +98,7 @@ class Detective {
     const auto plain = [&](NodeId id) {
       const std::vector<NodeId> nodes = set_.graph.reachable({&id, 1});
       return set_.uses(id, Op::Parameter, failures_[0]->varied) &&
-             std::all_of(nodes.begin(), nodes.end(), [&](NodeId n) {
+             std::ranges::all_of(nodes, [&](NodeId n) {
                return set_.graph[n].op == Op::Parameter || set_.graph[n].op == Op::Add;
              });
     };
@@ -116,7 +107,7 @@ class Detective {
   }
 
   bool matches_up_to_turns(double sign) const {
-    return std::all_of(failures_.begin(), failures_.end(), [&](const Situation* situation) {
+    return std::ranges::all_of(failures_, [&](const Situation* situation) {
       const double turn = 2 * kPi / situation->hopf->omega;
       Estimate left = side(claim_.left, *situation);
       Estimate right = side(claim_.right, *situation);
@@ -131,7 +122,7 @@ class Detective {
   /// Any factor counts if it serves for several different values; at a single one, only a simple
   /// factor.
   std::optional<Complex> constant_factor(Complex ratio) const {
-    if (std::abs(ratio.imag()) < 1e-9 * std::abs(ratio)) ratio.imag(0);
+    if (std::abs(ratio.imag()) < kNearlyReal * std::abs(ratio)) ratio.imag(0);
     const auto fits = [&](Complex factor) {
       return matches([=](Complex z) { return z * factor; }, [=](Complex z) { return z / factor; });
     };
@@ -142,9 +133,9 @@ class Detective {
     }
     const Complex first = side(claim_.left, *failures_[0]).value;
     const auto differs = [&](const Situation* s) {
-      return std::abs(side(claim_.left, *s).value - first) > 0.01 * std::abs(first);
+      return std::abs(side(claim_.left, *s).value - first) > kClearlyOther * std::abs(first);
     };
-    if (std::any_of(failures_.begin(), failures_.end(), differs) && fits(ratio)) return ratio;
+    if (std::ranges::any_of(failures_, differs) && fits(ratio)) return ratio;
     return {};
   }
 
@@ -158,10 +149,9 @@ class Detective {
 void find_slip(const ContextSolver& solver, const Claim& claim,
                std::span<const Situation* const> failures, ClaimResult& result) {
   if (claim.relation != Relation::Equal || failures.empty()) return;
-  if (auto found = Detective(solver, claim, failures).run()) {
-    result.cause = found->first;
-    result.explanation = std::move(found->second);
-  }
+  auto [cause, explanation] = Detective(solver, claim, failures).run();
+  if (!explanation.empty()) result.cause = cause;
+  result.explanation = std::move(explanation);
 }
 
 }  // namespace hopfline::detail

@@ -8,8 +8,8 @@
 #include "analysis/delays.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/attractor.hpp"
-#include "hopfline/error.hpp"
 #include "numerics/random.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -40,9 +40,8 @@ History carried_history(const CellRecord& before, const Flow& flow, const Defini
   for (int j = 0; j < flow.states(); ++j) {
     const double last = std::abs(past.at(0, j));
     const bool rests = before.cell.regime == Regime::Equilibrium;
-    const double size = model.positive[j] && !rests
-                            ? std::max(last, kLeastPopulation * flow.size[j])
-                            : flow.size[j];
+    double size = flow.size[j];
+    if (model.positive[j] && !rests) size = std::max(last, kLeastPopulation * size);
     for (std::size_t k = 0; k < past.pieces(); ++k) past.piece(k)[j][0] += shares[j] * size;
   }
   return History::after(std::move(past));
@@ -62,18 +61,14 @@ SweepRequest plan_sweep(SweepResult& plan) {
   std::vector<Axis> axes;
   for (Grid& grid : options.vary) {
     axes.push_back(common.axis(grid, plan));
-    if (grid.count < 2) {
-      throw InputError(fmt::format("vary: {} has {} values, but needs at least 2",
-                                   quote(grid.parameter), grid.count));
-    }
+    if (grid.count < 2)
+      reject("vary: {} has {} values, but needs at least 2", quote(grid.parameter), grid.count);
     cells *= grid.count;
   }
   if (axes.size() == 2 && axes[0].index == axes[1].index)
     throw InputError("vary: the two parameters must differ");
-  if (cells > kMostCells) {
-    throw InputError(
-        fmt::format("vary: {:.0f} cells are more than the limit of {:.0f}", cells, kMostCells));
-  }
+  if (cells > kMostCells)
+    reject("vary: {:.0f} cells are more than the limit of {:.0f}", cells, kMostCells);
   check_delays(common, axes);
   const Field autonomous(common.model(), plan.parameters);
 

@@ -37,27 +37,21 @@ std::string fingerprint(const Model& model, const SweepOptions& options) {
   return hash_of(all);
 }
 
-/// Takes numbers off the front of a line.
-class Fields {
- public:
-  explicit Fields(std::string_view line) : rest(line) {}
+/// Takes a number, and the blank after it, off the front of a line.
+template <typename Number>
+Number take(std::string_view& rest) {
+  Number value{};
+  const char* end = std::from_chars(rest.data(), rest.data() + rest.size(), value).ptr;
+  rest.remove_prefix(std::min<std::size_t>(rest.size(), end - rest.data() + 1));
+  return value;
+}
 
-  template <typename Number>
-  Number take() {
-    Number value{};
-    const char* end = std::from_chars(rest.data(), rest.data() + rest.size(), value).ptr;
-    rest.remove_prefix(std::min<std::size_t>(rest.size(), end - rest.data() + 1));
-    return value;
-  }
-
-  std::vector<double> take_list() {
-    std::vector<double> list(std::min(take<std::size_t>(), rest.size()));
-    for (double& value : list) value = take<double>();
-    return list;
-  }
-
-  std::string_view rest;
-};
+std::vector<double> take_list(std::string_view& rest) {
+  const auto count = take<std::size_t>(rest);
+  std::vector<double> list(std::min(count, rest.size()));
+  for (double& value : list) value = take<double>(rest);
+  return list;
+}
 
 }  // namespace
 
@@ -80,18 +74,18 @@ std::vector<CellRecord> decode(std::string_view lines) {
     lines.remove_prefix(std::min(lines.size(), line.size() + 1));
     if (line.size() <= kHashDigits || !line.starts_with(hash_of(line.substr(kHashDigits + 1))))
       continue;
-    Fields fields(line.substr(kHashDigits + 1));
+    std::string_view rest = line.substr(kHashDigits + 1);
     CellRecord& record = records.emplace_back();
-    record.index = fields.take<std::size_t>();
+    record.index = take<std::size_t>(rest);
     record.cell = {.computed = true,
-                   .regime = static_cast<Regime>(fields.take<unsigned char>()),
-                   .peaks = fields.take<int>(),
-                   .period = fields.take<double>(),
-                   .lyapunov = fields.take<double>(),
-                   .lyapunov_error = fields.take<double>(),
-                   .maxima = fields.take_list()};
-    record.carried = fields.take_list();
-    record.cell.note = fields.rest;
+                   .regime = static_cast<Regime>(take<unsigned char>(rest)),
+                   .peaks = take<int>(rest),
+                   .period = take<double>(rest),
+                   .lyapunov = take<double>(rest),
+                   .lyapunov_error = take<double>(rest),
+                   .maxima = take_list(rest)};
+    record.carried = take_list(rest);
+    record.cell.note = rest;
     if (!is_known(record.cell.regime)) records.pop_back();  // It is then computed again.
   }
   return records;

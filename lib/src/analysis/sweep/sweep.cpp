@@ -10,8 +10,8 @@
 
 #include "analysis/notes.hpp"
 #include "analysis/sweep/cell.hpp"
-#include "hopfline/error.hpp"
 #include "numerics/parallel.hpp"
+#include "text/diagnostics.hpp"
 
 namespace hopfline {
 namespace {
@@ -54,8 +54,8 @@ class Sweeper {
       if (observer_.cancelled && observer_.cancelled()) cancelled_ = true;
     };
     waiting();
-    run_parallel(
-        chains.size(), threads, [&](std::size_t k) { run_chain(chains[k]); }, waiting);
+    const auto work = [&](std::size_t k) { run_chain(chains[k]); };
+    run_parallel(chains.size(), threads, work, waiting);
     take_from_all(lines_);
     publish();
   }
@@ -70,8 +70,7 @@ class Sweeper {
   }
 
   std::size_t finished() const {
-    return std::count_if(records_.begin(), records_.end(),
-                         [](const CellRecord& r) { return r.cell.computed; });
+    return std::ranges::count_if(records_, [](const CellRecord& r) { return r.cell.computed; });
   }
 
   std::size_t cell_at(std::size_t chain, std::size_t place) const {

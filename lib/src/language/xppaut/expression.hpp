@@ -4,37 +4,99 @@
 
 namespace hopfline::detail {
 
-/// Reads expressions as XPPAUT does. Every level groups to the left, and a comparison binds as
-/// tightly as a power:
-///   sum     = product {("+" | "-" | "|") product}
-///   product = signed {("*" | "/" | "&") signed}
-///   signed  = ("+" | "-" | "not") signed | tight
-///   tight   = atom {("^" | "<" | ">" | "<=" | ">=" | "==" | "!=") ["+" | "-"] atom}
-/// Logical operators and `if` become calls.
+/// Reads expressions as XPPAUT does. Powers group to the left, and a comparison binds as tightly:
+///   power = atom {("^" | "<" | ">" | "<=" | ">=" | "==" | "!=") ["+" | "-"] atom}
+/// Comparisons, logical operators and `if` become calls.
 class XppautFormulaParser : public FormulaParser {
  public:
   XppautFormulaParser(const Source& text, Diagnostics& notes)
       : FormulaParser(text, Language::Xppaut, notes) {}
 
  protected:
+  /// Takes a sign, if there is one. True if it is a minus.
+  bool accept_sign() { return peek().is("+", "-") && take().is("-"); }
+
   /// The first arguments of the calls of `delay` and `del_shft`.
   std::vector<Token> delayed_names;
 
  private:
-  void sum() override;
-  void named(const Token& word) override;
+  const Token* power() override {
+    atom();
+    const Token* comparison = nullptr;
+    for (bool raised = false; peek().is("^", "<", ">", "<=", ">=", "==", "!=");) {
+      const Token& sign = take();
+      warn_if_bare(comparison);
+      if (raised && sign.is("^"))
+        warn(sign, "as in XPPAUT, a^b^c is (a^b)^c; add brackets to say what is meant");
+      const bool negative = accept_sign();
+      atom();
+      if (negative) emit(sign, Op::Negate);
+      raised = sign.is("^");
+      if (raised) {
+        emit(sign, Op::Power);
+      } else {
+        emit_call(sign, 2);
+      }
+      comparison = raised ? nullptr : &sign;
+    }
+    return comparison;
+  }
 
-  // Each returns the comparison that it consists of, if that stands without brackets.
-  const Token* product();
-  const Token* signed_operand();
-  const Token* tight();
+  void named(const Token& word) override {
+    if (word.is_word("int") && peek().is("{", "["))
+      fail(word, "Volterra integrals (int) are not supported");
+    if (word.is_word("i") && accept("'"))
+      return output.push_back({Term::Kind::Name, word.spelt(kSumIndex)});
+    if (peek().is("'") && peek(1).is("=")) fail(word, kUnfinished);
+    if (peek().is("'"))
+      fail(word, "a derivative on the right-hand side: XPPAUT has none, and no neutral equations");
+    if (peek().is("(")) {
+      if (word.is_word("delay") || word.is_word("del_shft")) delayed_names.push_back(peek(1));
+      if (word.is_word("if")) return conditional(word);
+      if (word.is_word("sum")) return summation(word);
+      if (word.is_word("shift") || word.is_word("del_shft")) return shift(word);
+    }
+    FormulaParser::named(word);
+  }
 
-  void combine(const Token& sign, const Token* left, const Token* right);
-  void emit_call(const Token& word, std::string_view function, int arguments);
-  void bracketed_after(std::string_view word);
-  void conditional(const Token& word);
-  void summation(const Token& word);
-  void shift(const Token& word);
+  void bracketed_after(std::string_view word) {
+    if (!peek().is_word(word) || !peek(1).is("(")) expected(fmt::format("{}(...)", word));
+    take();
+    atom();
+  }
+
+  void conditional(const Token& word) {
+    atom();
+    bracketed_after("then");
+    bracketed_after("else");
+    emit_call(word.spelt("if"), 3);
+  }
+
+  void summation(const Token& word) {
+    const Token& open = take();
+    sum();
+    expect(",");
+    sum();
+    close(open);
+    const std::size_t place = output.size();
+    output.push_back({.kind = Term::Kind::Call, .token = word, .form = Term::Form::Sum});
+    bracketed_after("of");
+    output[place].arguments = static_cast<int>(output.size() - place - 1);
+  }
+
+  void shift(const Token& word) {
+    const Token& open = take();
+    const Token variable = name();
+    expect(",");
+    sum();
+    output.push_back({.kind = Term::Kind::Call, .token = variable, .form = Term::Form::Shift});
+    if (word.is_word("del_shft")) {
+      expect(",");
+      sum();
+      emit_call(word.spelt("delay"), 2);
+    }
+    close(open);
+  }
 };
 
 }  // namespace hopfline::detail

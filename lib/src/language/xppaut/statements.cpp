@@ -1,16 +1,9 @@
-#include "language/xppaut/statements.hpp"
-
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <array>
 #include <map>
 
-#include "language/xppaut/arrays.hpp"
+#include "language/parser.hpp"
 #include "language/xppaut/expression.hpp"
-#include "language/xppaut/lines.hpp"
+#include "language/xppaut/tokens.hpp"
 #include "text/characters.hpp"
-#include "text/spelling.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -18,22 +11,19 @@ namespace {
 using Kind = Statement::Kind;
 
 /// XPPAUT knows a directive by its first letters.
-struct Refused {
-  std::string_view start;
-  std::string_view what;
-};
-constexpr std::array<Refused, 12> kRefused{{{"gl", "events (global)"},
-                                            {"gr", "groups (group)"},
-                                            {"wi", "noise terms (wiener)"},
-                                            {"wein", "noise terms (wiener)"},
-                                            {"mark", "Markov variables (markov)"},
-                                            {"tab", "lookup tables (table)"},
-                                            {"vec", "vectors (vector)"},
-                                            {"vol", "Volterra equations (volterra)"},
-                                            {"sol", "algebraic equations (solve)"},
-                                            {"spec", "network sums (special)"},
-                                            {"exp", "external libraries (export)"},
-                                            {"opt", "option files (options)"}}};
+constexpr std::pair<std::string_view, std::string_view> kRefused[]{
+    {"gl", "events (global)"},
+    {"gr", "groups (group)"},
+    {"wi", "noise terms (wiener)"},
+    {"wein", "noise terms (wiener)"},
+    {"mark", "Markov variables (markov)"},
+    {"tab", "lookup tables (table)"},
+    {"vec", "vectors (vector)"},
+    {"vol", "Volterra equations (volterra)"},
+    {"sol", "algebraic equations (solve)"},
+    {"spec", "network sums (special)"},
+    {"exp", "external libraries (export)"},
+    {"opt", "option files (options)"}};
 
 std::string folded(std::string_view name) { return plain_spelling(name, Case::Ignored); }
 
@@ -46,7 +36,7 @@ class Parser : XppautFormulaParser {
   using XppautFormulaParser::XppautFormulaParser;
 
   std::vector<Statement> statements() {
-    start(expand_arrays(source, xppaut_tokens(source, diagnostics), *made_names_, diagnostics));
+    start(xppaut_tokens(source, *made_names_, diagnostics));
     each_statement([&] {
       statement();
       accept(";");
@@ -55,10 +45,9 @@ class Parser : XppautFormulaParser {
     statements_.insert(statements_.end(), array_starts_.begin(), array_starts_.end());
     for (Statement& item : statements_) item.made_names = made_names_;
     if (!delayed_names.empty() && !keeps_past_) {
-      diagnostics.warn(
-          delayed_names.front().offset,
-          "without @ delay=..., XPPAUT takes the present value for a delayed one; here "
-          "it is delayed");
+      warn(delayed_names.front(),
+           "without @ delay=..., XPPAUT takes the present value for a delayed one; here it is "
+           "delayed");
     }
     check_uses();
     return std::move(statements_);
@@ -66,7 +55,7 @@ class Parser : XppautFormulaParser {
 
  private:
   [[noreturn]] void refuse(const Token& place, std::string_view what) const {
-    source.fail(place.offset, fmt::format("{} are not supported", what));
+    fail(place, "{} are not supported", what);
   }
 
   void skip_line() {
@@ -84,18 +73,21 @@ class Parser : XppautFormulaParser {
     if (accept("!")) return define(Kind::Derived, name());
     if (peek().is("#include")) refuse(peek(), "included files (#include)");
     if (peek().text == "0" && peek(1).is("=")) refuse(peek(), "algebraic equations (0=)");
-    if (peek().is("{")) return skip_transitions();
+    if (peek().is("{")) {  // A row that follows `markov`, which has been refused already.
+      if (!diagnostics.doubts("markov")) expected("a statement");
+      return skip_line();
+    }
     if (peek().kind == Token::Kind::Symbol) {
-      source.fail(peek().offset,
-                  fmt::format("a statement cannot start with {}; to continue a line, end the one "
-                              "before with a backslash",
-                              quote(peek().text)));
+      fail(peek(),
+           "a statement cannot start with {}; to continue a line, end the one before with a "
+           "backslash",
+           quote(peek()));
     }
     const Token first = name();
     if (accept("'")) return equation(first);
     if (peek().is("=")) return define(Kind::Let, first);
     if (first.text.size() > 1 && folded(first.text).starts_with('d') && peek().is("/") &&
-        is_word(peek(1), "dt")) {
+        peek(1).is_word("dt")) {
       skip(2);
       const std::size_t d = first_character(first.text).bytes;
       return equation({first.kind, first.text.substr(d), first.offset + d});
@@ -104,35 +96,23 @@ class Parser : XppautFormulaParser {
     directive(first);
   }
 
-  /// The rows that follow `markov`, which has been refused already.
-  void skip_transitions() {
-    if (!diagnostics.doubts("markov")) expected("a statement");
-    skip_line();
-  }
-
   void equation(const Token& state) {
-    if (peek().is("'"))
-      source.fail(peek().offset, "write a second derivative as two equations: x'=v and v'=...");
-    if (peek().is("(") && is_word(peek(1), "t") && peek(2).is(")")) skip(3);
+    if (peek().is("'")) fail(peek(), "write a second derivative as two equations: x'=v and v'=...");
+    if (peek().is("(") && peek(1).is_word("t") && peek(2).is(")")) skip(3);
     define(Kind::Equation, state);
   }
 
   void bracketed(const Token& first) {
     take();
-    if (is_word(peek(), "t") && peek(1).is("+")) refuse(first, "maps (difference equations)");
+    if (peek().is_word("t") && peek(1).is("+")) refuse(first, "maps (difference equations)");
     if (peek().text == "0" && peek(1).is(")")) return history(first);
-    std::vector<Token> arguments;
-    do {
-      arguments.push_back(name());
-    } while (accept(","));
-    expect(")");
-    define(Kind::Function, first, std::move(arguments));
+    define(Kind::Function, first, argument_names());
   }
 
   /// The rest of `x(0)=formula`.
   void history(const Token& state) {
     skip(2);
-    const Token& leading = peek(peek(1).is("-") || peek(1).is("+") ? 2 : 1);
+    const Token& leading = peek(peek(1).is("-", "+") ? 2 : 1);
     const double leading_number = peek(1).is("-") ? -leading.value : leading.value;
     define(Kind::Init, state);
     statements_.back().leading_number = leading_number;
@@ -145,10 +125,10 @@ class Parser : XppautFormulaParser {
     expect("=");
     Formula value = formula();
     for (Term& term : value) {
-      if (term.kind != Term::Kind::Name || !is_word(term.token, "t")) continue;
-      diagnostics.warn(state.offset,
-                       "as in XPPAUT, this sets the value at t = 0 and no history; for a history, "
-                       "write x[j](0)=... inside a % block");
+      if (term.kind != Term::Kind::Name || !term.token.is_word("t")) continue;
+      warn(state,
+           "as in XPPAUT, this sets the value at t = 0 and no history; for a history, write "
+           "x[j](0)=... inside a % block");
       term = constant(term.token, 0).front();
     }
     array_starts_.push_back({Kind::Start, state, {}, std::move(value)});
@@ -156,7 +136,7 @@ class Parser : XppautFormulaParser {
 
   void directive(const Token& keyword) {
     const std::string word = folded(keyword.text);
-    const bool assigns = peek().kind == Token::Kind::Name && peek(1).is("=");
+    const bool assigns = peek().is_name() && peek(1).is("=");
     const auto abbreviates = [&](std::string_view full) {
       return full.starts_with(word) || (assigns && word.front() == full.front());
     };
@@ -166,19 +146,18 @@ class Parser : XppautFormulaParser {
     if (word.starts_with("au")) return auxiliary();
     if (word == "set" || word == "only") return skip_line();  // Neither changes the model.
     if (word == "b" || word == "bdry" || word == "bndry" || word.starts_with("bound")) {
-      diagnostics.warn(keyword.offset, "boundary conditions (bdry) play no part in any command");
+      warn(keyword, "boundary conditions (bdry) play no part in any command");
       return skip_line();
     }
     for (const auto& [start, what] : kRefused) {
       if (word.starts_with(start) || start.starts_with(word)) refuse(keyword, what);
     }
-    source.fail(keyword.offset,
-                fmt::format("unknown statement {}; a comment starts with #", quote(keyword.text)));
+    fail(keyword, "unknown statement {}; a comment starts with #", quote(keyword));
   }
 
   /// Its name may be anything, such as P.E. It heads a column, so other signs become underscores.
   void auxiliary() {
-    Token label = peek().kind == Token::Kind::Number ? take() : name();
+    Token label = peek().is_number() ? take() : name();
     std::string& text = made_names_->emplace_back(label.text);
     while (!peek().is("=") && !peek().ends_statement()) {
       const Token part = take();
@@ -189,20 +168,18 @@ class Parser : XppautFormulaParser {
   }
 
   bool at_end_of_item() const {
-    return peek().ends_statement() || peek().is(",") || peek().is(";") ||
-           peek().kind == Token::Kind::Name;
+    return peek().ends_statement() || peek().is(",", ";") || peek().is_name();
   }
 
   /// XPPAUT would take the number that a formula starts with, and drop the rest.
   double signed_number(std::string_view advice) {
-    const bool negative = accept("-");
-    if (!negative) accept("+");
+    const bool negative = accept_sign();
     if (peek().kind == Token::Kind::Invalid) expected("a number");
     const Token number = peek();
-    if (number.kind == Token::Kind::Number) take();
-    const bool glued = peek().kind == Token::Kind::Name && number.adjoins(peek());
-    if (number.kind != Token::Kind::Number || glued || !at_end_of_item())
-      source.fail(peek().offset, fmt::format("XPPAUT takes only a plain number here{}", advice));
+    if (number.is_number()) take();
+    const bool glued = peek().is_name() && number.adjoins(peek());
+    if (!number.is_number() || glued || !at_end_of_item())
+      fail(peek(), "XPPAUT takes only a plain number here{}", advice);
     return negative ? -number.value : number.value;
   }
 
@@ -216,7 +193,7 @@ class Parser : XppautFormulaParser {
       if (accept("=")) {
         value = signed_number(advice);
       } else if (at_end_of_item()) {
-        diagnostics.warn(item.offset, fmt::format("{} has no value, so it is 0", quote(item.text)));
+        warn(item, "{} has no value, so it is 0", quote(item));
       } else {
         expected("'='");
       }
@@ -230,16 +207,15 @@ class Parser : XppautFormulaParser {
   void options() {
     while (!peek().ends_statement()) {
       const Token option = take();
-      if (option.kind != Token::Kind::Name || !accept("=")) continue;
+      if (!option.is_name() || !accept("=")) continue;
       const std::string word = folded(option.text);
       if (word.starts_with("meth") && folded(peek().text).starts_with('d'))
         refuse(option, "maps (meth=discrete)");
       if (word == "delay") keeps_past_ = peek().value > 0;
-      if (word == "fold")
-        diagnostics.warn(option.offset, "fold has no effect: no state is taken modulo a period");
+      if (word == "fold") warn(option, "fold has no effect: no state is taken modulo a period");
       for (const std::string_view known : {"total", "dt", "nout", "njmp", "t0"}) {
         if (word != known) continue;
-        const Token plain{option.kind, known == "njmp" ? "nout" : known, option.offset};
+        const Token plain = option.spelt(known == "njmp" ? "nout" : known);
         statements_.push_back({Kind::Option, plain, {}, constant(option, signed_number(""))});
         accept_comma();
       }
@@ -250,7 +226,7 @@ class Parser : XppautFormulaParser {
   void check_uses() {
     std::map<std::string, const Statement*> defined;
     for (const Statement& item : statements_) {
-      const bool of_time = item.arguments.size() == 1 && is_word(item.arguments[0], "t");
+      const bool of_time = item.arguments.size() == 1 && item.arguments[0].is_word("t");
       if (item.kind == Kind::Let || of_time) defined.try_emplace(folded(item.name.text), &item);
     }
     if (defined.empty()) return;
@@ -260,8 +236,7 @@ class Parser : XppautFormulaParser {
     };
     for (const Token& use : delayed_names) {
       if (definition_of(use) != nullptr)
-        diagnostics.warn(use.offset,
-                         "XPPAUT cannot delay a fixed variable; here its formula is delayed");
+        warn(use, "XPPAUT cannot delay a fixed variable; here its formula is delayed");
     }
     for (const Statement& item : statements_) {
       if (item.kind == Kind::Function) continue;  // Its arguments may hide any name.
@@ -277,10 +252,10 @@ class Parser : XppautFormulaParser {
       diagnostics.doubt(use.text);
       diagnostics.attempt([&] { refuse(used->name, "Volterra equations (name(t)=...)"); });
     } else if (user.kind == Kind::Let && used > &user) {
-      diagnostics.warn(use.offset,
-                       fmt::format("{} is used before its definition; XPPAUT would take "
-                                   "its value from the step before, which is not done here",
-                                   quote(use.text)));
+      warn(use,
+           "{} is used before its definition; XPPAUT would take its value from the step before, "
+           "which is not done here",
+           quote(use));
     }
   }
 
@@ -291,24 +266,6 @@ class Parser : XppautFormulaParser {
 };
 
 }  // namespace
-
-bool looks_like_xppaut(std::string_view text) {
-  constexpr std::string_view kBlanks = " \t";
-  while (true) {
-    text.remove_prefix(std::min(text.size(), text.find_first_not_of(" \t\r\n")));
-    if (text.empty()) return false;
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-    text.remove_prefix(line.size());
-    const std::string_view word = line.substr(0, line.find_first_of(kBlanks));
-    const Token first{Token::Kind::Name, word};
-    const std::size_t second = line.find_first_not_of(kBlanks, word.size());
-    const bool alone = second == std::string_view::npos;
-    if (word.starts_with('@') || (alone && is_word(first, "done"))) return true;
-    if (!alone && is_letter(first_character(line.substr(second)).code) &&
-        (is_word(first, "par") || is_word(first, "p") || is_word(first, "aux")))
-      return true;
-  }
-}
 
 std::vector<Statement> parse_xppaut(const Source& source, Diagnostics& diagnostics) {
   return Parser(source, diagnostics).statements();

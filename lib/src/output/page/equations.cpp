@@ -5,7 +5,6 @@
 #include <map>
 #include <set>
 
-#include "language/first_order.hpp"
 #include "language/parser.hpp"
 #include "model/definition.hpp"
 #include "output/page/mathml.hpp"
