@@ -97,6 +97,8 @@ TEST(Equations, WhatCannotBeSolvedIsRefusedWithItsCause) {
   for (const auto& [text, cause] :
        Texts{{"x'^2 = 1 - x", "not linear in the highest derivative of 'x'"},
              {"x'' + sign(x'') = x", "not linear"},
+             {"x'' = -x\ninit = 0, x' = 2", "does not end in a comma"},
+             {"x' = -x\na = 1) + x'", "closes no bracket"},
              {"1/x' = x", "not linear"},
              {"x' = x(t - x')", "not linear"},
              {"0*x' = 1 - x", "is zero; algebraic"},

@@ -129,6 +129,10 @@ class Reduction : Reporter {
   using Reporter::Reporter;
 
   std::vector<Statement> run(std::vector<Statement> statements) {
+    // One whose derivative stands past its end, as in "a = 0, x' = 2", has been refused already.
+    std::erase_if(statements, [](const Statement& statement) {
+      return statement.kind == Statement::Kind::Equation && derivatives_in(statement).empty();
+    });
     std::vector<Statement*> equations;
     for (Statement& statement : statements) {
       if (statement.kind != Statement::Kind::Equation) continue;
