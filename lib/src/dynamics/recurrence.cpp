@@ -15,7 +15,7 @@ constexpr std::size_t kFewestToFill = 400;
 constexpr double kLargestEndGap = 3e-3;    // of the length that is filled
 constexpr double kHalvesAgree = 0.1;       // likewise
 constexpr double kLeastSwing = 0.01;       // of the leading state's
-constexpr double kCloserBy = 3;            // than any shorter recurrence
+constexpr double kMuchCloser = 3;          // than any shorter recurrence
 constexpr double kFine = 8, kCoarse = 40;  // typical gaps: the scales at which length is measured
 constexpr double kMostGain = 1.3;          // in length, from one to the other
 
@@ -79,7 +79,7 @@ std::vector<Recurrence> recurrences(std::span<const SectionPoint> points,
     const double gap = gap_until(count, bar);
     if (!(gap < bar)) continue;
     found.push_back({length, gap, gap < kClosingGap * gap_until(length + window, kInfinity)});
-    bar = gap / kCloserBy;
+    bar = gap / kMuchCloser;
   }
   return found;
 }
