@@ -77,8 +77,7 @@ TEST(Axes, HaveRoundTicksWithRoomInAnyUnits) {
   for (int trial = 0; trial < 2000; ++trial) {
     const double low = uniform(engine, -1, 1) * std::pow(10, uniform(engine, -30, 30));
     const Axis axis{"x", low, low + std::abs(low) * std::pow(10, uniform(engine, -10, 3))};
-    Scale scale(axis, {});
-    scale.to = 400;
+    const Scale scale(axis, {}, 0, 400);
     const std::vector<Tick> ticks = graduate(axis, scale, true).ticks;
     ASSERT_GE(ticks.size(), 2U) << axis.low << " " << axis.high;
     const double step = ticks[1].value - ticks[0].value;
@@ -93,8 +92,7 @@ TEST(Axes, HaveRoundTicksWithRoomInAnyUnits) {
 
 TEST(Axes, TakeAnOffsetAndAPowerOfTenIntoTheTitle) {
   const Axis axis{"x", 253.90001, 253.90009};
-  Scale scale(axis, {});
-  scale.to = 400;
+  const Scale scale(axis, {}, 0, 400);
   const Graduation graduation = graduate(axis, scale, true);
   EXPECT_EQ(plain(graduation.title), "(x − 253.9) / 10⁻⁵");
   for (const Tick& tick : graduation.ticks)

@@ -35,6 +35,12 @@ inline double varied_value(const TraceResult& result, const SpecialPoint& point)
   return point.parameters[index_of(result.model, result.options.vary)];
 }
 
+inline bool has_point_at(const TraceResult& result, double value, double within) {
+  return std::ranges::any_of(result.points, [&](const SpecialPoint& point) {
+    return std::abs(varied_value(result, point) - value) <= within;
+  });
+}
+
 inline const SpecialPoint& point_labelled(const TraceResult& result, const std::string& label) {
   return *std::ranges::find(result.points, label, &SpecialPoint::label);
 }

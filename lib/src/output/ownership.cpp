@@ -75,8 +75,7 @@ std::optional<std::string> command_in(const fs::path& file) {
     if (key == std::string::npos || text.find("\"format\"") == std::string::npos) continue;
     const std::size_t first = text.find('"', key + kKey.size()) + 1;
     const std::string command = text.substr(first, text.find('"', first) - first);
-    if (std::ranges::any_of(kProducts, [&](const Product& p) { return p.command == command; }))
-      return command;
+    if (std::ranges::count(kProducts, command, &Product::command) > 0) return command;
   }
   return {};
 }

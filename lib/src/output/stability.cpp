@@ -26,6 +26,11 @@ std::vector<const SpecialPoint*> points_along(const TraceResult& result, const B
   return found;
 }
 
+Stability by_counts(const auto& equilibrium, bool confirmed) {
+  if (equilibrium.unstable > 0) return Stability::Unstable;
+  return confirmed && equilibrium.on_axis == 0 ? Stability::Stable : Stability::Undecided;
+}
+
 class Judge {
  public:
   Judge(const TraceResult& result, const Branch& branch)
@@ -87,14 +92,13 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
   return stretches;
 }
 
-Stability stability_of(int unstable, int on_axis, bool confirmed) {
-  if (unstable > 0) return Stability::Unstable;
-  return confirmed && on_axis == 0 ? Stability::Stable : Stability::Undecided;
+Stability stability_of(const ListedEquilibrium& equilibrium) {
+  return by_counts(equilibrium, equilibrium.confirmed);
 }
 
 Stability stability_of(const Region& region) {
   if (region.equilibria.empty() || !region.confirmed) return Stability::Undecided;
-  return stability_of(region.equilibria[0].unstable, region.equilibria[0].on_axis, true);
+  return by_counts(region.equilibria[0], true);
 }
 
 std::string_view words_for(Stability stability) {
@@ -116,7 +120,7 @@ Text other_zeros(const ChartResult& result, const Region& region, const Notation
 
 std::size_t stable_equilibria(const Region& region) {
   return std::ranges::count_if(region.equilibria, [&](const RegionEquilibrium& e) {
-    return stability_of(e.unstable, e.on_axis, region.confirmed) == Stability::Stable;
+    return by_counts(e, region.confirmed) == Stability::Stable;
   });
 }
 

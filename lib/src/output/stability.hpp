@@ -21,7 +21,7 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
 /// which is better known, within a thousandth of it of the axis, relative to its size.
 bool rests_on_boundary(const Branch& branch, const Sample& sample, double margin);
 
-Stability stability_of(int unstable, int on_axis, bool confirmed);
+Stability stability_of(const ListedEquilibrium& equilibrium);
 /// Of the equilibrium that the region is named for; undecided if there is none.
 Stability stability_of(const Region& region);
 std::string_view words_for(Stability stability);

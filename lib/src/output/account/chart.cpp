@@ -35,8 +35,8 @@ Text stable_share(const ChartResult& result, const std::vector<const Region*>& r
     for (const auto& hole : region->holes) share += signed_area(hole, result.options.vary);
   }
   const auto value = [&](std::size_t axis) {
-    return names(result.options.vary[axis].parameter) + "\u00A0=\u00A0" +
-           sample_text(result, *regions[0], axis);
+    return equated(names(result.options.vary[axis].parameter),
+                   sample_text(result, *regions[0], axis));
   };
   return phrase(
       "In {}, {} of the box, {} is stable, for example at {}, {}.",

@@ -35,8 +35,9 @@ Table states_table(const SimulateResult& result) {
 
 Text late_ranges(const SimulateResult& result, const Notation& names) {
   std::vector<Text> ranges;
-  for (const std::size_t state : states_to_show(extents_of(result.state), 3)) {
-    const Extent extent = extents_of({since(result, result.state[state], 0.75)})[0];
+  for (const std::size_t state : states_to_show(result.state, 3)) {
+    Extent extent;
+    extent.add(since(result, result.state[state], 0.75));
     const Text low = significant(extent.low, 4);
     const Text high = significant(extent.high, 4);
     const Text name = names(result.model.states()[state]);

@@ -86,7 +86,7 @@ Table equilibria_table(const EquilibriaResult& result, const Notation& names) {
                {"rightmost root", "rightmost roots"},
                "note"}};
   for (const ListedEquilibrium& e : result.equilibria) {
-    Cell stability = words_for(stability_of(e.unstable, e.on_axis, e.confirmed));
+    Cell stability = words_for(stability_of(e));
     if (!e.confirmed) stability.on_terminal = "not known";
     if (e.unstable > 0)
       stability.on_terminal = typed(phrase("unstable ({})", {counted(e.unstable, "root")}));
@@ -136,8 +136,7 @@ void tell(Account& account, const RootsResult& result, const Notation& names) {
 
 void tell(Account& account, const EquilibriaResult& result, const Notation& names) {
   std::map<Stability, std::size_t> counts;
-  for (const ListedEquilibrium& e : result.equilibria)
-    ++counts[stability_of(e.unstable, e.on_axis, e.confirmed)];
+  for (const ListedEquilibrium& e : result.equilibria) ++counts[stability_of(e)];
   std::vector<Text> parts;
   for (const auto& [stability, count] : counts)
     parts.push_back(phrase("{} {}", {count, words_for(stability)}));

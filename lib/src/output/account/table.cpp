@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 
 #include "text/source.hpp"
 
@@ -37,17 +38,13 @@ std::string html_row(const Row& row, const std::vector<std::size_t>& columns) {
 }
 
 /// A formula has few spaces, so it may also break after an operator.
-std::string breakable(const Text& cell) {
-  Text pieces;
-  for (const Run& run : cell.runs) {
-    std::string text;
-    for (const char c : run.text) {
-      text += c;
-      if (run.style == Style::Code && (c == '*' || c == '/')) text += "\u200B";
-    }
-    pieces += Text(text, run.style);
+std::string breakable(Text cell) {
+  for (Run& run : cell.runs) {
+    if (run.style != Style::Code) continue;
+    boost::replace_all(run.text, "*", "*\u200B");
+    boost::replace_all(run.text, "/", "/\u200B");
   }
-  return latex(pieces);
+  return latex(cell);
 }
 
 }  // namespace

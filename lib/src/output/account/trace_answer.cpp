@@ -55,11 +55,9 @@ class Narrator {
     constexpr double kAtPoint = 1e-9;
     const Range& range = result_.options.vary;
     const auto is_edge = [&](double value) {
-      const auto is_there = [&](const SpecialPoint& point) {
-        return std::abs(varied_value(result_, point) - value) <= kAtPoint * width_of(range);
-      };
       const double distance = std::min(std::abs(value - range.low), std::abs(value - range.high));
-      return distance < kAtEdge * width_of(range) && std::ranges::none_of(result_.points, is_there);
+      return distance < kAtEdge * width_of(range) &&
+             !has_point_at(result_, value, kAtPoint * width_of(range));
     };
     std::vector<Text> items;
     for (const Extent& part : parts) {
@@ -109,8 +107,7 @@ class Narrator {
       const std::string_view clause = about(branch.ends[last ? 1 : 0].reason).clause;
       const Sample& sample = last ? branch.samples.back() : branch.samples.front();
       if (clause.empty()) continue;
-      ends.push_back(phrase("at {}\u00A0=\u00A0{}, where {}",
-                            {parameter_, in_brief(result_, sample.parameters[0]), clause}));
+      ends.push_back(phrase("at {}, where {}", {at(sample.parameters[0]), clause}));
     }
     return ends.empty() ? Text()
                         : phrase("The branch {} stops {}.", {branch.label, joined(ends, ", and ")});
@@ -138,9 +135,9 @@ class Narrator {
     return points;
   }
 
+  Text at(double value) const { return equated(parameter_, in_brief(result_, value)); }
   Text at(const SpecialPoint& point) const {
-    return phrase("{}\u00A0=\u00A0{} ({})",
-                  {parameter_, in_brief(result_, varied_value(result_, point)), point.label});
+    return phrase("{} ({})", {at(varied_value(result_, point)), point.label});
   }
 
   /// The normal form tells the orbits' side and stability only for a simple pair with l1 ≠ 0.

@@ -60,24 +60,22 @@ Plot cascade_plot(const TraceResult& result, const Chain& chain, std::optional<d
   const Axis axis{gap > 0 ? reference + " − " + parameter : parameter + " − " + reference,
                   distance(last) / 2.5, 2.5 * distance(value(0)), true, true};
   Plot plot{.shared_x = true};
-  Panel maxima{.x = axis, .y = {"maxima of " + name}, .height = 150};
-  Panel periods{.x = axis, .y = {.title = "period", .logarithmic = true}, .height = 190};
-  Cloud dots{{}, kBlack, 2.6};
+  plot.add({.x = axis, .y = {"maxima of " + name}, .height = 150, .clouds = {{{}, kBlack, 2.6}}});
+  plot.add({.x = axis, .y = {.title = "period", .logarithmic = true}, .height = 190});
   for (const SpecialPoint* point : chain) {
     for (const Branch& branch : result.branches) {
       if (branch.label != point->branch) continue;
-      draw_branch(plot, periods, result, branch, [&](const Sample& s) {
+      draw_branch(plot, result, branch, [&](const Sample& s) {
         // Beyond the end of the axis, the branch leaves the frame.
         return Point{std::max(distance(s.parameters[0]), axis.low / 2), s.period};
       });
     }
     const double x = distance(varied_value(result, *point));
-    mark_point(plot, periods, result, *point, {x, point->orbit->period}, names);
+    mark_point(plot, result, *point, {x, point->orbit->period}, names);
     for (const double maximum : maxima_of(*point->orbit, state))
-      dots.points.push_back({x, maximum});
+      plot.panels[0].clouds[0].points.push_back({x, maximum});
   }
-  maxima.clouds.push_back(std::move(dots));
-  plot.panels = {maxima, periods};
+
   plot.caption = phrase(
       "The doublings {} to {} on a logarithmic scale. Above, the local maxima of {} on the orbit "
       "at each; below, the period. {} = {} is {}.",
@@ -90,16 +88,15 @@ Plot cascade_plot(const TraceResult& result, const Chain& chain, std::optional<d
 
 }  // namespace
 
-Plots cascade_plots(const TraceResult& result, std::size_t state, const Notation& names) {
-  Plots plots;
+void add_cascades(Plots& plots, const TraceResult& result, std::size_t state,
+                  const Notation& names) {
+  const std::size_t full = plots.size() + kMostCascades;
   for (const Cascade& cascade : result.cascades) {
     const Chain chain = monotonic_tail(result, cascade);
-    if (chain.size() < kFewestLevels || !narrows(cascade) || plots.size() == kMostCascades)
-      continue;
-    plots.push_back(cascade_plot(result, chain, cascade.accumulation, state, names));
-    plots.back().name = numbered("cascade", plots.size() - 1);
+    if (chain.size() >= kFewestLevels && narrows(cascade) && plots.size() < full)
+      add_numbered(plots, "cascade",
+                   cascade_plot(result, chain, cascade.accumulation, state, names));
   }
-  return plots;
 }
 
 }  // namespace hopfline::detail::report

@@ -40,13 +40,14 @@ void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Not
   const std::vector<int> counts(distinct.begin(), distinct.end());
   for (const Region& region : result.regions) {
     Key key = key_of(region, counts);
+    Fill& fill = std::get<Fill>(key.sample);
     const Text zeros = region.confirmed ? other_zeros(result, region, names) : Text();
     if (!zeros.empty() && stability_of(region) != Stability::Undecided) {
       key.label += " with " + zeros;
-      key.fill = {key.fill.colour == kStable.colour ? "#b9dcf0" : key.fill.colour, Hatch::Stipple};
+      fill = {fill.colour == kStable.colour ? "#b9dcf0" : fill.colour, Hatch::Stipple};
     }
     plot.explain(key);
-    Area area{{points_of(region.outline)}, key.fill, {}, {}, {region.sample[0], region.sample[1]}};
+    Area area{{points_of(region.outline)}, fill, {}, {}, {region.sample[0], region.sample[1]}};
     for (const auto& hole : region.holes) area.rings.push_back(points_of(hole));
     Text words = key.label;
     if (stability_of(region) == Stability::Stable) {
@@ -85,7 +86,7 @@ bool draw_curve(Plot& plot, Panel& panel, const Curve& curve) {
     const bool thin = a.unstable > 0 || b.unstable > 0;
     any_thin = any_thin || thin;
     Line line{{{a.parameters[0], a.parameters[1]}},
-              key.pen,
+              std::get<Pen>(key.sample),
               plain(phrase("{}, {}", {curve.label, key.label}))};
     if (thin) line.pen.width /= 2;
     if (k == 1 || panel.lines.back().name != line.name ||
@@ -110,9 +111,9 @@ Plots plots_of(const ChartResult& result, const Notation& names) {
   const Range& first = result.options.vary[0];
   const Range& second = result.options.vary[1];
   Plot plot{"chart"};
-  Panel panel{.x = {names(first.parameter), first.low, first.high},
-              .y = {names(second.parameter), second.low, second.high},
-              .height = 370};
+  Panel& panel = plot.add({.x = {names(first.parameter), first.low, first.high},
+                           .y = {names(second.parameter), second.low, second.high},
+                           .height = 370});
   draw_regions(plot, panel, result, names);
   bool any_thin = false;
   for (const Curve& curve : result.curves) any_thin = draw_curve(plot, panel, curve) || any_thin;
@@ -121,16 +122,15 @@ Plots plots_of(const ChartResult& result, const Notation& names) {
     const Point at{point->parameters[index_of(result.model, first)],
                    point->parameters[index_of(result.model, second)]};
     const bool minor = crowded && point->unstable > 0;
-    mark_point(plot, panel, *point, at, place_of(result, *point, names), !minor);
+    mark_point(plot, result, *point, at, names, !minor);
     if (minor) panel.marks.back().marker.radius = 2;
   }
-  plot.panels.push_back(std::move(panel));
+
+  const auto unstable = [](const Region& r) { return stability_of(r) == Stability::Unstable; };
   plot.caption = phrase(
       "Stability chart in {} and {}.{}{}{}{}{}",
       {names(first.parameter), names(second.parameter),
-       std::ranges::any_of(
-           result.regions,
-           [](const Region& region) { return stability_of(region) == Stability::Unstable; })
+       std::ranges::any_of(result.regions, unstable)
            ? " A number alone is a count of unstable roots."
            : "",
        has_several_equilibria(result)

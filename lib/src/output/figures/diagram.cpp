@@ -82,12 +82,12 @@ Plot diagram(const TraceResult& result, std::size_t state, const Extent& extent,
              const Notation& names) {
   const Text name = names(result.model.states()[state]);
   Plot plot;
-  Panel panel{parameter_axis(result, names), axis_over(name, extent)};
+  const Panel& panel = plot.add({parameter_axis(result, names), axis_over(name, extent)});
   bool cut_off = false;
   for (const Branch& branch : result.branches) {
     for (const auto member : {&Sample::state, &Sample::maximum, &Sample::minimum}) {
       if ((branch.kind == BranchKind::Equilibrium) != (member == &Sample::state)) continue;
-      draw_branch(plot, panel, result, branch, [&](const Sample& s) {
+      draw_branch(plot, result, branch, [&](const Sample& s) {
         const double value = (s.*member)[state];
         cut_off = cut_off || value < panel.y.low || value > panel.y.high;
         return Point{s.parameters[0], value};
@@ -97,11 +97,10 @@ Plot diagram(const TraceResult& result, std::size_t state, const Extent& extent,
   for (const SpecialPoint* point : by_importance(result.points)) {
     const Extent values = extent_at(result, *point, state);
     const double parameter = varied_value(result, *point);
-    mark_point(plot, panel, result, *point, {parameter, values.high}, names);
-    if (values.varies())
-      mark_point(plot, panel, result, *point, {parameter, values.low}, names, false);
+    mark_point(plot, result, *point, {parameter, values.high}, names);
+    if (values.varies()) mark_point(plot, result, *point, {parameter, values.low}, names, false);
   }
-  plot.panels.push_back(std::move(panel));
+
   plot.caption =
       phrase("Bifurcation diagram: {} against {}.{}{}{}",
              {name, names(result.options.vary.parameter),
@@ -120,10 +119,13 @@ Line real_parts(const Branch& branch, std::size_t rank) {
   return line;
 }
 
-Panel roots_along(Plot& plot, const TraceResult& result, const Branch& branch,
-                  const Notation& names) {
+Plot roots_along(const TraceResult& result, const Branch& branch, const Notation& names) {
   constexpr std::size_t kRanks = 9;
-  Panel panel{parameter_axis(result, names)};
+  Plot plot{
+      .caption =
+          "Real parts of the rightmost characteristic roots along the branch " + branch.label +
+          " of equilibria. Further roots are drawn only where they were recorded, near the axis."};
+  Panel& panel = plot.add({.x = parameter_axis(result, names), .y_rules = {0}});
   Extent extent{0, 0};
   double size = 0;
   for (const Sample& sample : branch.samples) {
@@ -135,47 +137,29 @@ Panel roots_along(Plot& plot, const TraceResult& result, const Branch& branch,
   }
   if (extent.width() < 1e-8 * size) extent = {-size / 2, size / 2};
   panel.y = axis_over("Re " + names.ours("lambda", "(root)"), extent);
-  panel.y_rules = {0};
+
   const auto same = [](Point a, Point b) { return a.y == b.y || std::isnan(a.y); };
   for (std::size_t rank = 0; rank < kRanks; ++rank) {
     const Line line = real_parts(branch, rank);
-    if (rank > 0 && std::equal(line.points.begin(), line.points.end(),
-                               panel.lines.front().points.begin(), same)) {
-      continue;
-    }
+    if (rank > 0 && std::ranges::equal(line.points, panel.lines.front().points, same)) continue;
     plot.explain({rank == 0 ? "rightmost root" : "further roots", line.pen});
     panel.lines.insert(panel.lines.begin(), line);
   }
   for (const SpecialPoint* point : by_importance(result.points)) {
     if (point->branch == branch.label)
-      mark_point(plot, panel, result, *point, {varied_value(result, *point), 0}, names);
+      mark_point(plot, result, *point, {varied_value(result, *point), 0}, names);
   }
-  return panel;
-}
-
-Plots roots_plots(const TraceResult& result, const Notation& names) {
-  Plots plots;
-  for (const Branch& branch : result.branches) {
-    if (branch.kind != BranchKind::Equilibrium || plots.size() == kMostDiagrams) continue;
-    Plot plot{
-        numbered("real-parts", plots.size()),
-        phrase("Real parts of the rightmost characteristic roots along the branch {} of "
-               "equilibria. Further roots are drawn only where they were recorded, near the axis.",
-               {branch.label})};
-    plot.panels.push_back(roots_along(plot, result, branch, names));
-    plots.push_back(std::move(plot));
-  }
-  return plots;
+  return plot;
 }
 
 Plot periods(const TraceResult& result, const Notation& names) {
   Plot plot{"period", phrase("The period of the orbits against {}.{}",
                              {names(result.options.vary.parameter), partial_note(result)})};
-  Panel panel{parameter_axis(result, names), {"period"}};
+  Panel& panel = plot.add({parameter_axis(result, names), {"period"}});
   Extent extent;
   for (const Branch& branch : result.branches) {
     if (branch.kind != BranchKind::Orbit) continue;
-    draw_branch(plot, panel, result, branch, [&](const Sample& s) {
+    draw_branch(plot, result, branch, [&](const Sample& s) {
       extent.add(s.period);
       return Point{s.parameters[0], s.period};
     });
@@ -186,22 +170,21 @@ Plot periods(const TraceResult& result, const Notation& names) {
     panel.y = axis_over("period", {extent.high, extent.high});
   for (const SpecialPoint* point : by_importance(result.points)) {
     const double parameter = varied_value(result, *point);
-    if (point->orbit)
-      mark_point(plot, panel, result, *point, {parameter, point->orbit->period}, names);
+    if (point->orbit) mark_point(plot, result, *point, {parameter, point->orbit->period}, names);
   }
   for (const SpecialPoint& point : result.points) {
     if (point.hopf && has_orbits_from(result, point))
-      mark_point(plot, panel, result, point, {varied_value(result, point), period_at(*point.hopf)},
-                 names);
+      mark_point(plot, result, point, {varied_value(result, point), period_at(*point.hopf)}, names);
   }
-  plot.panels.push_back(std::move(panel));
+
   return plot;
 }
 
 }  // namespace
 
-void draw_branch(Plot& plot, Panel& panel, const TraceResult& result, const Branch& branch,
-                 const Placer& place) {
+void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
+                 const std::function<Point(const Sample&)>& place) {
+  std::vector<Line>& lines = plot.panels.back().lines;
   constexpr std::array kDashes{Dash::Solid, Dash::Dashed, Dash::Dotted};
   std::vector<Stretch> stretches = stretches_of(result, branch);
   std::ranges::stable_sort(stretches, {}, &Stretch::stability);
@@ -218,13 +201,8 @@ void draw_branch(Plot& plot, Panel& panel, const TraceResult& result, const Bran
     for (std::size_t k = stretch.first; k <= stretch.last; ++k)
       line.points.push_back(place(branch.samples[k]));
     plot.explain({words, pen});
-    panel.lines.insert(stable ? panel.lines.end() : panel.lines.begin(), std::move(line));
+    lines.insert(stable ? lines.end() : lines.begin(), std::move(line));
   }
-}
-
-void mark_point(Plot& plot, Panel& panel, const TraceResult& result, const SpecialPoint& point,
-                Point at, const Notation& names, bool labelled) {
-  mark_point(plot, panel, point, at, place_of(result, point, names), labelled);
 }
 
 Plots plots_of(const TraceResult& result, const Notation& names) {
@@ -232,17 +210,15 @@ Plots plots_of(const TraceResult& result, const Notation& names) {
   const std::vector<Extent> extents = state_extents(result);
   const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
   Plots plots;
-  for (const std::size_t state : states) {
-    plots.push_back(diagram(result, state, extents[state], names));
-    plots.back().name = numbered("diagram", plots.size() - 1);
+  for (const std::size_t state : states)
+    add_numbered(plots, "diagram", diagram(result, state, extents[state], names));
+  for (const Branch& branch : result.branches) {
+    if (branch.kind == BranchKind::Equilibrium && plots.size() < states.size() + kMostDiagrams)
+      add_numbered(plots, "real-parts", roots_along(result, branch, names));
   }
-  const auto append = [&](const Plots& more) {
-    plots.insert(plots.end(), more.begin(), more.end());
-  };
-  append(roots_plots(result, names));
   if (has_orbits(result)) plots.push_back(periods(result, names));
-  append(cascade_plots(result, states[0], names));
-  append(orbit_plots(result, names));
+  add_cascades(plots, result, states[0], names);
+  std::ranges::move(orbit_plots(result, names), std::back_inserter(plots));
   return plots;
 }
 

@@ -38,16 +38,14 @@ Line traced(const OrbitData& orbit, const std::function<Point(double)>& place) {
 Panel profile_panel(const Model& model, const OrbitData& orbit, std::size_t state,
                     const Notation& names) {
   Panel panel{{names("t"), orbit.time.front(), orbit.time.back()}, {names(model.states()[state])}};
-  panel.lines.push_back(traced(orbit, [&](double t) {
-    return Point{t, value_at(orbit, state, t)};
-  }));
+  panel.lines = {traced(orbit, [&](double t) { return Point{t, value_at(orbit, state, t)}; })};
   return panel;
 }
 
 std::optional<Panel> portrait_panel(const Model& model, const SpecialPoint& point,
                                     const Notation& names) {
   const OrbitData& orbit = *point.orbit;
-  const std::vector<std::size_t> states = states_to_show(extents_of(orbit.profile), 2);
+  const std::vector<std::size_t> states = states_to_show(orbit.profile, 2);
   auto [panel, delay] = portrait_frame(model, point.parameters, states, names);
   if (states.size() == 1 && delay == 0) return {};
   panel.lines.push_back(traced(orbit, [&, lag = delay](double t) {
@@ -72,8 +70,8 @@ std::vector<const SpecialPoint*> points_to_show(const TraceResult& result) {
 }
 
 /// A chart's point leaves out the roots that are critical all along its curve.
-std::vector<std::complex<double>> roots_at(const SpecialPoint& point) {
-  std::vector<std::complex<double>> roots = point.leading;
+Spectrum roots_at(const SpecialPoint& point) {
+  Spectrum roots = point.leading;
   for (const double omega : point.frequencies) roots.insert(roots.end(), {{0, omega}, {0, -omega}});
   if (about(point.type).trait == PointTypeRow::kZeroRoot) roots.emplace_back(0, 0);
   return roots;
@@ -105,10 +103,8 @@ Plots multipliers_at_ends(const TraceResult& result, const Notation& names) {
     const Sample& last = branch.samples.back();
     if (branch.kind != BranchKind::Orbit || !last.resolved || plot.panels.size() == kMostPanels)
       continue;
-    plot.panels.push_back(multipliers_panel(plot, last.leading, names));
-    plot.panels.back().title =
-        phrase("{}, {}",
-               {branch.label, names.assignments({result.options.vary.parameter}, last.parameters)});
+    add_multipliers(plot, last.leading, names).title =
+        branch.label + ", " + names.assignments({result.options.vary.parameter}, last.parameters);
   }
   arrange_in_grid(plot);
   return plot.panels.empty() ? Plots{} : Plots{plot};
@@ -154,14 +150,11 @@ Plots orbit_plots(const TraceResult& result, const Notation& names) {
   for (const SpecialPoint* point : points) {
     const Text title = phrase("{}, {} = {}", {point->label, names(range.parameter),
                                               in_brief(result, varied_value(result, *point))});
-    const auto add = [&](Plot& plot, Panel panel) {
-      panel.title = title;
-      plot.panels.push_back(std::move(panel));
-    };
-    const std::size_t state = states_to_show(extents_of(point->orbit->profile), 1).front();
-    add(plots[0], profile_panel(result.model, *point->orbit, state, names));
-    if (const auto panel = portrait_panel(result.model, *point, names)) add(plots[1], *panel);
-    add(plots[2], multipliers_panel(plots[2], point->leading, names));
+    const std::size_t state = states_to_show(point->orbit->profile, 1).front();
+    plots[0].add(profile_panel(result.model, *point->orbit, state, names)).title = title;
+    if (auto panel = portrait_panel(result.model, *point, names))
+      plots[1].add(*panel).title = title;
+    add_multipliers(plots[2], point->leading, names).title = title;
   }
   std::erase_if(plots, [](const Plot& plot) { return plot.panels.empty(); });
   std::ranges::for_each(plots, arrange_in_grid);
@@ -179,17 +172,17 @@ Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, cons
   if (has_profile(point)) {
     Plot& plot = start("profile", "One period of the orbit at {}.");
     plot.shared_x = true;
-    for (const std::size_t state : states_to_show(extents_of(point.orbit->profile), 2))
-      plot.panels.push_back(profile_panel(result.model, *point.orbit, state, names));
+    for (const std::size_t state : states_to_show(point.orbit->profile, 2))
+      plot.add(profile_panel(result.model, *point.orbit, state, names));
     if (const auto panel = portrait_panel(result.model, point, names))
-      start("portrait", "Phase portrait of the orbit at {}.").panels.push_back(*panel);
+      start("portrait", "Phase portrait of the orbit at {}.").add(*panel);
   }
   if (point.orbit) {
-    Plot& plot = start("multipliers", "Floquet multipliers at {}, of modulus 0.25 or more.");
-    plot.panels.push_back(multipliers_panel(plot, point.leading, names));
-  } else if (const auto roots = roots_at(point); !roots.empty()) {
-    Plot& plot = start("spectrum", "Characteristic roots near the imaginary axis at {}.");
-    plot.panels.push_back(roots_panel(plot, roots, names));
+    add_multipliers(start("multipliers", "Floquet multipliers at {}, of modulus 0.25 or more."),
+                    point.leading, names);
+  } else if (const Spectrum roots = roots_at(point); !roots.empty()) {
+    add_roots(start("spectrum", "Characteristic roots near the imaginary axis at {}."), roots,
+              names);
   }
   for (Plot& plot : plots) {
     for (Panel& panel : plot.panels) panel.height = plot.panels.size() > 1 ? 100 : kHeight;

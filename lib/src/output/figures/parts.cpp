@@ -6,17 +6,19 @@ Plots plots_of(const Result& result) {
   return std::visit([](const auto& held) { return plots_of(held, Notation(held.model)); }, result);
 }
 
-std::string numbered(std::string_view name, std::size_t index) {
-  return std::string(name) + (index == 0 ? "" : "-" + std::to_string(index + 1));
+void add_numbered(Plots& plots, const std::string& name, Plot plot) {
+  const auto earlier =
+      std::ranges::count_if(plots, [&](const Plot& p) { return p.name.starts_with(name); });
+  plot.name = earlier == 0 ? name : name + "-" + std::to_string(earlier + 1);
+  plots.push_back(std::move(plot));
 }
 
 std::string id_of(const SpecialPoint& point) { return "point-" + point.label; }
 
 Text words_for(const SpecialPoint& point) {
   const Text words = about(point.type).words;
-  return point.type == PointType::Hopf && point.hopf
-             ? name_of(point.hopf->criticality) + (" " + words)
-             : words;
+  if (point.type != PointType::Hopf || !point.hopf) return words;
+  return name_of(point.hopf->criticality) + (" " + words);
 }
 
 std::vector<std::size_t> states_to_show(const std::vector<Extent>& extents, std::size_t most) {
@@ -33,29 +35,16 @@ std::vector<std::size_t> states_to_show(const std::vector<Extent>& extents, std:
   return states;
 }
 
-std::vector<Extent> extents_of(const Columns& columns) {
-  std::vector<Extent> extents(columns.size());
-  for (std::size_t k = 0; k < columns.size(); ++k) extents[k].add(columns[k]);
-  return extents;
-}
-
-void mark_point(Plot& plot, Panel& panel, const SpecialPoint& point, Point at, const Text& values,
-                bool labelled) {
-  const bool hopf = point.type == PointType::Hopf && point.hopf;
-  const Marker marker = hopf ? about(point.hopf->criticality).marker : about(point.type).marker;
-  const Text words = words_for(point);
-  plot.explain({words, marker});
-  panel.marks.push_back({at, marker, labelled ? point.label : "",
-                         plain(phrase("{}, {}: {}", {point.label, words, values})), id_of(point)});
+std::vector<std::size_t> states_to_show(const Columns& values, std::size_t most) {
+  std::vector<Extent> extents(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k) extents[k].add(values[k]);
+  return states_to_show(extents, most);
 }
 
 std::vector<const SpecialPoint*> by_importance(const std::vector<SpecialPoint>& points) {
   std::vector<const SpecialPoint*> order;
-  for (const bool changes : {true, false}) {
-    for (const SpecialPoint& point : points) {
-      if ((point.unstable == 0) == changes) order.push_back(&point);
-    }
-  }
+  for (const SpecialPoint& point : points) order.push_back(&point);
+  std::ranges::stable_partition(order, [](const auto* point) { return point->unstable == 0; });
   return order;
 }
 

@@ -10,8 +10,8 @@ namespace hopfline::detail::report {
 
 using Columns = std::vector<std::vector<double>>;
 
-/// "diagram", then "diagram-2".
-std::string numbered(std::string_view name, std::size_t index);
+/// The first of a kind is named "diagram", the next "diagram-2".
+void add_numbered(Plots& plots, const std::string& name, Plot plot);
 /// The id of a special point's section of the page.
 std::string id_of(const SpecialPoint& point);
 /// Its type, with the criticality of a Hopf point.
@@ -19,11 +19,22 @@ Text words_for(const SpecialPoint& point);
 
 /// Up to `most` states in the model's order, passing over those that stay constant. Never none.
 std::vector<std::size_t> states_to_show(const std::vector<Extent>& extents, std::size_t most);
-std::vector<Extent> extents_of(const Columns& columns);
+std::vector<std::size_t> states_to_show(const Columns& values, std::size_t most);
 
-/// Adds a special point to a panel, and its type to the legend. `values` is read off on the page.
-void mark_point(Plot& plot, Panel& panel, const SpecialPoint& point, Point at, const Text& values,
-                bool labelled = true);
+constexpr Marker dot(Colour colour) { return {Shape::Circle, colour, true, 2.8}; }
+/// Adds a special point to the plot's last panel, and its type to the legend.
+template <typename Held>
+void mark_point(Plot& plot, const Held& result, const SpecialPoint& point, Point at,
+                const Notation& names, bool labelled = true) {
+  const bool hopf = point.type == PointType::Hopf && point.hopf;
+  const Marker marker = hopf ? about(point.hopf->criticality).marker : about(point.type).marker;
+  const Text words = words_for(point);
+  const Text name = phrase("{}, {}: {}", {point.label, words, place_of(result, point, names)});
+  plot.explain({words, marker});
+  plot.panels.back().marks.push_back(
+      {at, marker, labelled ? point.label : "", plain(name), id_of(point)});
+}
+
 /// Those at which stability changes come first.
 std::vector<const SpecialPoint*> by_importance(const std::vector<SpecialPoint>& points);
 
@@ -32,10 +43,9 @@ void arrange_in_grid(Plot& plot);
 
 // spectrum.cpp
 
-Panel roots_panel(Plot& plot, const std::vector<std::complex<double>>& roots,
-                  const Notation& names);
-Panel multipliers_panel(Plot& plot, const std::vector<std::complex<double>>& multipliers,
-                        const Notation& names);
+using Spectrum = std::vector<std::complex<double>>;
+Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names);
+Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Notation& names);
 
 // orbits.cpp
 
@@ -52,13 +62,9 @@ Plots orbit_plots(const TraceResult& result, const Notation& names);
 
 // diagram.cpp
 
-/// Gives a sample's place in a panel.
-using Placer = std::function<Point(const Sample&)>;
-/// Adds a branch to a panel, solid where it is stable, and its kinds of line to the legend.
-void draw_branch(Plot& plot, Panel& panel, const TraceResult& result, const Branch& branch,
-                 const Placer& place);
-void mark_point(Plot& plot, Panel& panel, const TraceResult& result, const SpecialPoint& point,
-                Point at, const Notation& names, bool labelled = true);
+/// Adds a branch to the plot's last panel, solid where it is stable, and its lines to the legend.
+void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
+                 const std::function<Point(const Sample&)>& place);
 
 // verdicts.cpp
 
@@ -69,6 +75,7 @@ int sides_digits(const Comparison& comparison);
 
 // cascade.cpp
 
-Plots cascade_plots(const TraceResult& result, std::size_t state, const Notation& names);
+void add_cascades(Plots& plots, const TraceResult& result, std::size_t state,
+                  const Notation& names);
 
 }  // namespace hopfline::detail::report

@@ -31,8 +31,8 @@ Plot series(const SimulateResult& result, const std::vector<std::size_t>& states
   }
   if (!result.complete) plot.caption += " The integration stopped early.";
   for (const std::size_t state : states) {
-    plot.panels.push_back(against_time(result, result.model.states()[state], result.state[state],
-                                       states.size(), names));
+    plot.add(against_time(result, result.model.states()[state], result.state[state], states.size(),
+                          names));
   }
   return plot;
 }
@@ -44,7 +44,7 @@ Plot auxiliary_series(const SimulateResult& result, const Notation& names) {
   if (count < result.auxiliary.size())
     plot.caption += " These are the first; solution.csv holds them all.";
   for (const Auxiliary& quantity : std::span(result.auxiliary).first(count))
-    plot.panels.push_back(against_time(result, quantity.name, quantity.values, count, names));
+    plot.add(against_time(result, quantity.name, quantity.values, count, names));
   return plot;
 }
 
@@ -76,13 +76,13 @@ std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std
     if (k == first || result.time[k - 1] < middle) panel.lines[0].points.push_back(at);
     if (t >= middle) panel.lines[1].points.push_back(at);
   }
-  constexpr Marker kEnd{Shape::Circle, kBlack, true, 2.8};
-  panel.marks.push_back({panel.lines[1].points.back(), kEnd, {}, "the end"});
+
+  panel.marks.push_back({panel.lines[1].points.back(), dot(kBlack), {}, "the end"});
   Plot plot{"portrait", phrase("Phase portrait from {} = {} to {}.",
                                {names("t"), significant(std::max(delay, result.time[first]), 5),
                                 significant(result.time.back(), 5)})};
   for (const Line& line : panel.lines) plot.explain({line.name, Pen{line.pen.colour}});
-  plot.explain({"end", kEnd});
+  plot.explain({"end", dot(kBlack)});
   plot.panels.push_back(std::move(panel));
   return plot;
 }
@@ -91,7 +91,7 @@ std::optional<Plot> portrait(const SimulateResult& result, const std::vector<std
 
 Plots plots_of(const SimulateResult& result, const Notation& names) {
   if (result.time.size() < 2 || result.state.empty()) return {};
-  const std::vector<std::size_t> states = states_to_show(extents_of(result.state), kMostSeries);
+  const std::vector<std::size_t> states = states_to_show(result.state, kMostSeries);
   Plots plots{series(result, states, names)};
   if (auto plot = portrait(result, states, names)) plots.push_back(std::move(*plot));
   if (!result.auxiliary.empty()) plots.push_back(auxiliary_series(result, names));
@@ -108,7 +108,7 @@ Plots plots_of(const LyapunovResult& result, const Notation& names) {
                                   "swing widely, may leave the frame.",
                                   {count == 1 ? "largest Lyapunov exponent"
                                               : counted(count, "", "largest Lyapunov exponents")})};
-  Panel panel{.x = {"averaging time", 0, 1.12 * time.back()}, .y_rules = {0}};
+  Panel& panel = plot.add({.x = {"averaging time", 0, 1.12 * time.back()}, .y_rules = {0}});
   Extent extent{0, 0};
   for (std::size_t k = 0; k < count; ++k) {
     const Text name = names.ours("lambda" + std::to_string(k + 1), "no. " + Text(k + 1));
@@ -121,19 +121,15 @@ Plots plots_of(const LyapunovResult& result, const Notation& names) {
     const double high = result.exponents[k] + result.errors[k];
     extent.add({low, high});
     if (std::isfinite(high - low))
-      panel.areas.push_back(
-          {{{{0, low}, {time.back(), low}, {time.back(), high}, {0, high}}}, kBand});
-    panel.marks.push_back(
-        {{time.back(), result.exponents[k]},
-         {Shape::Circle, line.pen.colour, true, 2.6},
-         name,
-         plain(name + " = " + with_error(result.exponents[k], result.errors[k]))});
+      panel.areas.push_back({{rectangle({0, low}, {time.back(), high})}, kBand});
+    const Text value = name + " = " + with_error(result.exponents[k], result.errors[k]);
+    const Marker marker{Shape::Circle, line.pen.colour, true, 2.6};
+    panel.marks.push_back({{time.back(), result.exponents[k]}, marker, name, plain(value)});
     panel.lines.push_back(std::move(line));
   }
   panel.y = axis_over("Lyapunov exponent", extent);
   plot.explain({"running estimate", Pen{}});
   if (!panel.areas.empty()) plot.explain({"95% interval of the final value", kBand});
-  plot.panels.push_back(std::move(panel));
   return {plot};
 }
 

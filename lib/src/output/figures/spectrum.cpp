@@ -10,15 +10,15 @@ namespace {
 constexpr Fill kUnstableSide{"#f3ece2"};
 constexpr double kFar = 1e305;
 
-Panel complex_plane(const std::vector<std::complex<double>>& values, const Text& symbol) {
+Panel& add_complex_plane(Plot& plot, const Spectrum& values, const Text& symbol) {
   constexpr std::size_t kMostMarkers = 300;
-  Panel panel{{"Re " + symbol}, {"Im " + symbol}};
+  Panel& panel =
+      plot.add({.x = {"Re " + symbol}, .y = {"Im " + symbol}, .x_rules = {0}, .y_rules = {0}});
   if (values.size() > kMostMarkers) panel.clouds.push_back({{}, kBlue, 2.5});
   for (const std::complex<double> value : values) {
     const Point at{value.real(), value.imag()};
     if (panel.clouds.empty()) {
-      panel.marks.push_back(
-          {at, {Shape::Circle, kBlue, true, 2.8}, {}, plain(significant(value, 6))});
+      panel.marks.push_back({at, dot(kBlue), {}, plain(significant(value, 6))});
     } else {
       panel.clouds[0].points.push_back(at);
     }
@@ -28,40 +28,35 @@ Panel complex_plane(const std::vector<std::complex<double>>& values, const Text&
 
 }  // namespace
 
-Panel roots_panel(Plot& plot, const std::vector<std::complex<double>>& roots,
-                  const Notation& names) {
-  Panel panel = complex_plane(roots, names.ours("lambda", "(root)"));
+Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names) {
+  Panel& panel = add_complex_plane(plot, roots, names.ours("lambda", "(root)"));
   Extent real{0, 0};
   Extent imaginary{0, 0};
   for (const std::complex<double> root : roots) {
     real.add(root.real());
-    imaginary.add(root.imag());
-    imaginary.add(-root.imag());
+    imaginary.add({root.imag(), -root.imag()});
   }
   // Real parts that are zero but for rounding must not be spread over the frame.
   if (real.width() < 1e-7 * imaginary.width()) real = {-imaginary.high / 2, imaginary.high / 2};
   if (imaginary.width() == 0) imaginary = {-real.width() / 2, real.width() / 2};
-  const double width = real.width();
-  real.add(0.08 * width);
-  real.add(-0.08 * width);
+  real.add({0.08 * real.width(), -0.08 * real.width()});
   panel.x = axis_over(panel.x.title, real);
   panel.y = axis_over(panel.y.title, imaginary);
-  panel.areas.push_back({{{{0, -kFar}, {kFar, -kFar}, {kFar, kFar}, {0, kFar}}}, kUnstableSide});
-  panel.x_rules = panel.y_rules = {0};
-  plot.explain({"characteristic root", Marker{Shape::Circle, kBlue, true, 2.8}});
+  panel.areas.push_back({{rectangle({0, -kFar}, {kFar, kFar})}, kUnstableSide});
+
+  plot.explain({"characteristic root", dot(kBlue)});
   plot.explain({"unstable side", kUnstableSide});
   return panel;
 }
 
-Panel multipliers_panel(Plot& plot, const std::vector<std::complex<double>>& multipliers,
-                        const Notation& names) {
+Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Notation& names) {
   constexpr int kCorners = 180;
   constexpr double kSmallest = 0.25;  // Of the multipliers that a result holds.
   constexpr Pen kCircle{kBlack, 0.9};
   constexpr Marker kTrivial{Shape::Cross, kRed};
-  Panel panel = complex_plane(multipliers, names.ours("mu", "(multiplier)"));
+  Panel& panel = add_complex_plane(plot, multipliers, names.ours("mu", "(multiplier)"));
   panel.same_units = true;
-  panel.x_rules = panel.y_rules = {0};
+
   panel.lines.push_back({{}, kCircle});
   Points unrecorded;
   for (int k = 0; k <= kCorners; ++k) {
@@ -72,7 +67,7 @@ Panel multipliers_panel(Plot& plot, const std::vector<std::complex<double>>& mul
   panel.areas.push_back({{unrecorded}, {kPale}, "multipliers here are not recorded"});
   plot.explain({"not recorded", Fill{kPale}});
   panel.marks.push_back({{1, 0}, kTrivial, {}, "the trivial multiplier, 1"});
-  plot.explain({"multiplier", Marker{Shape::Circle, kBlue, true, 2.8}});
+  plot.explain({"multiplier", dot(kBlue)});
   plot.explain({"trivial multiplier", kTrivial});
   return panel;
 }
@@ -82,7 +77,7 @@ Plots plots_of(const RootsResult& result, const Notation& names) {
   Plot plot{"spectrum", phrase("Characteristic roots of the equilibrium {}: the {} listed.",
                                {names.assignments(result.model.states(), result.equilibrium.state),
                                 result.roots.size()})};
-  plot.panels.push_back(roots_panel(plot, result.roots, names));
+  add_roots(plot, result.roots, names);
   return {plot};
 }
 
@@ -92,20 +87,16 @@ Plots plots_of(const EquilibriaResult& result, const Notation& names) {
   const std::size_t count = std::min(result.equilibria.size(), kMostShown);
   Plots plots;
   for (std::size_t first = 0; first < count; first += kPerFigure) {
-    Plot plot{
-        numbered("spectrum", plots.size()),
-        phrase("The rightmost characteristic roots of the equilibria, which are numbered as in "
-               "the table of all {}.",
-               {result.equilibria.size()})};
+    Plot plot{.caption = phrase("The rightmost characteristic roots of the equilibria, which are "
+                                "numbered as in the table of all {}.",
+                                {result.equilibria.size()})};
     for (std::size_t k = first; k < std::min(first + kPerFigure, count); ++k) {
       const ListedEquilibrium& e = result.equilibria[k];
-      plot.panels.push_back(roots_panel(plot, e.roots, names));
-      plot.panels.back().title =
-          phrase("equilibrium {}: {}",
-                 {k + 1, words_for(stability_of(e.unstable, e.on_axis, e.confirmed))});
+      add_roots(plot, e.roots, names).title =
+          phrase("equilibrium {}: {}", {k + 1, words_for(stability_of(e))});
     }
     arrange_in_grid(plot);
-    plots.push_back(std::move(plot));
+    add_numbered(plots, "spectrum", std::move(plot));
   }
   return plots;
 }

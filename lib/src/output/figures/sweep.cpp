@@ -53,10 +53,8 @@ Patches patches_of(const SweepResult& result, const Cells& across, const Cells& 
     const SweepCell* cells = &result.cells[row * across.count];
     for (std::size_t first = 0, end = 0; first < across.count; first = end) {
       while (end < across.count && class_of(cells[end]) == class_of(cells[first])) end += stride;
-      patches[class_of(cells[first])].push_back({{across.edge(first), up.edge(row)},
-                                                 {across.edge(end), up.edge(row)},
-                                                 {across.edge(end), up.edge(row + stride)},
-                                                 {across.edge(first), up.edge(row + stride)}});
+      patches[class_of(cells[first])].push_back(
+          rectangle({across.edge(first), up.edge(row)}, {across.edge(end), up.edge(row + stride)}));
     }
   }
   return patches;
@@ -74,7 +72,7 @@ void draw_regimes(Plot& plot, Panel& panel, const SweepResult& result, const Cel
   for (auto& [kind, rectangles] : patches) {
     const Key key = key_of(kind);
     plot.explain(key);
-    panel.areas.push_back({std::move(rectangles), key.fill, plain(key.label)});
+    panel.areas.push_back({std::move(rectangles), std::get<Fill>(key.sample), plain(key.label)});
   }
   if (stride > 1) {
     plot.caption += phrase(
@@ -127,11 +125,11 @@ Plot regime_map(const SweepResult& result, const Notation& names) {
   Plot plot{"sweep", phrase("The long-term regime on a grid of {} by {} values. Peaks are the "
                             "maxima of {} in one period.",
                             {across.count, up.count, names(result.options.observe)})};
-  Panel panel{.x = across.axis(names(grids[0].parameter)),
-              .y = up.axis(names(grids[1].parameter)),
-              .height = 370};
+  Panel& panel = plot.add({.x = across.axis(names(grids[0].parameter)),
+                           .y = up.axis(names(grids[1].parameter)),
+                           .height = 370});
   draw_regimes(plot, panel, result, across, up);
-  plot.panels.push_back(std::move(panel));
+
   return plot;
 }
 

@@ -9,6 +9,8 @@ constexpr std::size_t kPerFigure = 20;
 constexpr std::size_t kMostFigures = 10;
 constexpr double kRowHeight = 38;
 
+constexpr Marker ring(Colour colour) { return {Shape::Circle, colour, false, 6}; }
+
 void draw_sides(Panel& panel, const Comparison& c, double row, Colour colour) {
   const double size = std::max({std::abs(c.left), std::abs(c.right), c.error, c.tolerance});
   const std::complex<double> difference = c.left - c.right;
@@ -19,14 +21,11 @@ void draw_sides(Panel& panel, const Comparison& c, double row, Colour colour) {
     return Point{size == 0 ? 0 : (imaginary ? side.imag() : side.real()) / size, row};
   };
   panel.lines.push_back({{place(c.left), place(c.right)}, {colour, 1.4}});
-  panel.marks.push_back({place(c.left),
-                         {Shape::Circle, colour, true, 2.8},
-                         {},
-                         plain("left side: " + significant(c.left, 10))});
-  panel.marks.push_back({place(c.right),
-                         {Shape::Circle, colour, false, 6},
-                         {},
-                         plain("right side: " + significant(c.right, 10))});
+  const auto name = [](const char* words, auto side) {
+    return plain(words + significant(side, 10));
+  };
+  panel.marks.push_back({place(c.left), dot(colour), {}, name("left side: ", c.left)});
+  panel.marks.push_back({place(c.right), ring(colour), {}, name("right side: ", c.right)});
 }
 
 Text sides_of(const Comparison& c) {
@@ -37,7 +36,7 @@ Text sides_of(const Comparison& c) {
 
 Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
   Plot plot{
-      .name = numbered("verdicts", first / kPerFigure),
+
       .caption =
           "The claims by line, with their verdicts and their two sides where each fails or comes "
           "closest to failing. For stability the left side is the largest real part of a root, and "
@@ -45,12 +44,13 @@ Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
           "of complex values, the part in which they differ more is drawn.",
       .width = 660};
   const auto rows = static_cast<double>(count);
-  Panel panel{.x = {"scaled value", -1.2, 1.2},
-              .y = {.low = -0.5, .high = rows - 0.5, .reversed = true, .categories = true},
-              .height = kRowHeight * rows,
-              .x_rules = {0}};
-  plot.explain({"left side", Marker{Shape::Circle, kBlack, true, 2.8}});
-  plot.explain({"right side", Marker{Shape::Circle, kBlack, false, 6}});
+  Panel& panel =
+      plot.add({.x = {"scaled value", -1.2, 1.2},
+                .y = {.low = -0.5, .high = rows - 0.5, .reversed = true, .categories = true},
+                .height = kRowHeight * rows,
+                .x_rules = {0}});
+  plot.explain({"left side", dot(kBlack)});
+  plot.explain({"right side", ring(kBlack)});
   for (std::size_t k = 0; k < count; ++k) {
     const ClaimResult& claim = result.claims[first + k];
     const auto row = static_cast<double>(k);
@@ -63,12 +63,11 @@ Plot verdicts(const CheckResult& result, std::size_t first, std::size_t count) {
       detail += ": " + Text(claim.note);
     }
     panel.y.ticks.push_back({row, phrase("{}: {}", {claim.line, claim.text}), detail});
-    panel.areas.push_back(
-        {{{{-2, row - 0.5}, {2, row - 0.5}, {2, row + 0.5}, {-2, row + 0.5}}}, verdict.band});
+    panel.areas.push_back({{rectangle({-2, row - 0.5}, {2, row + 0.5})}, verdict.band});
     plot.explain({verdict.key, verdict.band});
     if (k > 0) panel.y_rules.push_back(row - 0.5);
   }
-  plot.panels.push_back(std::move(panel));
+
   return plot;
 }
 
@@ -88,7 +87,7 @@ Plots plots_of(const CheckResult& result, const Notation& /*names*/) {
   Plots plots;
   const std::size_t count = std::min(result.claims.size(), kPerFigure * kMostFigures);
   for (std::size_t first = 0; first < count; first += kPerFigure)
-    plots.push_back(verdicts(result, first, std::min(kPerFigure, count - first)));
+    add_numbered(plots, "verdicts", verdicts(result, first, std::min(kPerFigure, count - first)));
   return plots;
 }
 

@@ -21,10 +21,8 @@ const Math kTooLong{"<mtext>(too long to set: see the model's text)</mtext>"};
 
 std::string omitted(std::size_t count) {
   if (count <= kMostEquations) return "";
-  return "<p>" +
-         html(phrase("The model's text has {}.",
-                     {counted(count - kMostEquations, "more definition")})) +
-         "</p>\n";
+  return "<p>The model's text has " + html(counted(count - kMostEquations, "more definition")) +
+         ".</p>\n";
 }
 
 class Written {
@@ -143,11 +141,8 @@ class Expanded {
       return add_terms(sum, node.right, negative != (node.op == Op::Subtract));
     }
     const Math term = product(id, negative);
-    if (sum.markup.empty()) {
-      sum = negative ? math_operation(Op::Negate, term) : term;
-    } else {
-      sum = math_operation(negative ? Op::Subtract : Op::Add, sum, term);
-    }
+    const Math first = negative ? math_operation(Op::Negate, term) : term;
+    sum = sum.markup.empty() ? first : math_operation(negative ? Op::Subtract : Op::Add, sum, term);
   }
 
   /// Numbers come first, then what has no state; each factor has its power.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <cmath>
 #include <map>
 #include <numbers>
@@ -16,9 +17,7 @@ using Binding = Math::Binding;
 constexpr std::string_view kThinSpace = R"(<mspace width="0.17em"></mspace>)";
 
 std::string row(const Math& math) {
-  std::string markup = math.markup;
-  std::erase(markup, '\n');
-  return "<mrow>" + markup + "</mrow>";
+  return "<mrow>" + boost::replace_all_copy(math.markup, "\n", "") + "</mrow>";
 }
 
 /// Only what holds a fraction needs tall brackets.
@@ -67,8 +66,7 @@ std::string_view name_of(Op op) {
       {Op::Asinh, "arsinh"},    {Op::Acosh, "arcosh"},    {Op::Atanh, "artanh"},
       {Op::Abs, "abs"},         {Op::Sign, "sign"},       {Op::Heaviside, "heav"},
       {Op::Erf, "erf"},         {Op::Erfc, "erfc"},       {Op::Floor, "floor"}};
-  const auto found = names.find(op);
-  return found == names.end() ? "?" : found->second;
+  return names.contains(op) ? names.at(op) : "?";
 }
 
 }  // namespace
@@ -137,15 +135,10 @@ Math math_derivative(const Math& state) {
 
 std::string equation_html(const Math& left, const Math& right) {
   constexpr std::string_view kOpen = R"(<math displaystyle="true">)";
-  std::string html = fmt::format(R"(<div class="equation">{}{}<mo>=</mo><mrow>)", kOpen, row(left));
-  for (const char c : right.markup) {
-    if (c == '\n') {
-      html.append("</mrow></math><wbr>").append(kOpen).append("<mrow>");
-    } else {
-      html += c;
-    }
-  }
-  return html + "</mrow></math></div>\n";
+  const std::string terms = boost::replace_all_copy(
+      right.markup, "\n", fmt::format("</mrow></math><wbr>{}<mrow>", kOpen));
+  return fmt::format("<div class=\"equation\">{}{}<mo>=</mo><mrow>{}</mrow></math></div>\n", kOpen,
+                     row(left), terms);
 }
 
 }  // namespace hopfline::detail::report

@@ -68,9 +68,8 @@ std::string points_html(const Held& result, const Notation& names, std::size_t r
     if (section.size() > room) section = point_html(result, *point, place, names, false);
     room -= std::min(room, section.size());
   }
-  std::string text = "<section id=\"points\"><h2>Each point in detail</h2>\n";
-  for (const std::string& section : sections) text += section;
-  return text + "</section>\n";
+  return fmt::format("<section id=\"points\"><h2>Each point in detail</h2>\n{}</section>\n",
+                     fmt::join(sections, ""));
 }
 
 Text parameters_text(const Result& result, const Notation& names) {
@@ -84,16 +83,14 @@ Text parameters_text(const Result& result, const Notation& names) {
     const auto range = std::ranges::find(varied, name, &Range::parameter);
     const Text value = ties.contains(name) ? Text(ties.at(name), Style::Code)
                                            : significant(common.parameters[k], 12);
-    items.push_back(range == varied.end() ? names(name) + "\u00A0=\u00A0" + value
+    items.push_back(range == varied.end() ? equated(names(name), value)
                                           : joined({significant(range->low, 12), names(name),
                                                     significant(range->high, 12)},
                                                    "\u00A0≤\u00A0"));
   }
-  if (items.empty()) return {};
-  return phrase(
-      "with {}{}.",
-      {listed(items, kMostShown),
-       std::holds_alternative<CheckResult>(result) ? ", unless a claim's context sets them" : ""});
+  const bool of_claims = std::holds_alternative<CheckResult>(result);
+  const Text end = of_claims ? ", unless a claim's context sets them." : ".";
+  return items.empty() ? Text() : "with " + listed(items, kMostShown) + end;
 }
 
 std::string source_html(std::string_view name, std::string_view text) {

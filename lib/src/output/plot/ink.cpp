@@ -28,6 +28,10 @@ std::string stroke_of(const Pen& pen) {
                      dash.empty() ? "" : fmt::format(R"( stroke-dasharray="{}")", dash));
 }
 
+std::string hatching_id(const Plot& plot, Hatch hatch, Colour colour) {
+  return fmt::format("{}-hatch{}-{}", plot.name, static_cast<int>(hatch), colour.substr(1));
+}
+
 std::size_t corners_in(const std::vector<Points>& lines) {
   std::size_t count = 0;
   for (const Points& line : lines) count += line.size();
@@ -95,9 +99,7 @@ class Painter {
     for (const Points& ring : area.rings) {
       Points corners;
       for (const Point p : placed(ring)) {
-        if (std::isnan(p.x) || std::isnan(p.y)) continue;
-        corners.push_back(
-            {std::clamp(p.x, box_.left, box_.right), std::clamp(p.y, box_.top, box_.bottom)});
+        if (!std::isnan(p.x) && !std::isnan(p.y)) corners.push_back(box_.nearest(p));
       }
       if (corners.size() < 3) continue;
       append_path(path, corners.size() > 5 ? simplified(corners, 0.04) : corners, 2);
@@ -158,7 +160,7 @@ class Painter {
       std::erase_if(clouds.back(), [&](Point p) { return !box_.contains(p); });
     }
     for (double cell = 0.1; corners_in(clouds) > kMostDots; cell *= 1.5) {
-      for (Points& cloud : clouds) cloud = thinned(cloud, cell);
+      for (Points& cloud : clouds) thin(cloud, cell);
     }
     for (std::size_t k = 0; k < clouds.size(); ++k) {
       if (clouds[k].empty()) continue;
@@ -180,32 +182,23 @@ class Painter {
       if (box_.widened(0.5).contains(frame_(mark.at))) marks.push_back(&mark);
     }
     // Of a great many, those that others would hide are left out.
-    for (double cell = 1; marks.size() > kMostMarks; cell *= 1.5) {
-      std::set<std::pair<long, long>> taken;
-      std::erase_if(marks, [&](const Mark* mark) {
-        const Point at = frame_(mark->at);
-        return !taken.emplace(std::lround(at.x / cell), std::lround(at.y / cell)).second;
-      });
-    }
+    for (double cell = 1; marks.size() > kMostMarks; cell *= 1.5)
+      thin(marks, cell, [&](const Mark* mark) { return frame_(mark->at); });
     return marks;
   }
 
   void paint(const Mark& mark) {
     const Point at = frame_(mark.at);
     placement_.add_marker(at, mark.marker.radius + 1);
-    if (!on_page_) {
-      svg_ += svg_marker(at, mark.marker);
-      return;
-    }
-    const std::string_view element = mark.link.empty() ? "g" : "a";
-    svg_ += fmt::format(
-        R"(<{0} class="mark"{1} data-at="{2:.{4}f} {3:.{4}f}" data-label="{5}"{6}>{7}</{0}>)",
-        element,
-        mark.link.empty()
-            ? ""
-            : fmt::format(R"( href="#{}" aria-label="{}")", escaped(mark.link), escaped(mark.name)),
-        at.x, at.y, kExactDecimals, escaped(plain(mark.label)), named(mark.name),
-        svg_marker(at, mark.marker));
+    const std::string marker = svg_marker(at, mark.marker);
+    const std::string link = fmt::format(R"(a class="mark" href="#{}" aria-label="{}")",
+                                         escaped(mark.link), escaped(mark.name));
+    svg_ += !on_page_
+                ? marker
+                : fmt::format(R"(<{0} data-at="{1:.{3}f} {2:.{3}f}" data-label="{4}"{5}>{6}</{7}>)",
+                              mark.link.empty() ? R"(g class="mark")" : link, at.x, at.y,
+                              kExactDecimals, escaped(plain(mark.label)), named(mark.name), marker,
+                              mark.link.empty() ? 'g' : 'a');
   }
 
   void label(const Area& area) {
@@ -286,9 +279,7 @@ std::string svg_area(const std::string& path, const Fill& fill, const Plot& plot
                      std::string_view attributes) {
   const std::string paint = fill.hatch == Hatch::None
                                 ? std::string(fill.colour)
-                                : fmt::format("url(#{}-hatch{}-{})", plot.name,
-                                              static_cast<int>(fill.hatch), fill.colour.substr(1));
-
+                                : "url(#" + hatching_id(plot, fill.hatch, fill.colour) + ")";
   return fmt::format("<path class=\"area\" d=\"{}\" fill=\"{}\" fill-rule=\"evenodd\"{}/>\n", path,
                      paint, attributes);
 }
@@ -296,20 +287,20 @@ std::string svg_area(const std::string& path, const Fill& fill, const Plot& plot
 std::string svg_hatchings(const Plot& plot) {
   constexpr std::array kStrokes{"", "M0 6L6 0M-1 1L1-1M5 7L7 5", "M0 6L6 0M0 0L6 6",
                                 "M1 1.5h1M4 4.5h1"};
-  std::set<std::pair<int, Colour>> used;
-  for (const Key& key : plot.legend)
-    used.emplace(static_cast<int>(key.fill.hatch), key.fill.colour);
+  std::set<std::pair<Hatch, Colour>> used;
+  for (const Key& key : plot.legend) {
+    if (const auto* fill = std::get_if<Fill>(&key.sample)) used.emplace(fill->hatch, fill->colour);
+  }
   for (const Panel& panel : plot.panels) {
-    for (const Area& area : panel.areas)
-      used.emplace(static_cast<int>(area.fill.hatch), area.fill.colour);
+    for (const Area& area : panel.areas) used.emplace(area.fill.hatch, area.fill.colour);
   }
   std::string svg;
   for (const auto& [hatch, colour] : used) {
-    if (hatch == 0) continue;
-    svg += fmt::format(
-        R"(<pattern id="{}-hatch{}-{}" width="6" height="6" patternUnits="userSpaceOnUse">)"
-        R"(<path d="M0 0H6V6H0Z" fill="{}"/><path d="{}" {}/></pattern>)",
-        plot.name, hatch, colour.substr(1), colour, kStrokes[hatch], stroke_of({"#444444", 0.7}));
+    if (hatch == Hatch::None) continue;
+    svg += fmt::format(R"(<pattern id="{}" width="6" height="6" patternUnits="userSpaceOnUse">)"
+                       R"(<path d="M0 0H6V6H0Z" fill="{}"/><path d="{}" {}/></pattern>)",
+                       hatching_id(plot, hatch, colour), colour,
+                       kStrokes[static_cast<std::size_t>(hatch)], stroke_of({"#444444", 0.7}));
   }
   return svg.empty() ? "" : "<defs>" + svg + "</defs>\n";
 }

@@ -1,9 +1,7 @@
 #include "output/plot/path.hpp"
 
-#include <algorithm>
 #include <array>
 #include <charconv>
-#include <unordered_set>
 
 namespace hopfline::detail::report {
 namespace {
@@ -102,16 +100,6 @@ Points simplified(const Points& line, double tolerance) {
   Points kept{fewer.front()};
   for (std::size_t first = 0; first + 1 < fewer.size(); first += kPiece)
     keep_corners(fewer, first, std::min(first + kPiece, fewer.size() - 1), tolerance / 2, kept);
-  return kept;
-}
-
-Points thinned(const Points& cloud, double cell) {
-  std::unordered_set<long long> taken;
-  Points kept;
-  for (const Point p : cloud) {
-    if (taken.insert(std::llround(p.x / cell) * (1LL << 30) + std::llround(p.y / cell)).second)
-      kept.push_back(p);
-  }
   return kept;
 }
 

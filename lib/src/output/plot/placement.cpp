@@ -1,6 +1,5 @@
 #include "output/plot/placement.hpp"
 
-#include <algorithm>
 #include <numbers>
 
 namespace hopfline::detail::report {
@@ -27,8 +26,7 @@ bool cross(const Points& a, const Points& b) {
 }
 
 double distance(Point p, const Box& box) {
-  return std::hypot(p.x - std::clamp(p.x, box.left, box.right),
-                    p.y - std::clamp(p.y, box.top, box.bottom));
+  return std::hypot(p.x - box.nearest(p).x, p.y - box.nearest(p).y);
 }
 
 }  // namespace
@@ -39,8 +37,8 @@ Placement::Placement(const Box& frame)
       ink_(columns_ * cells_in(frame.bottom - frame.top)) {}
 
 std::size_t Placement::cell_of(Point p) const {
-  return (cells_in(std::clamp(p.y, frame_.top, frame_.bottom) - frame_.top) - 1) * columns_ +
-         cells_in(std::clamp(p.x, frame_.left, frame_.right) - frame_.left) - 1;
+  p = frame_.nearest(p);
+  return (cells_in(p.y - frame_.top) - 1) * columns_ + cells_in(p.x - frame_.left) - 1;
 }
 
 void Placement::add_line(const Points& line) {
@@ -72,12 +70,11 @@ int Placement::ink_in(const Box& box) const {
 
 bool Placement::is_free(const Box& box) const {
   const Box inner = frame_.widened(-3);
+  const auto in_the_way = [&](const Place& other) {
+    return other.box.widened(2).overlaps(box) || crosses(other.leader, box);
+  };
   return inner.contains({box.left, box.top}) && inner.contains({box.right, box.bottom}) &&
-         std::ranges::none_of(labels_,
-                              [&](const Place& other) {
-                                return other.box.widened(2).overlaps(box) ||
-                                       crosses(other.leader, box);
-                              }) &&
+         std::ranges::none_of(labels_, in_the_way) &&
          std::ranges::none_of(markers_, [&](const Box& marker) { return marker.overlaps(box); });
 }
 

@@ -5,10 +5,8 @@
 namespace hopfline::detail::report {
 
 void Plot::explain(const Key& key) {
-  const std::string words = plain(key.label);
-  if (std::ranges::none_of(legend, [&](const Key& known) { return plain(known.label) == words; })) {
-    legend.push_back(key);
-  }
+  const auto words = [](const Key& entry) { return plain(entry.label); };
+  if (std::ranges::find(legend, words(key), words) == legend.end()) legend.push_back(key);
 }
 
 void Extent::add(double value) {

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <cmath>
-#include <cstdint>
+
 #include <limits>
-#include <string>
-#include <string_view>
-#include <vector>
+#include <variant>
 
 #include "kinds/look.hpp"
 #include "output/text/text.hpp"
@@ -22,6 +20,8 @@ struct Point {
   double y = 0;
 };
 using Points = std::vector<Point>;
+
+inline Points rectangle(Point from, Point to) { return {from, {to.x, from.y}, to, {from.x, to.y}}; }
 
 struct Line {
   Points points;
@@ -86,17 +86,8 @@ struct Panel {
 
 /// An entry of the legend.
 struct Key {
-  enum class Kind : std::uint8_t { Line, Area, Mark };
-
-  Key(Text words, Pen sample) : kind(Kind::Line), label(std::move(words)), pen(sample) {}
-  Key(Text words, Fill sample) : kind(Kind::Area), label(std::move(words)), fill(sample) {}
-  Key(Text words, Marker sample) : kind(Kind::Mark), label(std::move(words)), marker(sample) {}
-
-  Kind kind;
   Text label;
-  Pen pen;
-  Fill fill;
-  Marker marker;
+  std::variant<Pen, Fill, Marker> sample;  ///< The legend has them in this order.
 };
 
 struct Plot {
@@ -110,6 +101,7 @@ struct Plot {
 
   /// Adds an entry to the legend, unless one has these words.
   void explain(const Key& key);
+  Panel& add(Panel panel) { return panels.emplace_back(std::move(panel)); }
 };
 
 /// The smallest interval that holds the finite values that were added.

@@ -77,10 +77,11 @@ Graduation decades(const Text& title, double low, double high, double length, bo
 
 }  // namespace
 
-Scale::Scale(const Axis& axis, const Extent& data) : logarithmic(axis.logarithmic) {
+Scale::Scale(const Axis& axis, const Extent& data, double start, double end)
+    : logarithmic(axis.logarithmic), from(start), to(end) {
   const auto extent = [&](double low, double high) {
     Extent result;
-    for (const double end : {low, high}) result.add(logarithmic ? std::log10(end) : end);
+    for (const double value : {low, high}) result.add(logarithmic ? std::log10(value) : value);
     return result;
   };
   Extent ends = extent(axis.low, axis.high);

@@ -7,7 +7,7 @@ namespace hopfline::detail::report {
 /// Takes an axis's values to positions on the canvas.
 struct Scale {
   /// Fits the axis to `data` unless it has usable ends of its own.
-  Scale(const Axis& axis, const Extent& data);
+  Scale(const Axis& axis, const Extent& data, double start, double end);
 
   double operator()(double value) const;
   double length() const { return std::abs(to - from); }
@@ -15,8 +15,8 @@ struct Scale {
   bool logarithmic;
   double first = 0;  ///< The values at `from` and `to`, or their logarithms.
   double last = 1;
-  double from = 0;
-  double to = 1;
+  double from;
+  double to;
 };
 
 struct Graduation {

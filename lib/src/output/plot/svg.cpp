@@ -14,6 +14,8 @@ constexpr Pen kFramePen{kBlack, 0.9};
 constexpr double kRightMargin = 16;
 constexpr double kTitleRoom = 22;
 
+double length_of(const Tick& tick) { return tick.label.empty() ? 2.5 : 4.5; }
+
 Extent data_of(const Panel& panel, double Point::*coordinate, bool logarithmic) {
   Extent extent;
   const auto add = [&](const Point& p) {
@@ -26,12 +28,8 @@ Extent data_of(const Panel& panel, double Point::*coordinate, bool logarithmic) 
 }
 
 Frame frame_of(const Panel& panel, const Box& box) {
-  Frame frame{{panel.x, data_of(panel, &Point::x, panel.x.logarithmic)},
-              {panel.y, data_of(panel, &Point::y, panel.y.logarithmic)}};
-  frame.x.from = box.left;
-  frame.x.to = box.right;
-  frame.y.from = box.bottom;
-  frame.y.to = box.top;
+  Frame frame{{panel.x, data_of(panel, &Point::x, panel.x.logarithmic), box.left, box.right},
+              {panel.y, data_of(panel, &Point::y, panel.y.logarithmic), box.bottom, box.top}};
   if (!panel.same_units) return frame;
   const auto unit_of = [](const Scale& scale) {
     return (scale.last - scale.first) / scale.length();
@@ -71,14 +69,13 @@ class Layout {
         draw_panel(plot_.panels[k], static_cast<double>(k - first) * column_width_, numbered);
       top_ += plot_.panels[first].height + (numbered ? 46 : 6);
     }
-    const std::string caption = escaped(plain(plot_.caption));
     return fmt::format(
         R"({0} width="{1}" height="{2}" viewBox="0 0 {1} {2}" font-size="{3}" )"
         R"(font-family="Helvetica, Arial, 'Liberation Sans', sans-serif" stroke-linejoin="round"{4}>)"
-        "\n{5}<rect width=\"{1}\" height=\"{2}\" fill=\"#ffffff\"/>\n{6}</svg>\n",
+        "\n<desc>{5}</desc>\n{6}<rect width=\"{1}\" height=\"{2}\" fill=\"#ffffff\"/>\n{7}</svg>\n",
         svg_opening(plot_.name), plot_.width, top_, kLabelSize,
         medium_ == Medium::Page && plot_.shared_x ? R"( data-shared-x="")" : "",
-        fmt::format("<desc>{}</desc>\n{}", caption, svg_hatchings(plot_)), svg_);
+        escaped(plain(plot_.caption)), svg_hatchings(plot_), svg_);
   }
 
  private:
@@ -98,9 +95,10 @@ class Layout {
     double x = start;
     top_ += 2;
     std::vector<Key> keys = plot_.legend;
-    std::ranges::stable_sort(keys, [](const Key& a, const Key& b) { return a.kind < b.kind; });
+    std::ranges::stable_sort(keys, {}, [](const Key& key) { return key.sample.index(); });
     for (const Key& key : keys) {
-      const double sample = key.kind == Key::Kind::Line ? 26 : 13;
+      const Pen* pen = std::get_if<Pen>(&key.sample);
+      const double sample = pen != nullptr ? 26 : 13;
       const Text label = shortened(key.label, plot_.width - start - 40);
       const double width = sample + 5 + 0.95 * width_of(label);
       if (x > start && x + width > plot_.width - 2) {
@@ -108,12 +106,12 @@ class Layout {
         top_ += kRow;
       }
       const double y = top_ + kRow / 2;
-      if (key.kind == Key::Kind::Line) svg_ += svg_line({{x, y}, {x + sample, y}}, key.pen);
-      if (key.kind == Key::Kind::Mark) svg_ += svg_marker({x + sample / 2, y}, key.marker);
-      if (key.kind == Key::Kind::Area) {
-        svg_ += svg_area(fmt::format("M{:.1f} {:.1f}h13v12h-13Z", x, y - 6), key.fill, plot_,
+      if (pen != nullptr) svg_ += svg_line({{x, y}, {x + sample, y}}, *pen);
+      if (const auto* marker = std::get_if<Marker>(&key.sample))
+        svg_ += svg_marker({x + sample / 2, y}, *marker);
+      if (const auto* fill = std::get_if<Fill>(&key.sample))
+        svg_ += svg_area(fmt::format("M{:.1f} {:.1f}h13v12h-13Z", x, y - 6), *fill, plot_,
                          R"( stroke="#444444" stroke-width="0.6")");
-      }
       svg_ += svg_text(label, {x + sample + 5, y + 4.5}, Anchor::Start);
       x += width + 10;
     }
@@ -133,12 +131,9 @@ class Layout {
     svg_ += svg_text(shortened(panel.title, box.right - box.left + kRightMargin),
                      {box.left, box.top - 7}, Anchor::Start);
     svg_ += svg_contents(plot_, panel, frame, medium_);
-    svg_ += svg_line({{box.left, box.top},
-                      {box.right, box.top},
-                      {box.right, box.bottom},
-                      {box.left, box.bottom},
-                      {box.left, box.top}},
-                     kFramePen);
+    Points outline = rectangle({box.left, box.top}, {box.right, box.bottom});
+    outline.push_back(outline.front());
+    svg_ += svg_line(outline, kFramePen);
     draw_x_axis(graduate(panel.x, frame.x, true), frame, left + column_width_, numbered);
     draw_y_axis(graduate(panel.y, frame.y, false), frame, left, !panel.y.title.empty());
     svg_ += "</g>\n";
@@ -150,8 +145,7 @@ class Layout {
     for (const Tick& tick : graduation.ticks) {
       const double x = frame.x(tick.value);
       if (!(x > box.left - 1 && x < box.right + 1)) continue;
-      svg_ += svg_line({{x, box.bottom}, {x, box.bottom + (tick.label.empty() ? 2.5 : 4.5)}},
-                       kFramePen);
+      svg_ += svg_line({{x, box.bottom}, {x, box.bottom + length_of(tick)}}, kFramePen);
       if (numbered && x + 0.47 * width_of(tick.label) <= edge)
         svg_ += svg_text(tick.label, {x, box.bottom + 18}, Anchor::Middle);
     }
@@ -170,8 +164,7 @@ class Layout {
     for (const Tick& tick : graduation.ticks) {
       const double y = frame.y(tick.value);
       if (!(y > box.top - 1 && y < box.bottom + 1)) continue;
-      svg_ +=
-          svg_line({{box.left, y}, {box.left - (tick.label.empty() ? 2.5 : 4.5), y}}, kFramePen);
+      svg_ += svg_line({{box.left, y}, {box.left - length_of(tick), y}}, kFramePen);
       if (tick.detail.empty()) {
         svg_ += svg_text(tick.label, {box.left - 7, y + 4.5}, Anchor::End);
       } else {

@@ -62,8 +62,8 @@ template <typename Held>
 Json json_of(const Held& result) {
   Json json;
   Document document;
-  all_fields(Entry::to_write(json, document),
-             const_cast<Held&>(result));  // Writing changes nothing.
+  // Writing changes nothing.
+  all_fields(Entry::to_write(json, document), const_cast<Held&>(result));
   return json;
 }
 

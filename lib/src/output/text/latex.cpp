@@ -29,28 +29,21 @@ Piece piece_of(char32_t c, bool mathematics) {
       {U'φ', "varphi"}, {U'ε', "varepsilon"}, {U'ϵ', "epsilon"},  {U'ϑ', "vartheta"},
       {U'ϱ', "varrho"}, {U'ϖ', "varpi"},      {U'ς', "varsigma"}, {U'Υ', "Upsilon"},
       {U'∆', "Delta"}};
+  static const std::map<char32_t, std::string_view> commands{{'\\', "textbackslash"},
+                                                             {'^', "textasciicircum"},
+                                                             {'~', "textasciitilde"},
+                                                             {'<', "textless"},
+                                                             {'>', "textgreater"},
+                                                             {'|', "textbar"},
+                                                             {U'ß', "ss"},
+                                                             {U'ø', "o"},
+                                                             {U'\u200B', "allowbreak"}};
   // A bracket that starts a row would be read as part of the \\ before it.
-  static const std::map<char32_t, std::string_view> in_text{{'\\', "\\textbackslash{}"},
-                                                            {'^', "\\textasciicircum{}"},
-                                                            {'~', "\\textasciitilde{}"},
-                                                            {'<', "\\textless{}"},
-                                                            {'>', "\\textgreater{}"},
-                                                            {'|', "\\textbar{}"},
-                                                            {'[', "{[}"},
-                                                            {'\n', " "},
-                                                            {'\r', " "},
-                                                            {U'–', "--"},
-                                                            {U'—', "---"},
-                                                            {U'’', "'"},
-                                                            {U'⁄', "/"},
-                                                            {U'∕', "/"},
-                                                            {U'ß', "\\ss{}"},
-                                                            {U'ø', "\\o{}"},
-                                                            {U'\uFFFD', "?"},
-                                                            {U'\u200B', "\\allowbreak{}"},
-                                                            {U'\u202F', "\\,"}};
-  if (const auto found = in_text.find(c); found != in_text.end())
-    return {std::string(found->second)};
+  static const std::map<char32_t, std::string> in_text{
+      {'[', "{[}"}, {'\n', " "}, {'\r', " "}, {U'–', "--"},     {U'—', "---"},
+      {U'’', "'"},  {U'⁄', "/"}, {U'∕', "/"}, {U'\uFFFD', "?"}, {U'\u202F', "\\,"}};
+  if (commands.contains(c)) return {fmt::format("\\{}{{}}", commands.at(c))};
+  if (in_text.contains(c)) return {in_text.at(c)};
   if (c < 0x80) {
     const auto ascii = static_cast<char>(c);
     const bool reserved = std::string_view("#$%&_{}").find(ascii) != std::string_view::npos;
@@ -59,8 +52,7 @@ Piece piece_of(char32_t c, bool mathematics) {
   }
   if (c == U'−') return {"-", true};
   if (c == U'′') return {"{}'", true};
-  const auto found = symbols.find(c);
-  const std::string_view name = found != symbols.end() ? found->second : greek_name(c);
+  const std::string_view name = symbols.contains(c) ? symbols.at(c) : greek_name(c);
   return {name.empty() ? "" : fmt::format("\\{} ", name), true};
 }
 
@@ -74,14 +66,13 @@ Piece script(std::string_view mark, const Pieces& pieces) {
 
 /// Puts a combining mark on a piece. False if LaTeX has no such accent.
 bool put_accent(char32_t mark, Piece& piece) {
-  static const std::map<char32_t, std::pair<char, std::string_view>> accents{
-      {U'\u0300', {'`', "grave"}}, {U'\u0301', {'\'', "acute"}}, {U'\u0302', {'^', "hat"}},
-      {U'\u0303', {'~', "tilde"}}, {U'\u0304', {'=', "bar"}},    {U'\u0307', {'.', "dot"}},
-      {U'\u0308', {'"', "ddot"}},  {U'\u030C', {'v', "check"}}};
-  const auto found = accents.find(mark);
-  if (found == accents.end()) return false;
-  piece.code = piece.mathematics ? fmt::format("\\{}{{{}}}", found->second.second, piece.code)
-                                 : fmt::format("\\{}{{{}}}", found->second.first, piece.code);
+  static const std::map<char32_t, std::array<std::string_view, 2>> accents{
+      {U'\u0300', {"`", "grave"}}, {U'\u0301', {"'", "acute"}}, {U'\u0302', {"^", "hat"}},
+      {U'\u0303', {"~", "tilde"}}, {U'\u0304', {"=", "bar"}},   {U'\u0307', {".", "dot"}},
+      {U'\u0308', {"\"", "ddot"}}, {U'\u030C', {"v", "check"}}};
+  if (!accents.contains(mark)) return false;
+  const auto& [in_text, in_formula] = accents.at(mark);
+  piece.code = fmt::format("\\{}{{{}}}", piece.mathematics ? in_formula : in_text, piece.code);
   return true;
 }
 

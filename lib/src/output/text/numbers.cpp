@@ -119,9 +119,7 @@ Text in_brief(const TraceResult& result, double value) {
   if (std::abs(value) < kRoundingOfRange * width) return digits_text("0");
   int digits = digits_within(value, width, 4);
   double error = 0;
-  const bool is_point = std::ranges::any_of(result.points, [&](const SpecialPoint& point) {
-    return varied_value(result, point) == value;
-  });
+  const bool is_point = has_point_at(result, value, 0);
   for (const SpecialPoint& point : result.points) {
     const double gap = std::abs(varied_value(result, point) - value);
     if (gap <= point.error) error = std::max(error, point.error);

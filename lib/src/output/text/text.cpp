@@ -4,14 +4,14 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/utf.hpp>
-#include <iterator>
 #include <map>
+
+#include "text/characters.hpp"
 
 namespace hopfline::detail::report {
 namespace {
-
-using Utf8 = boost::locale::utf::utf_traits<char>;
 
 /// By the names that LaTeX has for them.
 const std::map<std::string_view, char32_t>& greek_letters() {
@@ -48,10 +48,7 @@ Text& Text::operator+=(const Text& more) {
   return *this;
 }
 
-Text operator+(Text left, const Text& right) {
-  left += right;
-  return left;
-}
+Text operator+(Text left, const Text& right) { return std::move(left += right); }
 
 Text phrase(std::string_view pattern, std::initializer_list<Text> parts) {
   Text text;
@@ -86,40 +83,33 @@ Text listed(std::vector<Text> items, std::size_t most) {
 }
 
 Text counted(std::size_t count, std::string_view one, std::string_view several) {
-  const std::string plural = several.empty() ? std::string(one) + "s" : std::string(several);
-  return phrase("{} {}", {std::to_string(count), count == 1 ? one : std::string_view(plural)});
+  const Text plural = several.empty() ? std::string(one) + "s" : Text(several);
+  return phrase("{} {}", {std::to_string(count), count == 1 ? one : plural});
 }
 
 std::u32string decoded(std::string_view text) {
   std::u32string result;
-  for (const char* next = text.data(); next != text.data() + text.size();) {
-    const char* const start = next;
-    const char32_t c = Utf8::decode(next, text.data() + text.size());
-    const bool broken = c > 0x10FFFF;
-    if (broken) next = start + 1;
+  while (!text.empty()) {
+    const auto [c, bytes] = first_character(text);
+    text.remove_prefix(bytes);
     const bool control = (c < ' ' && c != '\t' && c != '\n' && c != '\r') || c == 0x7F;
-    result += broken || control || c == 0xFFFE || c == 0xFFFF ? U'\uFFFD' : c;
+    result += c == kNotACharacter || control || c == 0xFFFE || c == 0xFFFF ? U'\uFFFD' : c;
   }
   return result;
 }
 
 std::string encoded(std::u32string_view text) {
   std::string result;
-  for (const char32_t c : text) Utf8::encode(c, std::back_inserter(result));
+  for (const char32_t c : text)
+    boost::locale::utf::utf_traits<char>::encode(c, std::back_inserter(result));
   return result;
 }
 
 std::string escaped(std::string_view text) {
-  std::string result;
-  for (const char c : encoded(decoded(text))) {
-    switch (c) {
-      case '&': result += "&amp;"; break;
-      case '<': result += "&lt;"; break;
-      case '>': result += "&gt;"; break;
-      case '"': result += "&quot;"; break;
-      default: result += c;
-    }
-  }
+  std::string result = encoded(decoded(text));
+  for (const auto& [sign, entity] :
+       {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}})
+    boost::replace_all(result, sign, entity);
   return result;
 }
 
@@ -173,9 +163,8 @@ std::string html(const Text& text) {
   for (const Run& run : text.runs) {
     const std::string digits = run.style == Style::Subscript ? lowered_digits(run.text) : "";
     const std::string_view tag = digits.empty() ? kTags[static_cast<std::size_t>(run.style)] : "";
-    if (!tag.empty()) result.append("<").append(tag).append(">");
-    result += digits.empty() ? escaped(run.text) : digits;
-    if (!tag.empty()) result.append("</").append(tag).append(">");
+    const std::string content = digits.empty() ? escaped(run.text) : digits;
+    result += tag.empty() ? content : fmt::format("<{0}>{1}</{0}>", tag, content);
   }
   return result;
 }

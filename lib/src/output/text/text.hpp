@@ -39,6 +39,8 @@ Text operator+(Text left, const Text& right);
 /// Puts the parts in the places of the `{}` in the pattern.
 Text phrase(std::string_view pattern, std::initializer_list<Text> parts);
 Text joined(const std::vector<Text>& items, std::string_view separator);
+/// "a = 1", which no line may end in the middle of.
+inline Text equated(const Text& name, const Text& value) { return name + "\u00A0=\u00A0" + value; }
 /// "a, b and c"; beyond `most` items, "a, b and 5 more".
 Text listed(std::vector<Text> items, std::size_t most = 6);
 /// "1 root", "2 roots".
