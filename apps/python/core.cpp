@@ -101,6 +101,7 @@ void read(const Keywords& from, TraceOptions& options) {
   from.read("doublings", options.doublings);
   from.read("all", options.all);
   from.read("from_simulation", options.from_simulation);
+  from.read("simulation", options.simulation);
   from.read("threads", options.threads);
 }
 

@@ -37,6 +37,9 @@ class Browser : public Program {
 };
 
 TEST_F(Browser, ADiagramCanBeReadZoomedAndClicked) { expect_sound(released("trace"), "diagram"); }
+TEST_F(Browser, TheExponentsFollowAZoomOfTheAttractors) {
+  expect_sound(with_attractors(), "attractors");
+}
 TEST_F(Browser, AChartCanBeReadAndZoomed) { expect_sound(released("chart"), "chart"); }
 
 }  // namespace

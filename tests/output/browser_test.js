@@ -47,6 +47,17 @@ function diagram(figure) {
   expect(Math.abs(stable.getBoundingClientRect().right - x) < 2, "the stable branch still ends at the point");
 }
 
+function attractors(figure) {
+  const [above, below] = [...figure.querySelectorAll('.cloud[data-name="periodic"]')];
+  expect(/^periodic.*β = 1.77/s.test(readAt(centreOf(below))), "hovering names a sample");
+  const [x, y] = centreOf(above);
+  send("pointerdown", [x - 10, y - 70]);
+  send("pointermove", [x + 30, y + 70]);
+  send("pointerup", [x + 30, y + 70]);
+  expect(Math.abs(centreOf(above)[0] - x) > 50, "the dots follow a zoom");
+  expect(Math.abs(centreOf(above)[0] - centreOf(below)[0]) < 1, "so do the exponents");
+}
+
 function chart(figure) {
   const frame = figure.querySelector(".data").getBoundingClientRect();
   const at = (across, up) => [frame.x + across * frame.width, frame.bottom - up * frame.height];

@@ -29,10 +29,30 @@ std::vector<std::filesystem::path> released_files() {
 
 Result released(const std::string& name) { return load_result(kFolder / (name + ".json")); }
 
+TraceResult with_attractors() {
+  auto result = std::get<TraceResult>(released("trace"));
+  result.options.simulation = true;
+  result.options.vary.high = 2;
+  result.search = {24, 60, 0.04};
+  AttractorStretch chaos{1.724, 1.9, Regime::Chaotic};
+  for (int k = 0; k < 18; ++k) {
+    const bool window = k == 5;
+    chaos.samples.push_back({1.725 + 0.01 * k,
+                             window ? Regime::Periodic : Regime::Chaotic,
+                             window ? 0 : 0.02 + 0.002 * k,
+                             0.003,
+                             {{0.9, 1.1, 1.3 + 0.01 * k}}});
+  }
+  const AttractorSample away{1.98, Regime::Unbounded, NAN, NAN, {{}}};
+  result.attractors = {chaos, {1.95, 2, Regime::Unbounded, "x grows <without> bound", {away}}};
+  return result;
+}
+
 const std::vector<Result>& samples() {
   static const std::vector<Result> all = [] {
     std::vector<Result> results;
     for (const auto& file : released_files()) results.push_back(load_result(file));
+    results.emplace_back(with_attractors());
     const Model wright = problem("wright");
     results.emplace_back(simulate(wright, {{.set = {{"a", 2}}}, 10, 0.25}));
     results.emplace_back(simulate(

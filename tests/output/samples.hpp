@@ -9,6 +9,10 @@ namespace hopfline::test {
 std::vector<std::filesystem::path> released_files();
 Result released(const std::string& name);
 
+/// The released trace of Mackey and Glass's cascade, which ends at β = 1.728, with the range taken
+/// to 2 and made-up attractors there: chaos with a window, then a gap and an unbounded stretch.
+TraceResult with_attractors();
+
 /// Those, and small results of the commands that came later.
 const std::vector<Result>& samples();
 

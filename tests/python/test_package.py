@@ -106,6 +106,32 @@ def test_values_are_numbers_and_arrays():
         _ = result.pionts
 
 
+def test_a_trace_has_the_attractors_that_no_branch_explains():
+    # Mackey and Glass's equation is chaotic at beta = 2, where the exponent is about 0.07.
+    model, vary = problem("mackey_glass.dde"), {"beta": (1.95, 2.05)}
+    result = hopfline.trace(model, vary)
+    (chaos,) = (s for s in result.attractors if s["from"] <= 2 <= s.to)
+    assert chaos.regime == "chaotic"
+    assert 0.03 < np.nanmax(chaos.samples.lyapunov) < 0.15
+    assert 0 < result.search.widest_gap < 0.1
+    assert "chaotic" in result.summary().split("simulations")[0]
+
+    table = result.to_pandas("attractors")
+    assert list(table["beta"]) == [
+        value for s in result.attractors for value in s.samples.parameters["beta"]
+    ]
+    maxima = np.concatenate(list(table["x_max"][table["regime"] == "chaotic"]))
+    lines = result.plot(matplotlib.figure.Figure().subplots()).lines
+    assert sorted(
+        y for line in lines if line.get_marker() == "." for y in line.get_ydata()
+    ) == sorted(maxima)
+
+    plain = hopfline.trace(model, vary, simulation=False)
+    assert plain.attractors == []
+    assert plain.search is None
+    assert plain.to_pandas("attractors").empty
+
+
 def test_auxiliary_quantities_are_columns(tmp_path):
     path = tmp_path / "decay.ode"
     path.write_text("x'=-x\ninit x=1\naux re=x^2\naux im=2*x\n")

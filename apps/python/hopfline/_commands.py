@@ -132,6 +132,7 @@ def trace(
     doublings: int | None = None,
     all: bool = False,
     from_simulation: bool = False,
+    simulation: bool = True,
     threads: int | None = None,
     set: Settings | None = None,
     guess: Values | None = None,
@@ -139,7 +140,11 @@ def trace(
     tol: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Equilibria, orbits and their bifurcations, for vary={name: (low, high)}."""
+    """Equilibria, orbits and their bifurcations, for vary={name: (low, high)}.
+
+    Simulations check the diagram, and what no branch explains is in the result's `attractors`.
+    With simulation=False, only what is connected to the starting equilibrium is followed.
+    """
     return _run(
         _core.trace,
         model,
@@ -148,6 +153,7 @@ def trace(
         doublings=doublings,
         all=all,
         from_simulation=from_simulation,
+        simulation=simulation,
         threads=threads,
         set=set,
         guess=guess,

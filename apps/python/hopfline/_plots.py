@@ -61,8 +61,21 @@ def _mark(ax: Axes, marks: list[tuple[str, float, float]]) -> None:
             ax.annotate(label, (x, y), xytext=(-2, 4), textcoords="offset points", ha="right")
 
 
+def _attractors(ax: Axes, result: Record, state: str) -> None:
+    """Their maxima as dots behind the branches, and a strip where a simulation did not settle."""
+    (name,) = _varied(result)
+    for stretch in result.attractors:
+        samples = stretch.samples
+        if stretch.regime in ("unbounded", "undecided"):
+            ax.axvspan(stretch["from"], stretch.to, ymin=0.96, color=_REGIMES[stretch.regime])
+        elif maxima := list(samples.maxima[state]):
+            x = np.repeat(samples.parameters[name], [len(values) for values in maxima])
+            ax.plot(x, np.concatenate(maxima), ".", color="#4d4d4d", markersize=1, zorder=1)
+
+
 def _trace(ax: Axes, result: Record, state: str) -> None:
     (name,) = _varied(result)
+    _attractors(ax, result, state)
     for branch in result.branches:
         x = branch.parameters[name]
         if branch.kind == "equilibrium":

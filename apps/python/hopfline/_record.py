@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 # An object under one of these keys has the model's names as its keys, and may well have re and im.
-_BY_NAME = frozenset(
+# Its values are converted as if they stood under the key given here.
+_BY_NAME = dict.fromkeys(
     "parameters state other_states equilibrium minimum maximum sample outline holes "
-    "set guess init island region auxiliary".split()
-)
+    "set guess init island region auxiliary".split(),
+    "",
+) | {"maxima": "maxima"}
 # Lists under these keys are arrays even when they are empty or hold nothing but null.
 _NUMBERS = frozenset(
     "t errors exponents ratios frequencies maxima peaks period lyapunov lyapunov_error l1".split()
@@ -25,14 +27,16 @@ class Record(Mapping[str, Any]):
     A complex number is a `complex`, and a list of numbers a NumPy array with NaN for null.
     """
 
-    def __init__(self, data: dict[str, Any], by_name: bool = False) -> None:
+    def __init__(self, data: dict[str, Any], kind: str | None = None) -> None:
         self._data = data
-        self._by_name = by_name
+        self._kind = kind  # If the keys are the model's names, what stands in for each of them.
         self._converted: dict[str, Any] = {}
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._converted:
-            self._converted[key] = _convert(self._data[key], "" if self._by_name else key)
+            self._converted[key] = _convert(
+                self._data[key], key if self._kind is None else self._kind
+            )
         return self._converted[key]
 
     def __getattr__(self, key: str) -> Any:
@@ -68,7 +72,7 @@ def _convert(value: Any, key: str) -> Any:
             parts = [np.nan if part is None else part for part in (value["re"], value["im"])]
             if not isinstance(parts[0], list):
                 return complex(*parts)
-        return Record(value, by_name=key in _BY_NAME)
+        return Record(value, _BY_NAME.get(key))
     if not isinstance(value, list):
         return value
     first = next((item for item in value if item is not None), None)

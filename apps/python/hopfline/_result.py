@@ -46,7 +46,7 @@ class Result:
         return warnings + self._stored.text().rstrip("\n")
 
     def _repr_html_(self) -> str:
-        parts = [f"<p>{html.escape(self.summary())}</p>"]
+        parts = [f"<p>{html.escape(line)}</p>" for line in self.summary().splitlines()]
         for _, caption, svg in self._stored.figures()[:1]:
             data = base64.b64encode(svg.encode()).decode()
             parts.append(
@@ -76,7 +76,7 @@ class Result:
         self._stored.save(os.fsencode(folder))
 
     def to_pandas(self, part: str | None = None) -> pd.DataFrame:
-        """The main table, or with part="branches" one row a sample. Needs pandas."""
+        """The main table; with part="branches" or "attractors", one row a sample. Needs pandas."""
         from hopfline._tables import table
 
         return table(self._record, part)

@@ -53,9 +53,20 @@ inline bool has_orbits_from(const TraceResult& result, const SpecialPoint& point
   });
 }
 
-/// A chain of doublings whose gaps widen at the end is closing a bubble.
-inline bool narrows(const Cascade& cascade) {
-  return !cascade.ratios.empty() && !(cascade.ratios.back() < 1);
+/// Whether the ratios of gaps could be on their way to Feigenbaum's 4.669. A chain whose gaps widen
+/// at the end is closing a bubble, and one with a negative or a huge ratio hops between windows.
+inline bool converges(const Cascade& cascade) {
+  constexpr double kLargestRatio = 100;  // Empirical; the first ratios can be far from the limit,
+  constexpr double kLargestLast = 20;    // and the last is nearer.
+  const std::vector<double>& ratios = cascade.ratios;
+  return !ratios.empty() && ratios.back() > 1 && ratios.back() < kLargestLast &&
+         std::ranges::all_of(ratios,
+                             [](double ratio) { return ratio > 0 && ratio < kLargestRatio; });
+}
+
+/// Whether simulation has had its say on the range.
+inline bool was_simulated(const TraceResult& result) {
+  return result.search || !result.attractors.empty();
 }
 
 /// Of the orbits as they are born.

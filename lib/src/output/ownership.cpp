@@ -31,6 +31,7 @@ constexpr auto kProducts = std::to_array<Product>({
     {"trace", "orbits.csv", "branch,unstable,resolved,"},
     {"trace", "profiles.csv", "label,t,"},
     {"trace", "cascades.csv", "cascade,label,multiple,"},
+    {"trace", "attractors.csv", "stretch,from,to,"},
     {"trace", "diagram"},
     {"trace", "real-parts"},
     {"trace", "period"},

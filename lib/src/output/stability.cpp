@@ -92,6 +92,19 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
   return stretches;
 }
 
+std::vector<std::size_t> extinct_in(const CommonResult& result, const std::vector<double>& state) {
+  const std::vector<double>& start = result.equilibrium.state;
+  std::vector<std::size_t> extinct;
+  for (std::size_t k = 0; k < std::min(start.size(), state.size()); ++k) {
+    if (state[k] == 0 && start[k] != 0) extinct.push_back(k);
+  }
+  return extinct;
+}
+
+bool is_on_unstable_extinction(const CommonResult& result, const SpecialPoint& point) {
+  return point.unstable > 0 && !extinct_in(result, point.state).empty();
+}
+
 Stability stability_of(const ListedEquilibrium& equilibrium) {
   return by_counts(equilibrium, equilibrium.confirmed);
 }

@@ -21,6 +21,12 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
 /// which is better known, within a thousandth of it of the axis, relative to its size.
 bool rests_on_boundary(const Branch& branch, const Sample& sample, double margin);
 
+/// The states that are exactly zero in `state`, and not on the starting equilibrium.
+std::vector<std::size_t> extinct_in(const CommonResult& result, const std::vector<double>& state);
+/// Whether a point lies on such an equilibrium, which is unstable anyway. The summary leaves it
+/// out.
+bool is_on_unstable_extinction(const CommonResult& result, const SpecialPoint& point);
+
 Stability stability_of(const ListedEquilibrium& equilibrium);
 /// Of the equilibrium that the region is named for; undecided if there is none.
 Stability stability_of(const Region& region);

@@ -31,7 +31,16 @@ void tell(Account& account, const SimulateResult& result, const Notation& names)
 void tell(Account& account, const LyapunovResult& result, const Notation& names);
 void tell(Account& account, const SweepResult& result, const Notation& names);
 Account account_of(const Result& result);
+
+// The parts of a trace's account.
+
+/// What the model does along the range, and how finely that was searched.
+void tell_behaviour(Account& account, const TraceResult& result, const Notation& names);
+Table attractors_table(const TraceResult& result, const Notation& names);
+/// The paragraphs on its branches and their bifurcations.
 std::vector<Text> answer_of(const TraceResult& result, const Notation& names);
+/// Such as "0 ≤ τ < 1.5".
+Text interval_text(const TraceResult& result, const Extent& part, const Notation& names);
 
 constexpr std::string_view kPartial =
     "This result is partial: the computation did not finish all that was asked for.";

@@ -53,7 +53,8 @@ void add_points(Account& account, const TraceResult& result, const Notation& nam
               ours("T2", "period change (T2)"),
               terminal_only("criticality")}};
   for (const SpecialPoint& point : result.points) {
-    const bool minor = point.unstable > 0 && result.points.size() > kLongList;
+    const bool minor = (point.unstable > 0 && result.points.size() > kLongList) ||
+                       is_on_unstable_extinction(result, point);
     const int digits = derived_digits(result.options, point, range);
     const double value = varied_value(result, point);
     Cell period = "";
@@ -72,6 +73,9 @@ void add_points(Account& account, const TraceResult& result, const Notation& nam
                 point.hopf ? "" : state_text(result.model, point.state)},
                minor, id_of(point));
   }
+  if (std::ranges::count(points.rows, true, &Row::minor) == 1)
+    points.minor_rows =
+        "  {} point between unstable solutions is not shown; --json and --out list it\n";
   if (result.points.empty()) account.print("No special point was found.\n");
   account.add(std::move(points));
   account.add(std::move(hopf));
@@ -93,7 +97,7 @@ std::string stable_stretches(const Branch& branch, const Range& range) {
       stretches.push_back(from == to ? "at " + from : fmt::format("{} to {}", from, to));
     first = std::find_if(last, end, stable);
   }
-  return stretches.empty() ? "nowhere" : fmt::format("{}", fmt::join(stretches, ", "));
+  return fmt::to_string(fmt::join(stretches, ", "));
 }
 
 Table branches_table(const TraceResult& result) {
@@ -102,13 +106,15 @@ Table branches_table(const TraceResult& result) {
     return fmt::format("{} ({})", place(sample.parameters[0], result.options.vary),
                        words_for(which));
   };
-  Table table{.header = {"branch", "of", "from", "to", "stable"}};
+  Table table{{}, {"branch", "of", "from", "to", "stable"}, not_shown("unstable branches")};
+  const bool crowded = was_simulated(result) && result.branches.size() > kLongList;
   for (const Branch& branch : result.branches) {
+    const std::string stable = stable_stretches(branch, result.options.vary);
     table.add({branch.label,
                branch.kind == BranchKind::Orbit ? "period " + Text(branch.multiple) : "equilibria",
                end(branch.ends[0], branch.samples.front()),
-               end(branch.ends[1], branch.samples.back()),
-               stable_stretches(branch, result.options.vary)});
+               end(branch.ends[1], branch.samples.back()), stable.empty() ? "nowhere" : stable},
+              crowded && stable.empty());
   }
   return table;
 }
@@ -134,12 +140,12 @@ std::string cascades_text(const TraceResult& result) {
   for (const Branch& branch : result.branches) {
     const auto& [first, last] = branch.ends;
     if (first.reason == EndReason::PeriodDoubling && last.reason == first.reason &&
-        !last.point.empty())
+        !first.point.empty() && !last.point.empty())
       text += fmt::format("Period-{} bubble between {} and {}\n", branch.multiple, first.point,
                           last.point);
   }
   for (const Cascade& cascade : result.cascades) {
-    if (!narrows(cascade)) continue;
+    if (!converges(cascade)) continue;
     text += fmt::format("Cascade {}\n  ratios of gaps: {}\n", fmt::join(cascade.points, ", "),
                         fmt::join(ratios_text(result, cascade), ", "));
     const double error = cascade.accumulation_error;
@@ -159,7 +165,7 @@ std::string left_out_text(const TraceResult& result) {
   std::vector<Text> labels;
   for (const SpecialPoint& point : result.points) {
     if (about(point.type).trait == PointTypeRow::kStartsOrbits && point.unstable > 0 &&
-        !has_orbits_from(result, point))
+        !has_orbits_from(result, point) && !is_on_unstable_extinction(result, point))
       labels.emplace_back(point.label);
   }
   if (labels.empty() || !result.options.orbits || result.options.all) return "";
@@ -171,11 +177,12 @@ std::string left_out_text(const TraceResult& result) {
 }  // namespace
 
 void tell(Account& account, const TraceResult& result, const Notation& names) {
-  account.answer = answer_of(result, names);
-  account.terminal = start_text(result, {result.options.vary});
-  if (result.branches.empty()) return;
-  add_points(account, result, names);
+  if (was_simulated(result)) tell_behaviour(account, result, names);
+  std::ranges::move(answer_of(result, names), std::back_inserter(account.answer));
+  account.print(start_text(result, {result.options.vary}));
+  if (!result.branches.empty()) add_points(account, result, names);
   account.add(branches_table(result));
+  account.add(attractors_table(result, names));
   account.print(cascades_text(result));
   account.print(left_out_text(result));
 }

@@ -50,27 +50,9 @@ class Narrator {
   }
 
   Text where(const std::vector<Extent>& parts) const {
-    // Empirical shares of the range. An edge that is also a special point is left out.
-    constexpr double kAtEdge = 1e-13;
-    constexpr double kAtPoint = 1e-9;
-    const Range& range = result_.options.vary;
-    const auto is_edge = [&](double value) {
-      const double distance = std::min(std::abs(value - range.low), std::abs(value - range.high));
-      return distance < kAtEdge * width_of(range) &&
-             !has_point_at(result_, value, kAtPoint * width_of(range));
-    };
     std::vector<Text> items;
-    for (const Extent& part : parts) {
-      const Text low = in_brief(result_, part.low);
-      const Text high = in_brief(result_, part.high);
-      items.push_back(plain(low) == plain(high)
-                          ? phrase("{} ≈ {}", {parameter_, low})
-                          : joined({low, is_edge(part.low) ? "≤" : "<", parameter_,
-                                    is_edge(part.high) ? "≤" : "<", high},
-                                   "\u00A0"));
-    }
-    const bool many = items.size() > 4;
-    return listed(items, 4) + (many ? " intervals" : "");
+    for (const Extent& part : parts) items.push_back(interval_text(result_, part, names_));
+    return listed(items, 4) + (items.size() > 4 ? " intervals" : "");
   }
 
   Text stability_along(const Branch& branch) const {
@@ -175,7 +157,9 @@ class Narrator {
     }
     if (result_.points.empty()) sentences.emplace_back("No bifurcation was found.");
     std::vector<const SpecialPoint*> others = by_importance(result_.points);
-    std::erase_if(others, [](const SpecialPoint* point) { return point->unstable == 0; });
+    std::erase_if(others, [&](const SpecialPoint* point) {
+      return point->unstable == 0 || is_on_unstable_extinction(result_, *point);
+    });
     if (!others.empty())
       sentences.push_back(
           phrase("Solutions that are already unstable carry {}.", {census(others)}));
@@ -228,8 +212,9 @@ class Narrator {
   }
 
   Text cascade() const {
-    const auto found = std::ranges::find_if(
-        result_.cascades, [](const Cascade& c) { return c.accumulation && !c.points.empty(); });
+    const auto found = std::ranges::find_if(result_.cascades, [](const Cascade& c) {
+      return c.accumulation && converges(c) && !c.points.empty();
+    });
     if (found == result_.cascades.end()) return {};
     return phrase(
         "A cascade of {} runs from {} to {}; if it goes on as it began, it accumulates at "
@@ -242,6 +227,10 @@ class Narrator {
     const TraceOptions& options = result_.options;
     if (!options.orbits)
       return "Periodic orbits were not followed, and other equilibria may exist.";
+    if (was_simulated(result_)) {
+      return phrase("Unstable solutions may exist that were not followed{}.",
+                    {options.all ? "" : ", such as orbits that are born unstable"});
+    }
     return phrase("Only solutions connected to it{} were followed{}; others may exist.",
                   {options.from_simulation ? " or to a simulated orbit" : "",
                    options.all ? "" : ", and orbits only from where stability changes"});
@@ -255,6 +244,23 @@ class Narrator {
 };
 
 }  // namespace
+
+Text interval_text(const TraceResult& result, const Extent& part, const Notation& names) {
+  // Empirical shares of the range. An edge that is also a special point is left out.
+  constexpr double kAtEdge = 1e-13;
+  constexpr double kAtPoint = 1e-9;
+  const Range& range = result.options.vary;
+  const auto sign = [&](double value) {
+    const double distance = std::min(std::abs(value - range.low), std::abs(value - range.high));
+    const bool at_edge = distance < kAtEdge * width_of(range);
+    return at_edge && !has_point_at(result, value, kAtPoint * width_of(range)) ? "≤" : "<";
+  };
+  const Text parameter = names(range.parameter);
+  const Text low = in_brief(result, part.low);
+  const Text high = in_brief(result, part.high);
+  if (plain(low) == plain(high)) return phrase("{} ≈ {}", {parameter, low});
+  return joined({low, sign(part.low), parameter, sign(part.high), high}, "\u00A0");
+}
 
 std::vector<Text> answer_of(const TraceResult& result, const Notation& names) {
   return Narrator(result, names).answer();

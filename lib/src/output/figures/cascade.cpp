@@ -93,7 +93,7 @@ void add_cascades(Plots& plots, const TraceResult& result, std::size_t state,
   const std::size_t full = plots.size() + kMostCascades;
   for (const Cascade& cascade : result.cascades) {
     const Chain chain = monotonic_tail(result, cascade);
-    if (chain.size() >= kFewestLevels && narrows(cascade) && plots.size() < full)
+    if (chain.size() >= kFewestLevels && converges(cascade) && plots.size() < full)
       add_numbered(plots, "cascade",
                    cascade_plot(result, chain, cascade.accumulation, state, names));
   }

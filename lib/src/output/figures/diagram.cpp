@@ -50,25 +50,6 @@ Extent extent_at(const TraceResult& result, const SpecialPoint& point, std::size
   return extent;
 }
 
-std::vector<Extent> state_extents(const TraceResult& result) {
-  std::vector<Extent> extents(result.model.states().size());
-  const auto add = [&](const std::vector<double>& values) {
-    for (std::size_t k = 0; k < values.size(); ++k) extents[k].add(values[k]);
-  };
-  for (const Branch& branch : result.branches) {
-    for (const Sample& sample : branch.samples) {
-      if (runs_away(result, branch, sample)) continue;
-      for (const auto* values : {&sample.state, &sample.minimum, &sample.maximum}) add(*values);
-    }
-  }
-  for (const SpecialPoint& point : result.points) {
-    add(point.state);
-    for (std::size_t k = 0; point.orbit && k < point.orbit->profile.size(); ++k)
-      extents[k].add(point.orbit->profile[k]);
-  }
-  return extents;
-}
-
 bool has_orbits(const TraceResult& result) {
   return std::ranges::count(result.branches, BranchKind::Orbit, &Branch::kind) > 0;
 }
@@ -102,11 +83,13 @@ Plot diagram(const TraceResult& result, std::size_t state, const Extent& extent,
   }
 
   plot.caption =
-      phrase("Bifurcation diagram: {} against {}.{}{}{}",
+      phrase("Bifurcation diagram: {} against {}.{}{}",
              {name, names(result.options.vary.parameter),
               has_orbits(result) ? " An orbit is drawn by its maximum and its minimum." : "",
-              cut_off ? " A branch that grows without bound leaves the frame." : "",
-              partial_note(result)});
+              cut_off ? " A branch that grows without bound leaves the frame." : ""});
+  draw_attractors(plot, result, state);
+  add_exponents(plot, result);
+  plot.caption += partial_note(result);
   return plot;
 }
 
@@ -182,6 +165,30 @@ Plot periods(const TraceResult& result, const Notation& names) {
 
 }  // namespace
 
+std::vector<Extent> state_extents(const TraceResult& result) {
+  std::vector<Extent> extents(result.model.states().size());
+  // There is a value, or a list of them, for each state.
+  const auto add = [&](const auto& values) {
+    for (std::size_t k = 0; k < values.size(); ++k) extents[k].add(values[k]);
+  };
+  for (const Branch& branch : result.branches) {
+    for (const Sample& sample : branch.samples) {
+      if (runs_away(result, branch, sample)) continue;
+      for (const auto* values : {&sample.state, &sample.minimum, &sample.maximum}) add(*values);
+    }
+  }
+  for (const SpecialPoint& point : result.points) {
+    add(point.state);
+    if (point.orbit) add(point.orbit->profile);
+  }
+  for (const AttractorStretch& stretch : result.attractors) {
+    for (const AttractorSample& sample : stretch.samples) {
+      if (about(sample.regime).settled) add(sample.maxima);
+    }
+  }
+  return extents;
+}
+
 void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
                  const std::function<Point(const Sample&)>& place) {
   std::vector<Line>& lines = plot.panels.back().lines;
@@ -191,7 +198,7 @@ void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
   for (const Stretch& stretch : stretches) {
     const bool stable = stretch.stability == Stability::Stable;
     Pen pen = about(branch.kind).pen;
-    pen.width += stable ? 0.8 : 0;
+    pen.width += stable ? kStableWeight : 0;
     pen.dash = kDashes[static_cast<std::size_t>(stretch.stability)];
     const std::string_view kind = name_of(branch.kind);
     const Text words = stretch.stability == Stability::Undecided
@@ -206,7 +213,7 @@ void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
 }
 
 Plots plots_of(const TraceResult& result, const Notation& names) {
-  if (result.branches.empty()) return {};
+  if (result.branches.empty() && result.attractors.empty()) return {};
   const std::vector<Extent> extents = state_extents(result);
   const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
   Plots plots;

@@ -62,9 +62,20 @@ Plots orbit_plots(const TraceResult& result, const Notation& names);
 
 // diagram.cpp
 
+/// The values that each state takes in the diagram.
+std::vector<Extent> state_extents(const TraceResult& result);
+/// Added to the width of a branch's line where it is stable.
+constexpr double kStableWeight = 0.8;
 /// Adds a branch to the plot's last panel, solid where it is stable, and its lines to the legend.
 void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
                  const std::function<Point(const Sample&)>& place);
+
+// attractors.cpp
+
+/// Adds their maxima to the plot's last panel, and marks where a simulation did not settle.
+void draw_attractors(Plot& plot, const TraceResult& result, std::size_t state);
+/// Adds a panel below, if any exponent was measured.
+void add_exponents(Plot& plot, const TraceResult& result);
 
 // verdicts.cpp
 

@@ -71,8 +71,8 @@ class Painter {
     svg_ = R"(<g class="data">)";
     for (const Area& area : panel_.areas) paint(area);
     paint_rules();
-    paint_lines();
     paint_clouds();
+    paint_lines();
     svg_ += "</g>\n<g class=\"marks\">";
     const std::vector<const Mark*> marks = visible_marks();
     // The first are the most important, so they go on top.

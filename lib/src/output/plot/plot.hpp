@@ -29,7 +29,7 @@ struct Line {
   std::string name;  ///< Read off with the values, on the page.
 };
 
-/// Too many points for a marker each.
+/// Too many points for a marker each. They lie behind the lines.
 struct Cloud {
   Points points;
   Colour colour = kBlack;

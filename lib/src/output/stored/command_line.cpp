@@ -57,6 +57,8 @@ std::string command_line(const Result& result) {
   }
   if (const auto* charted = std::get_if<ChartResult>(&result); charted && !charted->options.orbits)
     options.erase("doublings");  // Refused without --orbits.
+  if (const auto* traced = std::get_if<TraceResult>(&result); traced && !traced->options.orbits)
+    options.erase("simulation");  // Implied by --no-orbits.
   std::string own;
   std::string shared;
   for (const auto& [key, value] : options.items()) {

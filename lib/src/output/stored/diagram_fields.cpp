@@ -215,6 +215,35 @@ Csv cascades_csv(const TraceResult& result) {
   return table;
 }
 
+/// A sample's k-th row has the k-th maximum of each state. A sample without any still has a row,
+/// and so has a stretch without samples.
+Csv attractors_csv(const TraceResult& result) {
+  Csv table("stretch from to regime sample_regime lyapunov lyapunov_error");
+  table.with("parameters", {result.options.vary.parameter})
+      .with("maxima", result.model.states(), "_max");
+  for (std::size_t number = 1; const AttractorStretch& stretch : result.attractors) {
+    Json row{{"stretch", number++},
+             {"from", stretch.from},
+             {"to", stretch.to},
+             {"regime", name_of(stretch.regime)}};
+    if (stretch.samples.empty()) table.add(row);
+    for (const AttractorSample& sample : stretch.samples) {
+      row.update({{"sample_regime", name_of(sample.regime)},
+                  {"lyapunov", sample.lyapunov},
+                  {"lyapunov_error", sample.lyapunov_error}});
+      row["parameters"][result.options.vary.parameter] = sample.parameter;
+      row["maxima"] = Json::object();
+      std::size_t count = 1;
+      for (std::size_t k = 0; k < sample.maxima.size(); ++k) {
+        row["maxima"][result.model.states()[k]] = sample.maxima[k];
+        count = std::max(count, sample.maxima[k].size());
+      }
+      table.add_samples(row, count);
+    }
+  }
+  return table;
+}
+
 }  // namespace
 
 void fields(const Entry& e, TraceResult& result) {
@@ -233,6 +262,7 @@ void fields(const Entry& e, TraceResult& result) {
       cascade_fields(item, cascade, result.points);
     }));
   e.added("attractors", result.attractors, each(attractor_fields));
+  e.derived("search", nullptr);
   if (SimulationSearch* search = e.part("search", result.search)) {
     e["search"]("values", search->values);
     e["search"]("runs", search->runs);
@@ -262,8 +292,12 @@ CsvFiles csv_files(const TraceResult& result, Json& json) {
   for (const Json& branch : json["branches"])
     (branch.contains("period") ? orbits : equilibria)
         .add_samples(branch, branch["unstable"].size());
-  return {points.as("points.csv"), equilibria.as("equilibria.csv"), orbits.as("orbits.csv"),
-          profiles.as("profiles.csv"), cascades_csv(result).as("cascades.csv")};
+  return {points.as("points.csv"),
+          equilibria.as("equilibria.csv"),
+          orbits.as("orbits.csv"),
+          profiles.as("profiles.csv"),
+          cascades_csv(result).as("cascades.csv"),
+          attractors_csv(result).as("attractors.csv")};
 }
 
 void fields(const Entry& e, ChartResult& result) {
