@@ -36,7 +36,7 @@ class Behaviour : public testing::Test {
   /// The lines that the summary opens with.
   std::string opening() const {
     const std::string text = summary(result);
-    return text.substr(0, text.find("50 simulations"));
+    return text.substr(0, text.find("This was checked"));
   }
 
   TraceResult result{{.model = Model::parse("param p = 0\nx' = 1 - x\ny' = 1 - y"),

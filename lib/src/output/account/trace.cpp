@@ -139,10 +139,12 @@ std::string cascades_text(const TraceResult& result) {
   std::string text;
   for (const Branch& branch : result.branches) {
     const auto& [first, last] = branch.ends;
-    if (first.reason == EndReason::PeriodDoubling && last.reason == first.reason &&
-        !first.point.empty() && !last.point.empty())
-      text += fmt::format("Period-{} bubble between {} and {}\n", branch.multiple, first.point,
-                          last.point);
+    if (first.reason != EndReason::PeriodDoubling || last.reason != first.reason ||
+        first.point.empty() || last.point.empty())
+      continue;
+    const std::string line = fmt::format("Period-{} bubble between {} and {}\n", branch.multiple,
+                                         first.point, last.point);
+    if (text.find(line) == std::string::npos) text += line;  // Mirror images share their points.
   }
   for (const Cascade& cascade : result.cascades) {
     if (!converges(cascade)) continue;

@@ -77,7 +77,7 @@ std::vector<Text> search_sentences(const TraceResult& result, const std::vector<
   std::vector<Text> sentences;
   if (const auto& search = result.search) {
     sentences.push_back(
-        phrase("{} at {} of {}, at most {} apart, checked this.",
+        phrase("This was checked by {} at {} of {}, at most {} apart.",
                {counted(search->runs, "simulation"), counted(search->values, "value"),
                 names(result.options.vary.parameter), error_bound(search->widest_gap, 2)}));
     sentences.emplace_back(

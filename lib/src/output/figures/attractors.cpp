@@ -72,7 +72,7 @@ void draw_attractors(Plot& plot, const TraceResult& result, std::size_t state) {
   if (!dots.empty()) plot.caption += " Dots are the local maxima of simulated solutions.";
 }
 
-void add_exponents(Plot& plot, const TraceResult& result) {
+void add_exponents(Plot& plot, const TraceResult& result, const Notation& names) {
   constexpr double kDeepest = 2;  // Times the largest exponent, which must stay legible.
   Panel panel{.x = plot.panels.back().x, .height = 110, .y_rules = {0}};
   Extent measured{0, 0};
@@ -80,7 +80,7 @@ void add_exponents(Plot& plot, const TraceResult& result) {
   for (const AttractorStretch& stretch : result.attractors) {
     Line& line = panel.lines.emplace_back(Line{{}, {colour_of(stretch.regime), 0.6}});
     for (const AttractorSample& sample : stretch.samples) {
-      if (!std::isfinite(sample.lyapunov) || sample.regime == Regime::Unbounded) continue;
+      if (!std::isfinite(sample.lyapunov) || !about(sample.regime).settled) continue;
       line.points.push_back({sample.parameter, sample.lyapunov});
       dots[sample.regime].push_back(line.points.back());
       measured.add(sample.lyapunov);
@@ -95,7 +95,7 @@ void add_exponents(Plot& plot, const TraceResult& result) {
   }
   const double floor = std::min(measured.low, -kDeepest * measured.high);
   const bool cut_off = dots.contains(Regime::Chaotic) && all.low < floor;
-  panel.y = axis_over("largest exponent", {cut_off ? floor : all.low, all.high});
+  panel.y = axis_over(names.ours("lambda_max", "exponent"), {cut_off ? floor : all.low, all.high});
   plot.shared_x = true;
   plot.add(std::move(panel));
   plot.caption += phrase(

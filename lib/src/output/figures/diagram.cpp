@@ -88,7 +88,7 @@ Plot diagram(const TraceResult& result, std::size_t state, const Extent& extent,
               has_orbits(result) ? " An orbit is drawn by its maximum and its minimum." : "",
               cut_off ? " A branch that grows without bound leaves the frame." : ""});
   draw_attractors(plot, result, state);
-  add_exponents(plot, result);
+  add_exponents(plot, result, names);
   plot.caption += partial_note(result);
   return plot;
 }
@@ -183,7 +183,8 @@ std::vector<Extent> state_extents(const TraceResult& result) {
   }
   for (const AttractorStretch& stretch : result.attractors) {
     for (const AttractorSample& sample : stretch.samples) {
-      if (about(sample.regime).settled) add(sample.maxima);
+      // A solution that has not settled must not flatten the branches.
+      if (about(sample.regime).settled || result.branches.empty()) add(sample.maxima);
     }
   }
   return extents;

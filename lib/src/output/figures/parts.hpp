@@ -74,8 +74,8 @@ void draw_branch(Plot& plot, const TraceResult& result, const Branch& branch,
 
 /// Adds their maxima to the plot's last panel, and marks where a simulation did not settle.
 void draw_attractors(Plot& plot, const TraceResult& result, std::size_t state);
-/// Adds a panel below, if any exponent was measured.
-void add_exponents(Plot& plot, const TraceResult& result);
+/// Adds a panel below, if the exponent of any attractor was measured.
+void add_exponents(Plot& plot, const TraceResult& result, const Notation& names);
 
 // verdicts.cpp
 
