@@ -44,7 +44,8 @@ std::vector<std::size_t> states_to_show(const Columns& values, std::size_t most)
 std::vector<const SpecialPoint*> by_importance(const std::vector<SpecialPoint>& points) {
   std::vector<const SpecialPoint*> order;
   for (const SpecialPoint& point : points) order.push_back(&point);
-  std::ranges::stable_partition(order, [](const auto* point) { return point->unstable == 0; });
+  std::stable_partition(order.begin(), order.end(),
+                        [](const auto* point) { return point->unstable == 0; });
   return order;
 }
 
