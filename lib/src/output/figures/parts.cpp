@@ -16,7 +16,7 @@ void add_numbered(Plots& plots, const std::string& name, Plot plot) {
 std::string id_of(const SpecialPoint& point) { return "point-" + point.label; }
 
 Text words_for(const SpecialPoint& point) {
-  const Text words = about(point.type).words;
+  Text words = about(point.type).words;
   if (point.type != PointType::Hopf || !point.hopf) return words;
   return name_of(point.hopf->criticality) + (" " + words);
 }
