@@ -101,6 +101,14 @@ void add_chart(CLI::App& program, Commands& commands) {
       ->type_name("N")
       ->capture_default_str()
       ->needs(orbits);
+  command.app
+      ->add_flag("--all", options->all,
+                 "Also the curves between unstable orbits, wherever those are born")
+      ->needs(orbits);
+  command.app
+      ->add_option("--where", options->where,
+                   "Chart only the part of the box where this holds, as in \"b > a\"")
+      ->type_name("INEQUALITY");
   command.add_threads(options->threads);
   command.action = [&command, options, ranges] {
     if (ranges->size() != 2)

@@ -107,6 +107,8 @@ void read(const Keywords& from, TraceOptions& options) {
 void read(const Keywords& from, ChartOptions& options) {
   options.vary = {from.grids().at(0), from.grids().at(1)};
   from.read("orbits", options.orbits);
+  from.read("all", options.all);
+  from.read("where", options.where);
   from.read("doublings", options.doublings);
   from.read("threads", options.threads);
 }

@@ -2,53 +2,10 @@
 
 #include "analysis/chart/curves.hpp"
 #include "analysis/chart/regions.hpp"
-#include "support.hpp"
+#include "chart_support.hpp"
 
 namespace hopfline::test {
 namespace {
-
-const std::array<Range, 2> kSquare{{{"p", -1, 1}, {"q", -1, 1}}};
-
-ChartResult chart_of(const std::string& equations, bool orbits = false) {
-  ChartResult result =
-      chart(Model::parse("param p = -0.9, q = -0.8\n" + equations), {{}, kSquare, orbits});
-  EXPECT_TRUE(is_complete(result));
-  return result;
-}
-
-/// z' = (growth + i) z, where growth may depend on r = |z|².
-std::string oscillator_text(const std::string& growth) {
-  return "let r = x^2 + y^2\nlet g = " + growth +
-         "\nx' = g*x - y\ny' = x + g*y\nguess x = 0, y = 0\n";
-}
-
-std::vector<int> counts_of(const ChartResult& result) {
-  std::vector<int> counts;
-  for (const Region& region : result.regions)
-    counts.push_back(region.equilibria.empty() ? -1 : region.equilibria[0].unstable);
-  return counts;
-}
-
-/// There are this many curves of the kind, and the function vanishes on them.
-template <typename Function>
-void expect_curves(const ChartResult& result, CurveKind kind, int count, double tolerance,
-                   Function function) {
-  for (const Curve& curve : result.curves) {
-    if (curve.kind != kind) continue;
-    --count;
-    for (const CurveSample& s : curve.samples)
-      EXPECT_NEAR(function(s.parameters[0], s.parameters[1]), 0, tolerance) << curve.label;
-  }
-  EXPECT_EQ(count, 0) << name_of(kind);
-}
-
-void expect_point(const ChartResult& result, PointType type, double p, double q) {
-  const auto points = points_of(result, type);
-  ASSERT_EQ(points.size(), 1U) << name_of(type);
-  EXPECT_NEAR(points[0].parameters[0], p, points[0].error + 1e-13);
-  EXPECT_NEAR(points[0].parameters[1], q, points[0].error + 1e-13);
-  EXPECT_LT(points[0].error, 1e-8);
-}
 
 TEST(Chart, FindsSmallIslandsWhereverTheyAre) {
   std::mt19937 engine(0);
@@ -201,6 +158,41 @@ TEST(Chart, MirrorImagesAndAFlatPitchforkPassTheCheck) {
   }
 }
 
+TEST(Chart, AFoldCurveEndsOnACurveOfBranchPoints) {
+  // v = 0 loses stability at p = 1/4 + 5q, and the branch that crosses is vertical at p² = 25q/2.
+  const double p = (2.5 + std::sqrt(3.75)) / 2;
+  for (const char* declaration : {"positive u, v", ""}) {
+    const Model model = Model::parse(fmt::format(
+        "param p = 4, q = 0\nu' = u*(1 - u) - p*u*v\nv' = -v/4 + p*u*v - q*(1 - exp(-5*v))\nguess u = 1, v = 0\n{}", declaration));
+    const ChartResult result = chart(model, {{}, {{{"p", 1, 3}, {"q", 0.1, 0.6}}}});
+    EXPECT_TRUE(is_complete(result)) << declaration;
+    const auto cusps = points_of(result, PointType::Cusp);
+    ASSERT_EQ(cusps.size(), 1U) << declaration;
+    EXPECT_NEAR(cusps[0].parameters[0], p, 3 * cusps[0].error);
+    EXPECT_LT(cusps[0].error, 1e-5);
+  }
+}
+
+TEST(Chart, ARootThatIsDoubleOnOneLineGivesTwoSimpleCurves) {
+  const Model model = Model::parse(
+      "param a = 1, k = 0\nx' = -a*tanh(x(t - 1)) + k*y(t - 0.5)\ny' = -a*tanh(y(t - 1)) + k*x(t - 0.5)\nguess x = 0, y = 0");
+  for (const double low : {1.0, 1.55}) {
+    const ChartResult result = chart(model, {{}, {{{"a", low, 3}, {"k", 0, 1}}}});
+    EXPECT_TRUE(is_complete(result)) << low;
+    EXPECT_EQ(counts_of(result), (std::vector{0, 2, 4})) << low;
+    ASSERT_EQ(result.curves.size(), 2U) << low;
+    for (const Curve& curve : result.curves) {
+      EXPECT_EQ(curve.multiplicity, 1);
+      for (const CurveSample& s : curve.samples) {
+        const std::complex<double> root(0, s.omega);
+        const auto coupling = (root + s.parameters[0] * std::exp(-root)) * std::exp(root / 2.0);
+        EXPECT_NEAR(std::abs(coupling.real()), s.parameters[1], 1e-9);
+        EXPECT_NEAR(coupling.imag(), 0, 1e-9);
+      }
+    }
+  }
+}
+
 TEST(Chart, UnitsMoveNoPoint) {
   const ChartResult plain =
       chart(problem("neural_pair"), {{}, {{{"q12", 0, 2}, {"e1", -0.6, 0.6}}}});
@@ -234,7 +226,7 @@ TEST(Chart, TheCheckNoticesAMissingCurveAndAWrongSide) {
   Survey survey(plane);
   survey.begin({0.5, 0.5});
   EXPECT_FALSE(partition(plane, survey).doubts.empty());
-  trace_curves_across(plane, survey.lines.front());
+  trace_curves_across(plane, survey, 0);
   EXPECT_TRUE(partition(plane, survey).doubts.empty());
   for (int& side : plane.curves.at(0).sides) side = -side;
   EXPECT_FALSE(partition(plane, survey).regions.at(0).confirmed);

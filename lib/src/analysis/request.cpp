@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/notes.hpp"
+#include "analysis/parameter_formula.hpp"
 #include "hopfline/error.hpp"
 #include "language/scope.hpp"
 
@@ -57,26 +58,6 @@ Vector by_index(const Values& values, const Definition& model,
   return list;
 }
 
-/// Reads a formula in which the model's parameters hide the built-in names.
-NodeId formula_of_parameters(const Definition& model, const Source& source, Graph& graph) {
-  const Formula formula = parse_formula(source);
-  Diagnostics diagnostics(source);
-  Scope scope(source, graph, diagnostics);
-  for (std::size_t k = 0; k < model.parameters.size(); ++k)
-    scope.predefined[model.parameters[k]] = graph.leaf(Op::Parameter, static_cast<int>(k));
-  for (const Term& term : formula) {
-    const std::string_view name = term.token.text;
-    const bool constant = name == "pi" || name == "e";  // They stay so beside a parameter π or E.
-    if (term.kind != Term::Kind::Name || constant || matches(model, name, model.parameters).empty())
-      continue;
-    scope.predefined[name] =
-        graph.leaf(Op::Parameter, index_of(model, name, model.parameters, source.name));
-  }
-  const NodeId id = scope.build(formula).id;
-  if (graph.contains(id, Op::Time)) source.fail(0, "a parameter cannot depend on time");
-  return id;
-}
-
 Ties ties_in(CommonOptions& options, const Definition& model) {
   Ties ties;
   const Vector given = by_index(options.set, model, model.parameters, "set");
@@ -113,6 +94,25 @@ Vector values_of(const std::vector<NodeId>& formulas, const Request& request, co
 }
 
 }  // namespace
+
+NodeId formula_of_parameters(const Definition& model, const Source& source, Graph& graph) {
+  const Formula formula = parse_formula(source);
+  Diagnostics diagnostics(source);
+  Scope scope(source, graph, diagnostics);
+  for (std::size_t k = 0; k < model.parameters.size(); ++k)
+    scope.predefined[model.parameters[k]] = graph.leaf(Op::Parameter, static_cast<int>(k));
+  for (const Term& term : formula) {
+    const std::string_view name = term.token.text;
+    const bool constant = name == "pi" || name == "e";  // They stay so beside a parameter π or E.
+    if (term.kind != Term::Kind::Name || constant || matches(model, name, model.parameters).empty())
+      continue;
+    scope.predefined[name] =
+        graph.leaf(Op::Parameter, index_of(model, name, model.parameters, source.name));
+  }
+  const NodeId id = scope.build(formula).id;
+  if (graph.contains(id, Op::Time)) source.fail(0, "a parameter cannot depend on time");
+  return id;
+}
 
 std::string where(std::span<const Axis> axes, const Vector& u) {
   constexpr int kDigitsOnALine = 8;

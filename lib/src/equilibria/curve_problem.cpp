@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "equilibria/forms.hpp"
 #include "equilibria/root_polish.hpp"
 #include "equilibria/root_tracking.hpp"
@@ -79,9 +80,15 @@ Spectrum CurveProblem::spectrum(const Node& node, const Spectrum& behind, double
   Spectrum guesses = behind;
   if (critical_roots_ > 0) guesses.values.push_back({critical_root(node.u)});
   Spectrum result = tracked_roots(matrix, guesses, distance);
+  ++spectra_;
+  roots_ += static_cast<double>(result.values.size());
   result.remove(critical_root(node.u), critical_roots_);
   for (Eigenvalue& e : result.values) e.noise += (10 * node.error + 1e-13) * scales_.rate;
   return result;
+}
+
+double CurveProblem::take_work(double overhead) {
+  return std::exchange(roots_, 0) + overhead * std::exchange(spectra_, 0);
 }
 
 Outline CurveProblem::outline(const Vector& u) const {
@@ -180,6 +187,19 @@ Eigen::Vector2d FoldCurve::tests(const Vector& u) const {
   const Forms forms(field, at);
   return {found->w.dot(characteristic_at(field, at).derivative_times(0, v).real()),
           found->w.dot(forms.second(forms.mode(0, v), forms.mode(0, v)).real()) / at.rate};
+}
+
+Eigen::Vector2d FoldCurve::normal(const Vector& u) const {
+  const Index n = field.states();
+  const Equilibrium at = equilibrium(u);
+  const auto found = kernel(at);
+  if (!found) return {kNaN, kNaN};
+  const Vector w = found->w.cwiseQuotient(at.scale);
+  Eigen::Vector2d sum = Eigen::Vector2d::Zero();
+  for (const auto& [row, column, value] : linearize_steady(field, at.x, at.p).jacobian) {
+    if (column >= n) sum[column - n] += w[row] * value;
+  }
+  return sum.cwiseProduct(size().tail(2)) / w.cwiseProduct(floor()).norm();
 }
 
 BranchPointCurve::BranchPointCurve(const Field& equations, Scales scales, const Vector& u,

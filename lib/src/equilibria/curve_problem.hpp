@@ -35,6 +35,9 @@ class CurveProblem : public Problem {
   /// A vector in the space of u, without its e.
   Vector without_extra(const Vector& v) const;
 
+  /// The roots watched since the last call, and `overhead` more for each spectrum.
+  double take_work(double overhead);
+
   const Field& field;
 
  protected:
@@ -53,10 +56,12 @@ class CurveProblem : public Problem {
   /// A gradient by (x, p) as a row by u.
   Vector as_row(const Vector& gradient) const;
   const Vector& size() const { return size_; }
+  const Vector& floor() const { return scales_.floor; }
 
  private:
   Scales scales_;
   int critical_roots_;
+  double spectra_ = 0, roots_ = 0;
   Vector size_, weights_;
   std::vector<Triplet<double>> jacobian_;
 };
@@ -89,6 +94,8 @@ class FoldCurve : public CurveProblem {
 
   /// wᵀΔ'(0)v, zero at a Bogdanov-Takens point, and wᵀB(v, v), zero at a cusp; both without units.
   Eigen::Vector2d tests(const Vector& u) const;
+  /// wᵀ∂f/∂p for |w| = 1, in fixed units. It is normal to the curve, and zero at a branch point.
+  Eigen::Vector2d normal(const Vector& u) const;
 
  protected:
   struct Kernel {

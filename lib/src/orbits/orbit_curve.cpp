@@ -32,6 +32,7 @@ std::optional<Vector> OrbitCurve::linearize(const Vector& u) {
   const auto residual = orbits_.linearize(u);
   if (!residual) return {};
   u_ = u;
+  work_ += static_cast<double>(orbits_.collocation().mesh().intervals());
   multipliers_ = orbits_.spectrum({u}, {}, 0);
   Vector all(residual->size() + 1);
   all << *residual, test(multipliers_);

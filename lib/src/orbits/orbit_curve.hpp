@@ -31,6 +31,8 @@ class OrbitCurve final : public Problem {
   /// The critical multiplier at the orbit last linearised, and whether the multipliers are trusted.
   Complex critical() const { return found_; }
   bool resolved() const { return multipliers_.resolved; }
+  /// The mesh intervals of all the orbits linearised so far.
+  double work() const { return work_; }
 
  private:
   double test(const Spectrum& multipliers) const;
@@ -41,6 +43,7 @@ class OrbitCurve final : public Problem {
   Complex found_;
   bool paired_ = false;  ///< A second multiplier is near -1, and the test is the product of two.
   double angle_slope_ = 0;
+  double work_ = 0;
   Vector u_;
   Spectrum multipliers_;
   Vector across_;

@@ -4,11 +4,12 @@
 
 #include <algorithm>
 
+#include <memory>
 #include "analysis/chart/curves.hpp"
 #include "analysis/chart/islands.hpp"
 #include "analysis/chart/orbit_curves.hpp"
 #include "analysis/chart/regions.hpp"
-#include "analysis/delays.hpp"
+#include "analysis/equilibrium.hpp"
 #include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/parallel.hpp"
@@ -20,19 +21,25 @@ using namespace detail;
 
 // Empirical constants. Distances are in units of the box.
 constexpr int kMostRounds = 4;
+/// Few charts are deeper. For those, the ceiling doubles while the budget lasts,
+constexpr int kFirstCeiling = 24;
+/// and each time the lines may cost this many times as much.
+constexpr double kCostOfDeepening = 5;
+constexpr int kMostCeiling = 1000;  // No walk watches more roots.
 constexpr std::size_t kMostDoubtsARound = 6;
 /// Each round's lines pass this much further from a doubt, which may lie on a special point.
 constexpr BoxPoint kBesideADoubt(1.3e-4, 0.7e-4);
-constexpr double kAroundAJunction = 2e-3;
+
 constexpr double kAroundABirthOfOrbits = 0.02;
 
 /// The equilibrium (x, p₁, p₂), carried into the box one parameter after the other.
-std::optional<Vector> start_in_box(const ChartRequest& request, ChartResult& result) {
-  const auto& [first, second] = request.axes;
-  const auto along = find_start(request.common, first, result);
+std::optional<Vector> start_in_box(const Request& common, const std::array<Axis, 2>& axes,
+                                   ChartResult& result) {
+  const auto& [first, second] = axes;
+  const auto along = find_start(common, first, result);
   if (!along) return {};
   const Index n = along->size() - 1;
-  Request guided = request.common.at(first, (*along)[n]);
+  Request guided = common.at(first, (*along)[n]);
   guided.guess = along->head(n);
   CommonResult next{.model = result.model};
   const auto across = find_start(guided, second, next);
@@ -41,68 +48,140 @@ std::optional<Vector> start_in_box(const ChartRequest& request, ChartResult& res
   return joined(joined(across->head(n), (*along)[n]), (*across)[n]);
 }
 
+/// The same in the domain: at the model's own values if they lie in it, or else in its largest
+/// square.
+std::optional<Vector> start_in_domain(const ChartRequest& request, ChartResult& result) {
+  std::array<Axis, 2> axes = request.axes;
+  const auto share = [&](const Axis& axis) {
+    return (request.common.parameters()[axis.index] - axis.range.low) / axis.range.width();
+  };
+  const BoxPoint own(share(axes[0]), share(axes[1]));
+  const Domain& domain = request.domain;
+  if (domain.is_whole()) return start_in_box(request.common, axes, result);
+  if (Interval{0, 1}.contains(own.imag()) && domain.span_through(0, own)) {
+    if (const auto x = find_equilibrium(request.common, result)) {
+      const std::vector<double>& values = request.common.parameters();
+      return joined(joined(*x, values[axes[0].index]), values[axes[1].index]);
+    }
+  }
+  const auto [centre, reach] = domain.interior();
+  for (const int k : {0, 1}) {
+    const Interval range = axes[k].range;
+    axes[k].range = {range.low + (along(k, centre) - reach / 2) * range.width(),
+                     range.low + (along(k, centre) + reach / 2) * range.width()};
+  }
+  return start_in_box(request.common, axes, result);
+}
+
 class Charter {
  public:
-  explicit Charter(Plane& plane) : plane_(plane), survey_(plane) {}
+  Charter(Plane& plane, BoxPoint start) : plane_(plane), start_(start) {
+    begin_survey(kFirstCeiling);
+  }
 
-  void run(BoxPoint start, ChartResult& result) {
-    survey_.begin(start);
+  void run(ChartResult& result) {
     Partition regions;
-    for (int round = 1; round <= kMostRounds && !plane_.must_stop(); ++round) {
+    for (int round = 1; round <= kMostRounds; ++round) {
       trace_all_curves();
-      regions = partition(plane_, survey_);
-      if (regions.doubts.empty() || round == kMostRounds) break;
-      for (const auto& [location, x] : regions.missed) survey_.add_equilibrium(location, x);
-      if (!regions.missed.empty()) searched_ = 0;
-      regions.doubts.resize(std::min(regions.doubts.size(), kMostDoubtsARound));
-      for (const BoxPoint location : regions.doubts)
-        survey_.cross_at(location + kBesideADoubt * static_cast<double>(round));
+      while (can_deepen()) {
+        begin_survey(2 * plane_.ceiling);
+        trace_all_curves();
+      }
+      if (plane_.observer.cancelled()) break;
+      if (survey_->is_cut_short()) plane_.depth = std::min(plane_.depth, plane_.ceiling);
+      regions = partition(plane_, *survey_);
+      if (regions.doubts.empty() || round == kMostRounds || plane_.must_stop()) break;
+      look_again(regions, round);
     }
-    survey_.report_failures();
+    if (!plane_.observer.cancelled()) report_gaps(regions);
     publish(std::move(regions), result);
-    if (plane_.request.orbits) trace_all_orbit_curves();
+    if (plane_.request.orbits && !plane_.observer.cancelled()) trace_all_orbit_curves();
     plane_.publish(result);
   }
 
  private:
+  /// The curves are kept.
+  void begin_survey(int ceiling) {
+    plane_.ceiling = ceiling;
+    survey_ = std::make_unique<Survey>(plane_);
+    survey_->begin(start_);
+    searched_ = met_ = 0;
+  }
+
+  bool can_deepen() const {
+    return survey_->is_cut_short() && plane_.depth == kAnyDepth && !plane_.must_stop() &&
+           plane_.ceiling < kMostCeiling &&
+           plane_.work + kCostOfDeepening * survey_->work() < kChartBudget;
+  }
+
   void trace_all_curves() {
-    while (searched_ < survey_.lines.size()) {
-      // Seeds on generic lines are the more regular, so they go first.
-      const std::size_t first = std::exchange(searched_, survey_.lines.size());
-      for (const bool generic : {true, false}) {
-        for (std::size_t k = first; k < searched_; ++k) {
-          if (survey_.lines[k].generic == generic) trace_curves_across(plane_, survey_.lines[k]);
-        }
-      }
+    while (searched_ < survey_->lines.size()) {
+      const std::size_t first = std::exchange(searched_, survey_->lines.size());
+      trace_curves_across(plane_, *survey_, first);
       for (std::size_t k = first; k < searched_; ++k)
-        seek_islands(plane_, survey_, survey_.lines[k]);
+        seek_islands(plane_, *survey_, survey_->lines[k]);
+      const bool cut_short = survey_->is_cut_short();
       // Two curves meet at these points. If one is still missing, it crosses a line close by.
-      for (; met_ < plane_.points.size(); ++met_) {
-        const MeetingRecord& record = plane_.points[met_];
+      for (; met_ < plane_.points.size() && !plane_.must_stop(); ++met_) {
+        const auto& [point, location, curve, visits] = plane_.points[met_];
         const bool junction =
-            record.point.type != PointType::GeneralizedHopf && record.point.type != PointType::Cusp;
-        if (junction && record.visits < 2) survey_.surround(record.location, kAroundAJunction);
+            point.type != PointType::GeneralizedHopf && point.type != PointType::Cusp;
+        if (junction && visits < 2 && (!cut_short || point.unstable < plane_.ceiling / 2))
+          survey_->surround(location, kAroundAJunction);
       }
     }
+  }
+
+  void look_again(const Partition& regions, int round) {
+    for (const auto& [location, x] : regions.missed) survey_->add_equilibrium(location, x);
+    if (!regions.missed.empty()) searched_ = 0;
+    for (std::size_t k = 0; k < std::min(regions.doubts.size(), kMostDoubtsARound); ++k)
+      survey_->cross_at(regions.doubts[k] + kBesideADoubt * static_cast<double>(round));
   }
 
   void trace_all_orbit_curves() {
-    const std::size_t plain = survey_.lines.size();
+    plane_.work = 0;
+    const std::size_t plain = survey_->lines.size();
     // Folds of cycles start at generalised Hopf points, and torus curves where two modes meet.
     for (const MeetingRecord& record : plane_.points) {
       if (record.point.unstable == 0 && !record.point.frequencies.empty())
-        survey_.surround(record.location, kAroundABirthOfOrbits);
+        survey_->surround(record.location, kAroundABirthOfOrbits);
     }
-    trace_orbit_curves(plane_, survey_.lines, plain);
+    plane_.work = 0;
+    trace_orbit_curves(plane_, *survey_, plain);
   }
 
-  void publish(Partition found, ChartResult& result) {
+  void report_gaps(const Partition& found) {
+    survey_->report_failures();
+    if (plane_.depth != kAnyDepth || plane_.is_spent()) {
+      std::string missing = "small closed curves may be missing";
+      if (plane_.depth < 0) {
+        missing =
+            "the widest features were done first, and even the stability boundary is not whole";
+      } else if (plane_.depth != kAnyDepth) {
+        missing = fmt::format(
+            "the stability boundary was done first, and curves are missing where more than {} "
+            "roots are unstable",
+            plane_.depth);
+      }
+      give_up(plane_.notes,
+              fmt::format("the chart has too much structure, and stopped at its budget of work "
+                          "after {} curves: {}; narrow the ranges, or use --where",
+                          plane_.curves.size(), missing));
+    }
+    if (found.left_out > 0)
+      give_up(plane_.notes,
+              fmt::format("there are too many regions: the {} smallest were not examined",
+                          found.left_out));
     if (!found.doubts.empty()) {
       give_up(plane_.notes,
               fmt::format("the counts of unstable roots do not fit the curves near {}: a "
                           "curve may be missing around the regions marked unconfirmed",
                           plane_.where(found.doubts.front())));
     }
+  }
+
+  void publish(Partition found, ChartResult& result) {
     const auto count = [](const Region& region) {
       return region.equilibria.empty() ? kInfinity : region.equilibria[0].unstable;
     };
@@ -112,13 +191,14 @@ class Charter {
     for (std::size_t k = 0; k < result.regions.size(); ++k)
       result.regions[k].label = fmt::format("R{}", k + 1);
     for (const int axis : {0, 1}) {
-      result.largest_missed_island[axis] = survey_.widest_gap(axis) * plane_.box[axis].width();
+      result.largest_missed_island[axis] = survey_->widest_gap(axis) * plane_.box[axis].width();
       result.thinnest_region[axis] = 2 * kLeastClearance * plane_.box[axis].width();
     }
   }
 
   Plane& plane_;
-  Survey survey_;
+  BoxPoint start_;
+  std::unique_ptr<Survey> survey_;
   std::size_t searched_ = 0;  ///< Lines whose seeds have been used.
   std::size_t met_ = 0;       ///< Points that have been looked at.
 };
@@ -129,21 +209,24 @@ ChartResult chart(const Model& model, const ChartOptions& options, const Observe
   ChartResult result{{.model = model}, options};
   const Request common(result.options, result);
   check_doublings(options.doublings);
-  const ChartRequest request{
+  if (options.all && !options.orbits) throw InputError("all: it needs orbits");
+  ChartRequest request{
       common,
       {common.axis(result.options.vary[0], result), common.axis(result.options.vary[1], result)},
       options.orbits,
       options.doublings,
-      thread_count(options.threads)};
+      thread_count(options.threads),
+      options.all};
   if (request.axes[0].index == request.axes[1].index) {
     throw InputError(fmt::format("vary: {} is given twice; a chart needs two different parameters",
                                  quote(options.vary[0].parameter)));
   }
-  check_delays(common, request.axes);
-  const auto start = start_in_box(request, result);
+  request.domain = Domain(options.where, common, request.axes);
+  request.domain.check_delays(common, request.axes);
+  const auto start = start_in_domain(request, result);
   if (!start) return result;
   Plane plane(request, start->head(start->size() - 2), observer);
-  Charter(plane).run(plane.in_box(*start), result);
+  Charter(plane, plane.in_box(*start)).run(result);
   return result;
 }
 

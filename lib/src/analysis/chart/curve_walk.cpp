@@ -10,6 +10,8 @@
 #include "equilibria/forms.hpp"
 #include "equilibria/normal_form.hpp"
 #include "equilibria/root_polish.hpp"
+#include "equilibria/steady.hpp"
+#include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -29,7 +31,15 @@ constexpr double kUnboundedState = 1e8;     // times that at the start
 // How near a Bogdanov-Takens point a Hopf curve is followed, along it and in the parameters.
 constexpr double kLastLength = 3e-3;
 constexpr double kLastRest = 1e-7;
-constexpr int kPiecesPerStep = 4;  // of the path, which so stays within 1e-4 of the curve
+// A frequency is taken to grow without bound from this multiple of the model's rate, and this near.
+constexpr double kHighFrequency = 100;
+constexpr double kNearPole = 1e-4;
+constexpr double kSameZero = 1e-6;
+constexpr double kMostDeepWork = kChartBudget / 40;
+// A fold curve is at a branch point once its normal has shrunk to this share, and the point is
+// extrapolated from nodes at which the normal is this many times as long as at the one before.
+constexpr double kVanishedNormal = 0.02;
+constexpr std::array<double, 4> kNormalRatios{30, 1.5, 1.5, 1.5};
 
 /// The ratio k:l with k + l ≤ 5 that the frequencies are near; these change the
 /// normal form.
@@ -64,6 +74,7 @@ CurveWalk::CurveWalk(const Plane& plane, CurveProblem& problem, CurveRecord& rec
     : Walk(plane.axes, record.notes, plane.observer, subject_of(record.curve.kind)),
       plane_(plane),
       problem_(problem),
+      confined_(problem, plane),
       record_(record),
       tests_(tests()) {}
 
@@ -72,17 +83,18 @@ void CurveWalk::walk(Node start) {
   record_.path.push_back(start.u);
   record_.sides.push_back(record_.curve.samples.back().unstable_side);
   record_.ends[1] =
-      run(problem_, std::move(start),
+      run(confined_, std::move(start),
           {.first_step = kFirstCurveStep, .most_steps = kMostCurveSteps, .may_close = true});
+  if (record_.ends[1].reason == EndReason::Failed) {
+    if (const auto end = branch_point_ahead()) {
+      record_.ends[1] = *end;
+      record_.notes = {};
+    }
+  }
   if (record_.ends[1].reason == EndReason::Closed) {
     record_.path.back() = record_.path.front();
     record_.curve.samples.back() = record_.curve.samples.front();
   }
-}
-
-BoxPoint CurveWalk::direction(const Node& node) const {
-  const auto pair = node.tangent.tail(2);
-  return {pair[0] / plane_.box[0].width(), pair[1] / plane_.box[1].width()};
 }
 
 double CurveWalk::positivity(const Vector& u) const {
@@ -105,7 +117,7 @@ CurveSample CurveWalk::sample(const Node& node) const {
   result.dlambda = {slopes[0], slopes[1]};
   const BoxPoint uphill(slopes[0].real() * plane_.box[0].width(),
                         slopes[1].real() * plane_.box[1].width());
-  result.unstable_side = sign_of({(std::conj(direction(node)) * uphill).imag(), 0});
+  result.unstable_side = sign_of({(std::conj(plane_.direction_of(node)) * uphill).imag(), 0});
   const auto form = record_.curve.multiplicity == 1
                         ? hopf_normal_form(problem_.field, at, result.omega, {})
                         : std::nullopt;
@@ -136,7 +148,7 @@ PointType CurveWalk::type_of(const Event& event) const {
 }
 
 Event CurveWalk::event_at(Zero zero, Event::Kind kind) const {
-  const double error = zero.error * std::abs(direction(zero.node)) + zero.node.error;
+  const double error = zero.error * std::abs(plane_.direction_of(zero.node)) + zero.node.error;
   return {.kind = kind, .node = std::move(zero.node), .position = zero.position, .error = error};
 }
 
@@ -214,6 +226,11 @@ bool CurveWalk::find_zeros(const Segment& segment, std::vector<Event>& found) {
     }
   }
   for (Test& test : tests_) test.slope = test.new_slope;
+  // The quadratic coefficient is the ratio of the two tests, so their common zero is no cusp.
+  if (const auto last = found.rbegin(); found.size() > 1 && type_of(last[0]) == PointType::Cusp &&
+                                        type_of(last[1]) == PointType::BogdanovTakens &&
+                                        std::abs(last[0].position - last[1].position) < kSameZero)
+    found.pop_back();
   return true;
 }
 
@@ -247,7 +264,20 @@ std::optional<EndRecord> CurveWalk::record(const Segment& segment, const Event& 
 std::optional<EndRecord> CurveWalk::after(const Segment& segment) {
   if (plane_.distance(plane_.start, problem_.equilibrium(segment.to.u).x) > kUnboundedState)
     return EndRecord{EndReason::Unbounded};
-  return segment.last ? std::nullopt : zero_frequency(segment.to);
+  const Node& node = segment.to;
+  const double work = std::exchange(record_.work, record_.work + problem_.take_work(kWorkOfAPoint));
+  if (segment.last) return {};
+  if (confined_.has_reached_border(node)) return EndRecord{EndReason::RangeEdge};
+  if (node.spectrum.unstable() > plane_.ceiling) deep_work_ += record_.work - work;
+  if (deep_work_ > kMostDeepWork || record_.work > kChartBudget / 2)
+    return EndRecord{EndReason::FarUnstable};
+  if (record_.curve.kind == CurveKind::Fold) {
+    const double length = static_cast<const FoldCurve&>(problem_).normal(node.u).norm();
+    if (!approach_.empty() && length > 2 * approach_.back().first) approach_.clear();
+    if (approach_.empty() || length < approach_.back().first) approach_.emplace_back(length, node);
+  }
+  if (record_.curve.kind != CurveKind::Hopf) return {};
+  return problem_.extra(node.tangent) < 0 ? zero_frequency(node) : infinite_frequency(node);
 }
 
 void CurveWalk::add_sample(const Segment& segment, const Node& node, double position) {
@@ -269,18 +299,71 @@ void CurveWalk::add_sample(const Segment& segment, const Node& node, double posi
 /// lies half as far as the tangent says, up to the square of that distance.
 std::optional<EndRecord> CurveWalk::zero_frequency(const Node& node) {
   const double falling = -problem_.extra(node.tangent);
-  if (record_.curve.kind != CurveKind::Hopf || falling <= 0) return {};
+
   const double length = problem_.extra(node.u) / falling;
-  const double rest = length / 2 * std::abs(direction(node));
+  const double rest = length / 2 * std::abs(plane_.direction_of(node));
   if (length > kLastLength || rest > kLastRest) return {};
   Node end = node;
   end.u += length / 2 * node.tangent;
   end.u[problem_.field.states()] = 0;
+  add_end(end);
+  return EndRecord{EndReason::BogdanovTakens,
+                   list(PointType::BogdanovTakens, end, rest * length + node.error)};
+}
+
+/// Where the delays vanish and the gains diverge, ω grows as one over the distance. That gives the
+/// place, once two steps agree on it; only the path is drawn on to there.
+std::optional<EndRecord> CurveWalk::infinite_frequency(const Node& node) {
+  const double omega = problem_.extra(node.u);
+  const double length = omega / problem_.extra(node.tangent);
+  const BoxPoint rest = length * plane_.direction_of(node);
+  const BoxPoint before = std::exchange(pole_, plane_.in_box(node.u) + rest);
+  if (omega < kHighFrequency * plane_.curve_scales().rate ||
+      !(std::abs(rest) < kNearPole &&
+        std::abs(pole_ - before) < square(kNearPole) + std::abs(rest) / 100))
+    return {};
+  record_.path.emplace_back(node.u + length * node.tangent);
+  record_.sides.push_back(0);
+  return EndRecord{EndReason::Unbounded};
+}
+
+/// Where a fold curve meets a curve of branch points, those solve its equations too, and rounding
+/// may stop Newton's method short. The curve's normal wᵀ∂f/∂p vanishes there linearly, and so does
+/// wᵀB(v, v): the point is a cusp. It is extrapolated from nodes far enough back to be accurate.
+std::optional<EndRecord> CurveWalk::branch_point_ahead() {
+  if (approach_.empty() || approach_.back().first > kVanishedNormal * approach_.front().first)
+    return {};
+  Node end = approach_.back().second;
+  const BoxPoint last = plane_.in_box(end.u);
+  if (std::abs(plane_.in_box(record_.path.back()) - last) > kNearPole) return {};
+  Vector lengths(kNormalRatios.size());
+  Matrix solutions(end.u.size(), lengths.size());
+  auto from = approach_.rbegin();
+  for (Index k = 0; k < lengths.size(); ++k) {
+    const double least = kNormalRatios[k] * from->first;
+    from = std::find_if(from, approach_.rend(), [&](const auto& at) { return at.first > least; });
+    if (from == approach_.rend()) return {};
+    lengths[k] = from->first;
+    solutions.col(k) = from->second.u;
+  }
+  const auto extrapolated = [&](Index count) -> Vector {
+    return solutions.leftCols(count) * LagrangeBasis(lengths.head(count) / lengths[0]).at(0);
+  };
+  end.u = extrapolated(lengths.size());
+  const double error =
+      std::abs(plane_.in_box(end.u) - plane_.in_box(extrapolated(lengths.size() - 1)));
+  if (error > kNearPole || on_edge(plane_.in_box(end.u))) return {};
+  const Equilibrium at = problem_.equilibrium(end.u);
+  end.u.head(at.x.size()) = without_dust(at.x, at.scale, kVanishedNormal);
+  add_end(end);
+  return EndRecord{positivity(end.u) <= 0 ? EndReason::Negative : EndReason::BranchPoint,
+                   list(PointType::Cusp, end, error)};
+}
+
+void CurveWalk::add_end(const Node& end) {
   record_.curve.samples.push_back(sample(end));
   record_.path.push_back(end.u);
   record_.sides.push_back(0);
-  return EndRecord{EndReason::BogdanovTakens,
-                   list(PointType::BogdanovTakens, end, rest * length + node.error)};
 }
 
 /// `error` is in units of the box.

@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "analysis/chart/confined.hpp"
 #include "analysis/chart/plane.hpp"
 #include "continuation/locate.hpp"
 
@@ -43,15 +44,22 @@ class CurveWalk final : Walk {
 
   bool comes_apart(const Node& node) const;
   std::optional<EndRecord> zero_frequency(const Node& node);
+  std::optional<EndRecord> infinite_frequency(const Node& node);
+  std::optional<EndRecord> branch_point_ahead();
+  void add_end(const Node& end);
   PointId list(PointType type, const Node& node, double error, double other_frequency = 0);
   CurveSample sample(const Node& node) const;
-  BoxPoint direction(const Node& node) const;
 
   const Plane& plane_;
   CurveProblem& problem_;
+  Confined confined_;
   CurveRecord& record_;
   std::vector<Test> tests_;
-  double sampled_to_ = 0;  ///< The position in this step of the last sample.
+  double sampled_to_ = 0;      ///< The position in this step of the last sample.
+  double deep_work_ = 0;       ///< That done beyond the plane's ceiling.
+  BoxPoint pole_{kNaN, kNaN};  ///< Where the last step expected ω to become infinite.
+  /// On a fold curve: the last nodes along which the length of its normal falls, with that length.
+  std::vector<std::pair<double, Node>> approach_;
 };
 
 }  // namespace hopfline::detail

@@ -4,20 +4,13 @@
 
 namespace hopfline::detail {
 
-/// A point of a curve of equilibria, or near one.
-struct CurveSeed {
-  CurveKind kind;
-  Vector x;
-  BoxPoint location;
-  BoxPoint heading;  ///< Any direction that the curve is not orthogonal to.
-  double omega = 0;
-  int multiplicity = 1;
-};
+/// Traces the Hopf curve through or near an equilibrium with the root iω, unless it is known.
+/// `heading` is any direction that the curve is not orthogonal to.
+void trace_hopf_curve(Plane& plane, const Vector& x, BoxPoint location, double omega,
+                      BoxPoint heading);
 
-/// Traces the curve through a seed both ways, unless it is known.
-void trace_curve(Plane& plane, const CurveSeed& seed);
-
-/// Traces the curves through all the special points on a line.
-void trace_curves_across(Plane& plane, const Line& line);
+/// Traces the curves through the special points on the lines from the `first` on. Where roots
+/// coincide on a line only, it adds lines that pass the place at a distance.
+void trace_curves_across(Plane& plane, Survey& survey, std::size_t first);
 
 }  // namespace hopfline::detail

@@ -4,29 +4,24 @@
 #include <cmath>
 
 #include "analysis/chart/curves.hpp"
-#include "analysis/equilibrium.hpp"
 #include "equilibria/forms.hpp"
-#include "equilibria/root_count.hpp"
 #include "equilibria/root_polish.hpp"
-#include "equilibria/steady.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 // Empirical constants. Lengths are in units of the box, and the others relative.
 constexpr int kMostSteps = 80;
+constexpr double kWorkOfADescent = 20;
 constexpr double kLongestStep = 0.03;
 constexpr double kShortestStep = 1e-9;
 constexpr double kArrived = 1e-7;
 constexpr double kStraddled = 1e-4;
 constexpr double kFarthestAxis = 100;
 constexpr double kRealRootFallen = 0.02;  // of its first distance: a fold is near
-constexpr int kMostNewtonSteps = 8;
-constexpr double kNewtonAccuracy = 1e-10;
-constexpr double kLargestMove = 0.3;
 constexpr double kClearlyNearer = 1e-9;
 constexpr double kLeastFrequency = 1e-6;
-constexpr double kSameRoot = 1e-8;
+
 constexpr std::array<double, 2> kAroundACusp{0.005, 0.02};
 
 /// One root of one equilibrium, at one place.
@@ -39,16 +34,9 @@ struct TrackedRoot {
 
 std::optional<TrackedRoot> move_to(const Plane& plane, const TrackedRoot& from, BoxPoint location) {
   location = {std::clamp(location.real(), 0.0, 1.0), std::clamp(location.imag(), 0.0, 1.0)};
-  Equilibrium at = plane.equilibrium(from.x, plane.pair_at(location));
-  double change = kInfinity;
-  for (int iteration = 0; iteration < kMostNewtonSteps && change > kNewtonAccuracy; ++iteration) {
-    const Vector step = SteadySystem(plane.field, at.x, at.p, at.scale).newton_step();
-    at.x += step;
-    change = step.cwiseQuotient(at.scale).norm();
-  }
-  if (!(change <= kNewtonAccuracy) || plane.distance(from.x, at.x) > kLargestMove ||
-      least_population(plane.model, at) < kNegative)
-    return {};
+  const auto x = plane.domain.contains(location) ? plane.carried(from.x, location) : std::nullopt;
+  if (!x) return {};
+  const Equilibrium at = plane.equilibrium(*x, plane.pair_at(location));
   const auto found = polish_root(characteristic_at(plane.field, at), from.root);
   if (!found) return {};
   const Complex root = found->root.value;
@@ -129,22 +117,19 @@ bool near_a_steady_curve(const Plane& plane, BoxPoint location) {
 
 void seek_islands(Plane& plane, Survey& survey, const Line& line) {
   for (const TrackedRoot& miss : near_misses(line)) {
+    if (plane.must_stop()) return;
     const auto start = move_to(plane, miss, miss.location);
+    plane.work += kWorkOfADescent;
     const auto end = start ? descend(plane, *start) : std::nullopt;
     if (!end) continue;
     if (end->root.imag() > kLeastFrequency * std::abs(miss.root)) {
-      const Characteristic matrix =
-          characteristic_at(plane.field, plane.equilibrium(end->x, plane.pair_at(end->location)));
-      trace_curve(plane,
-                  {CurveKind::Hopf, end->x, end->location,
-                   BoxPoint(0, 1) * end->gradient / std::abs(end->gradient), end->root.imag(),
-                   multiplicity_of(matrix, end->root, kSameRoot * std::abs(end->root))});
+      trace_hopf_curve(plane, end->x, end->location, end->root.imag(),
+                       BoxPoint(0, 1) * end->gradient / std::abs(end->gradient));
     } else if (!near_a_steady_curve(plane, end->location)) {
       const std::size_t known = survey.lines.size();
       // A real root leads to a cusp, and only a line across the wedge behind it meets the folds.
       for (const double distance : kAroundACusp) survey.surround(end->location, distance);
-      for (std::size_t k = known; k < survey.lines.size(); ++k)
-        trace_curves_across(plane, survey.lines[k]);
+      trace_curves_across(plane, survey, known);
     }
   }
 }

@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/equilibrium.hpp"
 #include "analysis/trace/start.hpp"
+#include "equilibria/root_count.hpp"
+#include "equilibria/steady.hpp"
 #include "kinds/kinds.hpp"
 #include "numerics/parallel.hpp"
 
@@ -21,6 +24,21 @@ constexpr double kGenericLevel = 0.437;  // of the second parameter, at which si
 constexpr double kSameLocation = 1e-6;
 constexpr double kSameFrequency = 1e-5;
 constexpr double kSameState = 2e-2;
+constexpr int kMostNewtonSteps = 8;
+constexpr double kNewtonAccuracy = 1e-10;
+constexpr double kLargestMove = 0.3;
+constexpr double kLongestCount = 3e4;  // in radians of exp(-λτ)
+
+EquilibriumProblem::Scales scales_in(const ChartRequest& request, const Vector& x) {
+  auto [first, second] = request.axes;
+  const auto [centre, reach] = request.domain.interior();
+  const auto value = [&](const Axis& axis, double share) {
+    return std::lerp(axis.range.low, axis.range.high, share);
+  };
+  first.range = {value(first, centre.real() - reach), value(first, centre.real() + reach)};
+  const double level = std::lerp(centre.imag() - reach, centre.imag() + reach, kGenericLevel);
+  return scales_at(request.common.at(second, value(second, level)), first, x);
+}
 
 }  // namespace
 
@@ -30,13 +48,19 @@ Plane::Plane(ChartRequest wanted, const Vector& x, const Observer& watcher)
       model(request.common.model()),
       axes(request.axes),
       box{axes[0].range, axes[1].range},
+      domain(request.domain),
       field(model, request.common.parameters(), std::array{axes[0].index, axes[1].index}),
       start(x),
-      scales_(scales_at(request.common.at(axes[1], value_at(1, kGenericLevel)), axes[0], x)) {}
+      scales_(scales_in(request, x)) {}
 
 BoxPoint Plane::in_box(const Vector& u) const {
   const auto pair = u.tail(2);
   return {(pair[0] - box[0].low) / box[0].width(), (pair[1] - box[1].low) / box[1].width()};
+}
+
+BoxPoint Plane::direction_of(const Node& node) const {
+  const auto pair = node.tangent.tail(2);
+  return {pair[0] / box[0].width(), pair[1] / box[1].width()};
 }
 
 double Plane::value_at(int axis, double share) const {
@@ -69,7 +93,33 @@ double Plane::distance(const Vector& x, const Vector& y) const {
   return (x - y).cwiseQuotient(state_scale(x, scales_.floor)).lpNorm<Eigen::Infinity>();
 }
 
-bool Plane::must_stop() const { return observer.cancelled() || curves.size() >= kMostCurves; }
+std::optional<Vector> Plane::carried(const Vector& x, BoxPoint location) const {
+  Equilibrium at = equilibrium(x, pair_at(location));
+  double change = kInfinity;
+  for (int iteration = 0; iteration < kMostNewtonSteps && change > kNewtonAccuracy; ++iteration) {
+    const Vector step = SteadySystem(field, at.x, at.p, at.scale).newton_step();
+    at.x += step;
+    change = step.cwiseQuotient(at.scale).norm();
+  }
+  if (!(change <= kNewtonAccuracy) || distance(x, at.x) > kLargestMove ||
+      least_population(model, at) < kNegative)
+    return {};
+  return at.x;
+}
+
+std::optional<int> Plane::depth_at(const Vector& x, BoxPoint location) const {
+  const Characteristic matrix =
+      characteristic_at(field, equilibrium(x, pair_at(location))).reduced();
+  const auto finite = [](const Coupling& c) { return std::isfinite(c.value); };
+  if (!std::ranges::all_of(matrix.couplings, finite)) return {};
+  const RootBounds bounds(matrix);
+  if (bounds.height(0) * matrix.memory() > kLongestCount) return {};
+  return count_roots(matrix, bounds, 0);
+}
+
+bool Plane::is_spent() const { return work >= kChartBudget || curves.size() >= kMostCurves; }
+
+bool Plane::must_stop() const { return observer.cancelled() || is_spent(); }
 
 void Plane::progress(std::string_view what, BoxPoint location) const {
   if (observer.progress)
@@ -78,12 +128,13 @@ void Plane::progress(std::string_view what, BoxPoint location) const {
 
 std::string subject_of(CurveKind kind) { return fmt::format("a curve ({})", name_of(kind)); }
 
-std::string Plane::no_start(CurveKind kind, BoxPoint location) const {
-  return fmt::format("no curve ({}) could be started at {}", name_of(kind), where(location));
-}
-
-void Plane::trace(const std::vector<CurveJob>& jobs) {
-  for (auto next = jobs.begin(); next != jobs.end() && !must_stop();) {
+int Plane::trace(const std::vector<CurveJob>& jobs) {
+  int reached = kAnyDepth;
+  const auto leave_out = [&](const CurveJob& job) {
+    if (job.unstable <= reached && !job.is_known()) reached = job.unstable - 1;
+  };
+  auto next = jobs.begin();
+  while (next != jobs.end() && !must_stop()) {
     std::vector<const CurveJob*> batch;
     for (; next != jobs.end() && std::ssize(batch) < request.threads; ++next) {
       if (!next->is_known()) batch.push_back(&*next);
@@ -91,14 +142,26 @@ void Plane::trace(const std::vector<CurveJob>& jobs) {
     std::vector<CurveRecord> records(batch.size());
     side_by_side(batch.size(), request.threads, observer,
                  [&](std::size_t k) { records[k] = batch[k]->trace(); });
-    for (std::size_t k = 0; k < batch.size() && curves.size() < kMostCurves; ++k) {
-      if (k == 0 || !batch[k]->is_known()) add(std::move(records[k]));
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      if (is_spent()) {
+        leave_out(*batch[k]);
+      } else if (k == 0 || !batch[k]->is_known()) {
+        add(std::move(records[k]));
+      }
     }
   }
+  if (!observer.cancelled()) std::for_each(next, jobs.end(), leave_out);
+  return reached;
 }
 
 void Plane::add(CurveRecord record) {
   pass_on(record.notes, notes);
+  work += record.work;
+  for (const int k : {0, 1}) {
+    if (record.ends[k].reason != EndReason::FarUnstable) continue;
+    depth = std::min(
+        depth, (k == 0 ? record.curve.samples.front() : record.curve.samples.back()).unstable - 1);
+  }
   std::vector<PointId> ids;
   for (MeetingRecord& met : record.met) ids.push_back(add(std::move(met)));
   for (EndRecord& end : record.ends) end.point = end.point == kNoPoint ? kNoPoint : ids[end.point];
@@ -112,7 +175,7 @@ PointId Plane::add(MeetingRecord record) {
     MeetingRecord& known = points[id];
     const auto& frequencies = known.point.frequencies;
     if (known.point.type != point.type ||
-        std::abs(known.location - record.location) > kSameLocation ||
+        std::norm(known.location - record.location) > square(kSameLocation) ||
         distance(as_vector(point.state), as_vector(known.point.state)) > kSameState ||
         !std::equal(frequencies.begin(), frequencies.end(), point.frequencies.begin(),
                     point.frequencies.end(), close)) {
@@ -130,8 +193,7 @@ PointId Plane::add(MeetingRecord record) {
 void Plane::publish(ChartResult& result) {
   pass_on(notes, result);
   if (observer.cancelled()) give_up(result, "cancelled before the chart was complete");
-  if (curves.size() >= kMostCurves)
-    give_up(result, fmt::format("stopped at the limit of {} curves", kMostCurves));
+
   Labels labels;
   for (MeetingRecord& record : points)
     record.point.label = labels.next(about(record.point.type).letters);
@@ -158,6 +220,8 @@ CurveRecord joined(CurveRecord back, const CurveRecord& forth) {
   back.ends = {back.ends[1], back.ends[1].reason == EndReason::Closed ? back.ends[1] : last};
   back.met.insert(back.met.end(), forth.met.begin(), forth.met.end());
   pass_on(forth.notes, back.notes);
+  back.troubles = {back.troubles[1], forth.troubles[1]};
+  back.work += forth.work;
   return back;
 }
 

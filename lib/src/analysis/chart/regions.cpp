@@ -15,6 +15,12 @@ constexpr std::size_t kPointsPerRegion = 4;
 constexpr double kSameLine = 1.5e-4;  // The accuracy of two paths.
 constexpr double kLongestTie = 3e-3;
 constexpr double kOvershoot = 1e-7;
+constexpr double kNearFrame = 2e-5;
+constexpr std::size_t kMostFaces = 1000;
+// No line runs along the domain's border, so roots are counted at this spacing and distance from
+// it.
+constexpr double kBorderSpacing = 0.03;
+constexpr double kBesideBorder = 1e-3;
 /// A border that is shorter, and has fewer pieces, is not judged.
 constexpr double kShortBorder = 5 * kLongestTie;
 constexpr std::size_t kFewPieces = 20;
@@ -34,6 +40,35 @@ bool runs_along(const Polyline& a, const Polyline& b) {
   });
 }
 
+void tie(BoxPoint end, BoxPoint foot, std::vector<Polyline>& lines) {
+  const double gap = std::abs(foot - end);
+  if (gap > 0) lines.push_back({end, foot + (foot - end) * (kOvershoot / gap)});
+}
+
+/// Adds the domain's border, and draws on the curves that stop just short of it or of an edge.
+void add_frame(const Domain& domain, const std::vector<Cut>& cuts, std::vector<Polyline>& lines) {
+  std::vector<Polyline> frame{{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}};
+  for (const Polyline& piece : domain.border()) {
+    if (!on_edge((piece.front() + piece.back()) / 2.0)) frame.push_back(piece);
+  }
+  lines.insert(lines.end(), frame.begin() + 1, frame.end());
+  for (const Cut& cut : cuts) {
+    for (const BoxPoint end : {cut.line.front(), cut.line.back()}) {
+      BoxPoint best = end + 1.0;
+      for (const Polyline& piece : frame) {
+        const BoxPoint foot = nearest_on(piece, end);
+        if (std::norm(foot - end) < std::norm(best - end)) best = foot;
+      }
+      // The pieces of a curved border are chords, so a curve may end further from them.
+      const bool at_border = std::ranges::any_of(
+          std::array{BoxPoint(1, 0), BoxPoint(-1, 0), BoxPoint(0, 1), BoxPoint(0, -1)},
+          [&](BoxPoint way) { return !domain.contains(end + kNearFrame * way); });
+      if (!on_edge(end) && std::abs(best - end) < (at_border ? kLongestTie : kNearFrame))
+        tie(end, best, lines);
+    }
+  }
+}
+
 /// A curve that ends on another, as at a Bogdanov-Takens point, is drawn on until it just crosses
 /// it.
 void tie_loose_ends(const std::vector<Cut>& cuts, std::vector<Polyline>& lines) {
@@ -42,13 +77,11 @@ void tie_loose_ends(const std::vector<Cut>& cuts, std::vector<Polyline>& lines) 
       BoxPoint best = end + kLongestTie;
       for (const Cut& other : cuts) {
         const BoxPoint foot = nearest_on(other.line, end);
-        if (&other != &cut && std::abs(foot - end) < std::abs(best - end)) best = foot;
+        if (&other != &cut && std::norm(foot - end) < std::norm(best - end)) best = foot;
       }
       const double gap = std::abs(best - end);
-      if (!on_edge(end) && cut.line.front() != cut.line.back() && gap > 0 &&
-          gap < 0.99 * kLongestTie) {
-        lines.push_back({end, best + (best - end) * (kOvershoot / gap)});
-      }
+      if (!on_edge(end) && cut.line.front() != cut.line.back() && gap < 0.99 * kLongestTie)
+        tie(end, best, lines);
     }
   }
 }
@@ -79,6 +112,13 @@ std::vector<Cut> cuts_of(const Plane& plane) {
 std::optional<Census> census_at(const Plane& plane, const Survey& survey, BoxPoint location) {
   Census census;
   for (const Vector& x : survey.equilibria_at(location)) {
+    if (plane.depth != kAnyDepth) {
+      const auto count = plane.depth_at(x, location);
+      if (count && *count > plane.depth) {
+        census.push_back({as_list(x), *count});
+        continue;
+      }
+    }
     const Spectrum roots =
         find_roots(
             characteristic_at(plane.field, plane.equilibrium(x, plane.pair_at(location))).reduced(),
@@ -102,6 +142,53 @@ std::vector<int> counts_of(const Census& census) {
   for (const RegionEquilibrium& e : census) counts.push_back(e.unstable);
   std::sort(counts.begin(), counts.end());
   return counts;
+}
+
+bool is_too_deep(const Plane& plane, const Census& census) {
+  return plane.depth < 0 ||
+         std::ranges::any_of(census, [&](const auto& e) { return e.unstable > plane.depth; });
+}
+
+/// Where to count a face's roots; nowhere if it is outside the domain, or a sliver.
+std::vector<BoxPoint> places_in(const Domain& domain, const Face& face) {
+  std::vector<BoxPoint> places = points_inside(face, kPointsPerRegion, kLeastClearance);
+  if (places.empty() || !domain.contains(places.front())) return {};
+  if (domain.is_whole()) return places;
+  std::vector<Polyline> rings = face.holes;
+  rings.push_back(face.outline);
+  const auto is_clear = [&](BoxPoint place) {
+    return std::ranges::all_of(rings, [&](const Polyline& ring) {
+      return std::abs(nearest_on(ring, place) - place) > kBesideBorder / 2;
+    });
+  };
+  for (const Polyline& ring : rings) {
+    for (std::size_t k = 1; k < ring.size(); ++k) {
+      const BoxPoint chord = ring[k] - ring[k - 1];
+      const BoxPoint middle = ring[k] - chord / 2.0;
+      const BoxPoint inward = BoxPoint(0, kBesideBorder) * chord / std::abs(chord);
+      if (!domain.contains(middle - inward) && std::abs(middle - places.back()) > kBorderSpacing &&
+          is_clear(middle + inward))
+        places.push_back(middle + inward);
+    }
+  }
+  std::erase_if(places, [&](BoxPoint place) { return !domain.contains(place); });
+  return places;
+}
+
+/// The faces to examine, in their own order: all, or else those with the longest outlines.
+std::vector<std::size_t> largest_of(const std::vector<Face>& faces) {
+  std::vector<double> lengths;
+  for (const Face& face : faces) {
+    lengths.push_back(std::transform_reduce(
+        face.outline.begin() + 1, face.outline.end(), face.outline.begin(), 0.0, std::plus(),
+        [](BoxPoint a, BoxPoint b) { return std::abs(a - b); }));
+  }
+  std::vector<std::size_t> order(faces.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t f) { return -lengths[f]; });
+  order.resize(std::min(order.size(), kMostFaces));
+  std::ranges::sort(order);
+  return order;
 }
 
 /// The side of this piece of the cut on which a curve that shares the cut is the more unstable.
@@ -152,6 +239,10 @@ Region examine(Plane& plane, const Survey& survey, const Face& face,
                 .confirmed = census.has_value(),
                 .outline = in_parameters(plane, face.outline)};
   for (const Polyline& hole : face.holes) region.holes.push_back(in_parameters(plane, hole));
+  if (census ? is_too_deep(plane, *census) : plane.depth != kAnyDepth) {
+    region.confirmed = false;
+    return region;
+  }
   for (std::size_t k = 1; k < locations.size() && region.confirmed; ++k) {
     const auto other = census_at(plane, survey, locations[k]);
     region.confirmed = other && counts_of(*other) == counts_of(region.equilibria);
@@ -175,16 +266,20 @@ Partition partition(Plane& plane, const Survey& survey) {
   std::vector<Polyline> lines;
   for (const Cut& cut : cuts) lines.push_back(cut.line);
   tie_loose_ends(cuts, lines);
+  add_frame(plane.domain, cuts, lines);
   const Arrangement arrangement = arrange(lines);
 
   Partition result;
   std::map<std::size_t, std::size_t> region_of;
-  for (std::size_t f = 0; f < arrangement.faces.size() && !plane.must_stop(); ++f) {
-    const std::vector<BoxPoint> locations =
-        points_inside(arrangement.faces[f], kPointsPerRegion, kLeastClearance);
+  const std::vector<std::size_t> largest = largest_of(arrangement.faces);
+  result.left_out = arrangement.faces.size() - largest.size();
+  for (const std::size_t f : largest) {
+    if (plane.observer.cancelled()) break;
+    const std::vector<BoxPoint> locations = places_in(plane.domain, arrangement.faces[f]);
     if (locations.empty()) continue;
-    region_of[f] = result.regions.size();
     result.regions.push_back(examine(plane, survey, arrangement.faces[f], locations, result));
+    if (plane.depth == kAnyDepth || result.regions.back().confirmed)
+      region_of[f] = result.regions.size() - 1;
   }
 
   // Polylines that meet at a tangent may swap sides there, so each border is judged at its middle.

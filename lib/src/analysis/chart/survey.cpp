@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <numeric>
+#include <utility>
 #include "continuation/locate.hpp"
 #include "equilibria/steady.hpp"
 #include "numerics/parallel.hpp"
@@ -16,21 +18,13 @@ namespace {
 constexpr std::array<double, 5> kGrid{0, 1, 0.2617, 0.5131, 0.7593};
 
 // Empirical constants.
-constexpr double kLineTolerance = 1e-6;  // Seeds are corrected onto their curves anyway.
+
 constexpr double kInsideEdge = 2e-3;
-constexpr double kLargestSeedMove = 0.05;
+constexpr double kCarryingStep = 0.01;
 constexpr double kFirstPassStep = 0.02;
 constexpr int kMostPassSteps = 400;
 constexpr double kDust = 1e-10;
 constexpr double kSameEquilibrium = 1e-7;
-
-double along(int axis, BoxPoint location) { return axis == 0 ? location.real() : location.imag(); }
-
-TraceRequest request_for(const Plane& plane, int axis, double level) {
-  Request common = plane.request.common.at(plane.axes, plane.pair_at({level, level}));
-  common.tolerance = std::max(common.tolerance, kLineTolerance);
-  return {common, plane.axes[axis], plane.request.orbits, plane.request.doublings};
-}
 
 /// Follows a branch until it leaves the interval, and adds its state each time it passes the
 /// target.
@@ -62,112 +56,136 @@ void collect_passes(EquilibriumProblem& problem, const Node& start, Interval bet
 
 }  // namespace
 
-Line::Line(const Plane& plane, int along, double at)
-    : axis(along),
-      level(at),
-      diagram(request_for(plane, along, at), {.cancelled = plane.observer.cancelled}),
-      field(plane.model, diagram.request.common.parameters(), {&plane.axes[along].index, 1}),
-      tracer(diagram, field, plane.line_scales(along)) {}
-
-BoxPoint Line::in_box(double parameter) const {
-  const double share = (parameter - diagram.range().low) / diagram.range().width();
-  return axis == 0 ? BoxPoint(share, level) : BoxPoint(level, share);
-}
-
-std::vector<Vector> Line::states_at(double parameter) const {
-  std::vector<Vector> states;
-  for (const BranchRecord& record : diagram.branches) {
-    const std::vector<Sample>& samples = record.branch.samples;
-    for (std::size_t k = 1; record.branch.kind == BranchKind::Equilibrium && k < samples.size();
-         ++k) {
-      const double from = samples[k - 1].parameters[0];
-      const double share = (parameter - from) / (samples[k].parameters[0] - from);
-      if (share >= 0 && share <= 1)
-        states.emplace_back((1 - share) * as_vector(samples[k - 1].state) +
-                            share * as_vector(samples[k].state));
-    }
-  }
-  return states;
-}
-
-bool Survey::trace_from(Line& line, const Vector& x, double parameter) {
-  Vector u = joined(x, parameter);
-  if (line.tracer.covers(u) || plane_.must_stop()) return false;
-  const BoxPoint location = line.in_box(parameter);
-  const auto exact =
-      solve_steady(Field(plane_.model, plane_.parameters_at(plane_.pair_at(location))), x,
-                   plane_.line_scales(0).units.state);
-  if (!exact || plane_.distance(x, *exact) > kLargestSeedMove ||
-      !Hints{.positive = plane_.model.positive}.admits(*exact))
-    return false;
-  u << *exact, parameter;
-  if (line.tracer.covers(u)) return false;
-  plane_.progress("searching", location);
-  const std::size_t before = line.diagram.branches.size();
-  line.tracer.trace_from(u);
-  return line.diagram.branches.size() > before && line.tracer.covers(u);
-}
-
 bool Survey::complete(Line& line) {
   bool grown = false;
   // The generic lines come last in the list, and give the better starting points.
   for (auto other = lines.rbegin(); other != lines.rend(); ++other) {
-    if (other->axis == line.axis || (!other->generic && !line.diagram.branches.empty())) continue;
+    if (other->axis == line.axis || (!other->generic && !line.is_empty())) continue;
     for (const Vector& x : other->states_at(plane_.value_at(other->axis, line.level))) {
-      grown = trace_from(line, x, plane_.value_at(line.axis, other->level)) || grown;
+      grown = line.trace_from(x, plane_.value_at(line.axis, other->level)) || grown;
     }
   }
   return grown;
 }
 
-Line* Survey::find(int axis, double level) {
-  const auto same = [&](const Line& line) { return line.axis == axis && line.level == level; };
-  const auto found = std::find_if(lines.begin(), lines.end(), same);
-  return found == lines.end() ? nullptr : &*found;
+std::vector<Vector> Survey::carried_to(BoxPoint location) const {
+  BoxPoint from = kInfinity;
+  std::vector<Vector> states;
+  for (const Line& line : lines) {
+    const double share = std::clamp(along(line.axis, location), line.span.low, line.span.high);
+    const BoxPoint foot = on_line(line.axis, line.level, share);
+    if (std::abs(foot - location) >= std::abs(from - location)) continue;
+    std::vector<Vector> there = line.states_at(plane_.value_at(line.axis, share));
+    if (there.empty()) continue;
+    from = foot;
+    states = std::move(there);
+  }
+  std::vector<Vector> arrived;
+  for (const Vector& state : states) {
+    const int steps = 1 + static_cast<int>(std::abs(location - from) / kCarryingStep);
+    std::optional<Vector> x = state;
+    for (int k = 1; k <= steps && x; ++k)
+      x = plane_.carried(*x, from + (location - from) * (static_cast<double>(k) / steps));
+    if (x) arrived.push_back(*x);
+  }
+  return arrived;
 }
 
-Line& Survey::add(int axis, double level, bool generic) {
-  if (Line* known = find(axis, level)) return *known;
-  Line& line = lines.emplace_back(plane_, axis, level);
-  line.generic = generic;
-  complete(line);
-  return line;
+void Survey::start_stray(Line& line) {
+  if (plane_.domain.is_whole() || !line.is_empty()) return;
+  const double middle = plane_.value_at(line.axis, std::midpoint(line.span.low, line.span.high));
+  for (const Vector& x : carried_to(line.in_box(middle))) line.trace_from(x, middle);
+}
+
+void Survey::lay(int axis, double level, bool generic) {
+  const auto same = [&](const Line& line) { return line.axis == axis && line.level == level; };
+  if (std::ranges::any_of(lines, same)) return;
+  for (const Interval span : plane_.domain.spans(axis, level))
+    lines.emplace_back(plane_, axis, level, span, generic);
+}
+
+void Survey::add(int axis, double level) {
+  if (plane_.must_stop()) return;
+  const std::size_t first = lines.size();
+  lay(axis, level, true);
+  for (std::size_t k = first; k < lines.size(); ++k) {
+    complete(lines[k]);
+    start_stray(lines[k]);
+  }
+  charge();
+}
+
+void Survey::trace_through(int axis, BoxPoint location, const Vector& x, bool generic) {
+  const double level = along(1 - axis, location);
+  lay(axis, level, generic);
+  for (Line& line : lines) {
+    if (line.axis != axis || line.level != level) continue;
+    complete(line);
+    line.trace_from(x, plane_.value_at(axis, along(axis, location)));
+  }
+}
+
+bool Survey::has_failed(int axis, double level) const {
+  return std::ranges::any_of(lines, [&](const Line& line) {
+    return line.axis == axis && line.level == level && !line.diagram.notes.complete;
+  });
 }
 
 void Survey::begin(BoxPoint location) {
-  trace_from(add(0, location.imag(), false), plane_.start, plane_.value_at(0, location.real()));
-  if (!lines.front().diagram.notes.complete)
-    trace_from(add(1, location.real(), false), plane_.start, plane_.value_at(1, location.imag()));
+  trace_through(0, location, plane_.start, false);
+  if (has_failed(0, location.imag())) trace_through(1, location, plane_.start, false);
   for (const int axis : {1, 0}) {
     // A line starts from those that cross it, so parallel ones do not depend on each other.
     const std::size_t first = lines.size();
-    for (const double level : kGrid) {
-      if (find(axis, level) == nullptr)
-        lines.emplace_back(plane_, axis, level).generic = level != 0 && level != 1;
+    const Interval extent = plane_.domain.extent(1 - axis);
+    for (const double share : kGrid) {
+      const double level = std::lerp(extent.low, extent.high, share);
+      // The extent's own ends are round numbers.
+      const bool edge = level == 0 || level == 1;
+      lay(axis,
+          edge ? level
+               : std::clamp(level, extent.low + kInsideEdge / 3, extent.high - kInsideEdge / 3),
+          !edge);
     }
     side_by_side(lines.size() - first, plane_.request.threads, plane_.observer,
                  [&](std::size_t k) { complete(lines[first + k]); });
   }
   complete_all();
+  for (Line& line : lines) start_stray(line);
+  if (!plane_.domain.is_whole()) complete_all();
   // Where an edge cannot be traced, a line just inside it stands in.
   for (const int axis : {0, 1}) {
     for (const double edge : {0.0, 1.0}) {
-      if (!add(axis, edge).diagram.notes.complete) add(axis, std::abs(edge - kInsideEdge));
+      if (has_failed(axis, edge)) add(axis, std::abs(edge - kInsideEdge));
     }
   }
+  grid = lines.size();
+}
+
+bool Survey::is_cut_short() const { return std::ranges::any_of(lines, &Line::is_cut_short); }
+
+double Survey::work() const {
+  double sum = 0;
+  for (const Line& line : lines) sum += line.work();
+  return sum;
+}
+
+void Survey::charge() {
+  const double before = std::exchange(charged_, work());
+  plane_.work += charged_ - before;
 }
 
 void Survey::complete_all() {
   for (bool grown = true; grown;) {
     grown = false;
     for (Line& line : lines) grown = complete(line) || grown;
+    charge();
+    grown = grown && !plane_.must_stop();
   }
 }
 
 void Survey::add_equilibrium(BoxPoint location, const Vector& x) {
-  for (const int axis : {0, 1})
-    trace_from(add(axis, along(1 - axis, location)), x,
-               plane_.value_at(axis, along(axis, location)));
+  for (const int axis : {0, 1}) trace_through(axis, location, x, true);
   complete_all();
 }
 
@@ -184,10 +202,12 @@ void Survey::surround(BoxPoint location, double distance) {
   for (const double offset : {-distance, distance}) cross_at(location + BoxPoint(offset, offset));
 }
 
-std::array<const Line*, 2> Survey::lines_around(int axis, double level) const {
+std::array<const Line*, 2> Survey::lines_around(int axis, BoxPoint location, Interval span) const {
+  const double level = along(axis, location);
   std::array<const Line*, 2> around{};
   for (const Line& line : lines) {
     if (line.axis == axis || !(line.generic || line.diagram.notes.complete)) continue;
+    if (!span.contains(line.level) || !line.span.contains(along(1 - axis, location))) continue;
     const Line*& nearest = around[line.level > level ? 1 : 0];
     if (nearest == nullptr || std::abs(line.level - level) < std::abs(nearest->level - level))
       nearest = &line;
@@ -196,11 +216,13 @@ std::array<const Line*, 2> Survey::lines_around(int axis, double level) const {
 }
 
 void Survey::collect_along(int axis, BoxPoint location, std::vector<Vector>& found) const {
-  const auto [below, above] = lines_around(axis, along(axis, location));
+  const auto span = plane_.domain.span_through(axis, location);
+  if (!span) return;
+  const auto [below, above] = lines_around(axis, location, *span);
   const Vector pair = plane_.pair_at(location);
   const Field field(plane_.model, plane_.parameters_at(pair), {&plane_.axes[axis].index, 1});
-  const Interval between{plane_.value_at(axis, below != nullptr ? below->level : 0),
-                         plane_.value_at(axis, above != nullptr ? above->level : 1)};
+  const Interval between{plane_.value_at(axis, below != nullptr ? below->level : span->low),
+                         plane_.value_at(axis, above != nullptr ? above->level : span->high)};
   for (const Line* line : {below, above}) {
     if (line == nullptr) continue;
     for (const Vector& x : line->states_at(pair[1 - axis])) {
@@ -217,6 +239,7 @@ void Survey::collect_along(int axis, BoxPoint location, std::vector<Vector>& fou
 std::vector<Vector> Survey::equilibria_at(BoxPoint location) const {
   std::vector<Vector> found;
   for (const int axis : {0, 1}) collect_along(axis, location, found);
+  if (found.empty() && !plane_.domain.is_whole()) found = carried_to(location);
   std::vector<Vector> distinct;
   for (const Vector& rough : found) {
     const Vector x = without_dust(rough, plane_.line_scales(0).floor, kDust);
@@ -244,7 +267,7 @@ double Survey::widest_gap(int axis) const {
 
 void Survey::report_failures() const {
   for (const Line& line : lines) {
-    if (!line.generic || line.diagram.notes.complete) continue;
+    if (!line.generic || line.diagram.notes.complete || line.is_cut_short()) continue;
     give_up(plane_.notes,
             fmt::format("on the line {} = {:.6g}, {}", plane_.axes[1 - line.axis].name,
                         plane_.value_at(1 - line.axis, line.level),

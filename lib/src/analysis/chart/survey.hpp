@@ -2,29 +2,12 @@
 
 #include <deque>
 
-#include "analysis/chart/plane.hpp"
-#include "analysis/trace/equilibrium_tracer.hpp"
+#include "analysis/chart/line.hpp"
 
 namespace hopfline::detail {
 
-/// A trace along one line of the box. It finds every curve that the line crosses, however thin the
-/// tongue, and holds the equilibria from which the other lines start.
-struct Line {
-  Line(const Plane& plane, int along, double at);
-
-  BoxPoint in_box(double parameter) const;
-  /// The states in which its branches pass this value of its parameter, to the accuracy of a
-  /// polyline.
-  std::vector<Vector> states_at(double parameter) const;
-
-  int axis;
-  double level;  ///< Across the box, from 0 to 1.
-  Diagram diagram;
-  Field field;
-  EquilibriumTracer tracer;
-  /// Edges, and the line through the model's own values, often have a symmetry or a missing term.
-  bool generic = false;
-};
+/// Empirical: lines that pass a point at this distance tell apart the curves that meet there.
+constexpr double kAroundAJunction = 2e-3;
 
 /// The lines traced so far.
 class Survey {
@@ -39,8 +22,6 @@ class Survey {
   void surround(BoxPoint location, double distance);
   /// Traces the branches through an equilibrium that no line leads to.
   void add_equilibrium(BoxPoint location, const Vector& x);
-  /// Traces the line along an axis at this level.
-  Line& add(int axis, double level, bool generic = true);
 
   /// All the equilibria at a location, by continuation from the lines around it.
   std::vector<Vector> equilibria_at(BoxPoint location) const;
@@ -49,21 +30,39 @@ class Survey {
   /// Passes on what the generic lines gave up on.
   void report_failures() const;
 
+  /// Whether a line has skipped a stretch.
+  bool is_cut_short() const;
+  double work() const;
+
   std::deque<Line> lines;
+  std::size_t grid = 0;  ///< The first so many are those that `begin` has traced.
 
  private:
-  Line* find(int axis, double level);
+  /// Adds the pieces of the line along an axis at this level, unless they are there, untraced.
+  void lay(int axis, double level, bool generic);
+  /// The same, and traces them.
+  void add(int axis, double level);
+  /// Traces the line along an axis through an equilibrium.
+  void trace_through(int axis, BoxPoint location, const Vector& x, bool generic);
+  bool has_failed(int axis, double level) const;
+  /// Charges the plane with the work done since the last call.
+  void charge();
+  /// The equilibria of the nearest line that has any, carried straight to a location. In a domain
+  /// that is not the whole box, there may be no line that leads there.
+  std::vector<Vector> carried_to(BoxPoint location) const;
+  void start_stray(Line& line);
   /// Traces the branches that the crossing lines know and this one does not; true if there were
   /// any.
   bool complete(Line& line);
   void complete_all();
-  bool trace_from(Line& line, const Vector& x, double parameter);
-  /// The nearest usable lines that cross this axis below the level and above it; null if there is
-  /// none.
-  std::array<const Line*, 2> lines_around(int axis, double level) const;
+
+  /// The nearest usable lines that cross this stretch along an axis, before the location and beyond
+  /// it; null if there is none.
+  std::array<const Line*, 2> lines_around(int axis, BoxPoint location, Interval span) const;
   void collect_along(int axis, BoxPoint location, std::vector<Vector>& found) const;
 
   Plane& plane_;
+  double charged_ = 0;
   std::vector<std::pair<BoxPoint, double>> surrounded_;
 };
 

@@ -244,10 +244,13 @@ void tell(Account& account, const ChartResult& result, const Notation& names) {
                           ? ""
                           : phrase("The curves carry {}.", {census(by_importance(result.points))});
   const Text orbits = result.options.orbits
-                          ? "Curves of orbits are sought only from Hopf points in the box, and no "
-                            "count checks that they are complete."
+                          ? "Curves of orbits are sought only from Hopf points in the box."
                           : "Periodic orbits were not followed.";
-  account.answer = {joined({stable_regions(result, names), boundaries(result, false),
+  const Text part =
+      result.options.where.empty()
+          ? ""
+          : phrase("Only the part of the box where {} is charted.", {result.options.where});
+  account.answer = {joined({part, stable_regions(result, names), boundaries(result, false),
                             boundaries(result, true), points},
                            " "),
                     "Equilibria that are not connected to the starting one, small islands and thin "

@@ -126,8 +126,9 @@ Plots plots_of(const ChartResult& result, const Notation& names) {
   }
   plot.panels.push_back(std::move(panel));
   plot.caption = phrase(
-      "Stability chart in {} and {}.{}{}{}{}{}",
+      "Stability chart in {} and {}{}.{}{}{}{}{}",
       {names(first.parameter), names(second.parameter),
+       result.options.where.empty() ? "" : ", only where " + result.options.where,
        std::ranges::any_of(
            result.regions,
            [](const Region& region) { return stability_of(region) == Stability::Unstable; })

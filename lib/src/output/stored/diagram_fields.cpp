@@ -271,6 +271,8 @@ void fields(const Entry& e, ChartResult& result) {
   options("vary", result.options.vary, each(range_fields));
   options("orbits", result.options.orbits);
   options("doublings", result.options.doublings);
+  options.added("all", result.options.all);
+  options.unless_empty("where", result.options.where);
   start_fields(e, result.equilibrium);
   e["resolution"]("island", result.largest_missed_island, by_axis);
   e["resolution"]("region", result.thinnest_region, by_axis);

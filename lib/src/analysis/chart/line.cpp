@@ -1,0 +1,156 @@
+#include "analysis/chart/line.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "equilibria/steady.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// Empirical constants.
+constexpr double kLineTolerance = 1e-6;  // Seeds are corrected onto their curves anyway.
+constexpr double kLargestSeedMove = 0.05;
+constexpr double kStride = 0.031;  // of the box
+/// A walk may find this many special points for each root of the ceiling.
+constexpr std::size_t kPointsPerRoot = 8;
+constexpr double kSpectraPerPoint = 8;  // that it takes to locate one
+
+TraceRequest request_for(const Plane& plane, int axis, double level, Interval span) {
+  Request common =
+      plane.request.common.at(plane.axes, plane.pair_at(on_line(axis, level, span.low)));
+  common.tolerance = std::max(common.tolerance, kLineTolerance);
+  Axis piece = plane.axes[axis];
+  piece.range = {plane.value_at(axis, span.low), plane.value_at(axis, span.high)};
+  return {common, piece, plane.request.orbits, plane.request.doublings};
+}
+
+void add_states_at(const std::vector<Sample>& samples, double parameter,
+                   std::vector<Vector>& states) {
+  for (std::size_t k = 1; k < samples.size(); ++k) {
+    const double from = samples[k - 1].parameters[0];
+    const double share = (parameter - from) / (samples[k].parameters[0] - from);
+    if (share >= 0 && share <= 1)
+      states.emplace_back((1 - share) * as_vector(samples[k - 1].state) +
+                          share * as_vector(samples[k].state));
+  }
+}
+
+}  // namespace
+
+Line::Line(const Plane& plane, int along, double at, Interval stretch, bool is_generic)
+    : axis(along),
+      level(at),
+      span(stretch),
+      generic(is_generic),
+      diagram(request_for(plane, along, at, stretch),
+              {.cancelled = [this] { return ends_walk(); }}),
+      field(plane.model, diagram.request.common.parameters(), {&plane.axes[along].index, 1}),
+      tracer(diagram, field, plane.line_scales(along)),
+      plane_(plane) {}
+
+BoxPoint Line::in_box(double parameter) const {
+  return on_line(axis, level, (parameter - plane_.box[axis].low) / plane_.box[axis].width());
+}
+
+std::vector<Vector> Line::states_at(double parameter) const {
+  std::vector<Vector> states;
+  for (const BranchRecord& record : diagram.branches) {
+    if (record.branch.kind == BranchKind::Equilibrium)
+      add_states_at(record.branch.samples, parameter, states);
+  }
+  for (const auto& samples : skipped_) add_states_at(samples, parameter, states);
+  return states;
+}
+
+double Line::work() const {
+  double sum = 0;
+  for (const BranchRecord& record : diagram.branches) {
+    for (const Sample& sample : record.branch.samples) sum += kWorkOfAPoint + sample.unstable;
+  }
+  for (const PointRecord& record : diagram.points)
+    sum += kSpectraPerPoint * (kWorkOfAPoint + record.point.unstable);
+  return sum;
+}
+
+bool Line::ends_walk() {
+  if (plane_.observer.cancelled()) return true;
+  if (steps_left_) return --*steps_left_ <= 0;
+  if (std::exchange(seen_, diagram.points.size()) == diagram.points.size()) return false;
+  if (diagram.points.back().point.unstable <= plane_.ceiling &&
+      seen_ - counted_ <= kPointsPerRoot * plane_.ceiling)
+    return false;
+  counted_ = seen_;
+  cut_short_ = true;
+  return true;
+}
+
+bool Line::is_shallow(const Vector& x, double parameter) const {
+  // Once the line has been deep, a count that fails has too many roots.
+  return plane_.depth_at(x, in_box(parameter)).value_or(cut_short_ ? kAnyDepth : 0) <=
+         plane_.ceiling;
+}
+
+bool Line::has_skipped(const Vector& x, double parameter) const {
+  std::vector<Vector> states;
+  for (const auto& samples : skipped_) add_states_at(samples, parameter, states);
+  return std::ranges::any_of(
+      states, [&](const Vector& other) { return plane_.distance(x, other) < kLargestSeedMove; });
+}
+
+void Line::skip_from(const Sample& start, double stride) {
+  const Interval range = diagram.range();
+  std::vector<Sample> samples{start};
+  bool resumes = false;
+  for (double p = start.parameters[0]; !resumes && p != (stride > 0 ? range.high : range.low);) {
+    p = std::clamp(p + stride, range.low, range.high);
+    const auto x = plane_.carried(as_vector(samples.back().state), in_box(p));
+    if (!x) continue;
+    const bool known = tracer.covers(joined(*x, p)) || has_skipped(*x, p);
+    samples.push_back({.parameters = {p}, .state = as_list(*x)});
+    if (known) break;
+    resumes = is_shallow(*x, p);
+  }
+  if (resumes)
+    tracer.trace_from(joined(as_vector(samples.back().state), samples.back().parameters[0]));
+  skipped_.push_back(std::move(samples));
+}
+
+bool Line::trace_from(const Vector& x, double parameter) {
+  const auto is_known = [&](const Vector& state) {
+    return tracer.covers(joined(state, parameter)) || has_skipped(state, parameter);
+  };
+  if (!diagram.range().contains(parameter) || is_known(x) || plane_.observer.cancelled())
+    return false;
+  const BoxPoint location = in_box(parameter);
+  const auto exact =
+      solve_steady(Field(plane_.model, plane_.parameters_at(plane_.pair_at(location))), x,
+                   plane_.line_scales(0).units.state);
+  if (!exact || plane_.distance(x, *exact) > kLargestSeedMove ||
+      !Hints{.positive = plane_.model.positive}.admits(*exact) || is_known(*exact))
+    return false;
+  plane_.progress("searching", location);
+  const auto skip_around = [&](const Sample& start) {
+    cut_short_ = true;
+    for (const double sense : {-1, 1}) skip_from(start, sense * kStride * plane_.box[axis].width());
+  };
+  std::size_t next = diagram.branches.size();
+  if (is_shallow(*exact, parameter)) {
+    tracer.trace_from(joined(*exact, parameter));
+  } else {
+    skip_around({.parameters = {parameter}, .state = as_list(*exact)});
+  }
+  for (;
+       next < diagram.branches.size() && !plane_.observer.cancelled() && work() < kChartBudget / 20;
+       ++next) {
+    for (const int k : {0, 1}) {
+      const auto& [branch, ends] = diagram.branches[next];
+      if (ends[k].reason == EndReason::Cancelled)
+        skip_around(Sample(k == 0 ? branch.samples.front() : branch.samples.back()));
+    }
+  }
+  return is_known(*exact);
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "analysis/chart/plane.hpp"
+#include "analysis/trace/equilibrium_tracer.hpp"
+
+namespace hopfline::detail {
+
+/// A trace along one line of the domain. It finds every curve that the line crosses, however thin
+/// the tongue, and holds the equilibria from which the other lines start.
+///
+/// Where an equilibrium is deeper than the plane's ceiling, or its special points have no end, the
+/// line skips on in strides, and traces again where it can.
+class Line {
+ public:
+  Line(const Plane& plane, int along, double at, Interval stretch, bool is_generic);
+
+  /// Traces the branches through an equilibrium near x; false if they were known or there is none.
+  bool trace_from(const Vector& x, double parameter);
+
+  BoxPoint in_box(double parameter) const;
+  /// The states in which its branches pass this value of its parameter, to the accuracy of a
+  /// polyline.
+  std::vector<Vector> states_at(double parameter) const;
+  bool is_empty() const { return diagram.branches.empty() && skipped_.empty(); }
+  bool is_cut_short() const { return cut_short_; }
+  /// An estimate, in the unit of the budget.
+  double work() const;
+
+  /// From now on, the walks along it stop after this many steps in all.
+  void allow_steps(int steps) { steps_left_ = steps; }
+  bool is_out_of_steps() const { return steps_left_ && *steps_left_ <= 0; }
+
+  const int axis;
+  const double level;   ///< Across the box, from 0 to 1.
+  const Interval span;  ///< Along it, likewise.
+  /// Edges, and the line through the model's own values, often have a symmetry or a missing term.
+  const bool generic;
+  Diagram diagram;
+  Field field;
+  EquilibriumTracer tracer;
+
+ private:
+  /// Asked at each step of a walk.
+  bool ends_walk();
+  bool is_shallow(const Vector& x, double parameter) const;
+  bool has_skipped(const Vector& x, double parameter) const;
+  void skip_from(const Sample& start, double stride);
+
+  const Plane& plane_;
+  std::vector<std::vector<Sample>> skipped_;
+  std::size_t seen_ = 0;     ///< The points that `ends_walk` has looked at.
+  std::size_t counted_ = 0;  ///< Those that there were when it last ended one.
+  bool cut_short_ = false;
+  std::optional<int> steps_left_;
+};
+
+}  // namespace hopfline::detail
