@@ -21,12 +21,14 @@ using namespace detail;
 
 // Empirical constants. Distances are in units of the box.
 constexpr int kMostRounds = 4;
-/// Few charts are deeper. For those, the ceiling doubles while the budget lasts,
-constexpr int kFirstCeiling = 24;
-/// and each time the lines may cost this many times as much.
-constexpr double kCostOfDeepening = 5;
-constexpr int kMostCeiling = 1000;  // No walk watches more roots.
+/// Few charts need more than the first search. If its strides have met no great depth, the
+/// structure may be finite all the same, and the second search tells.
+constexpr SearchLimits kFirstSearch{.ceiling = 24, .allowance = 1.5e4};
+constexpr SearchLimits kSecondSearch{.ceiling = 240, .allowance = 1.5e5, .all_or_nothing = true};
+constexpr int kDeepestFinite = 160;
+constexpr double kFiniteBudget = 15 * kChartBudget;
 constexpr std::size_t kMostDoubtsARound = 6;
+constexpr std::size_t kMostDoubtsAlongABorder = 40;
 /// Each round's lines pass this much further from a doubt, which may lie on a special point.
 constexpr BoxPoint kBesideADoubt(1.3e-4, 0.7e-4);
 
@@ -75,22 +77,18 @@ std::optional<Vector> start_in_domain(const ChartRequest& request, ChartResult& 
 
 class Charter {
  public:
-  Charter(Plane& plane, BoxPoint start) : plane_(plane), start_(start) {
-    begin_survey(kFirstCeiling);
-  }
+  explicit Charter(Plane& plane) : plane_(plane) {}
 
-  void run(ChartResult& result) {
+  void run(BoxPoint start, ChartResult& result) {
+    begin_survey(start);
     Partition regions;
     for (int round = 1; round <= kMostRounds; ++round) {
       trace_all_curves();
-      while (can_deepen()) {
-        begin_survey(2 * plane_.ceiling);
-        trace_all_curves();
-      }
       if (plane_.observer.cancelled()) break;
-      if (survey_->is_cut_short()) plane_.depth = std::min(plane_.depth, plane_.ceiling);
+      plane_.depth = std::min(plane_.depth, survey_->depth());
       regions = partition(plane_, *survey_);
-      if (regions.doubts.empty() || round == kMostRounds || plane_.must_stop()) break;
+      if (regions.doubts.empty() || round == kMostRounds || plane_.must_stop() || plane_.depth < 0)
+        break;
       look_again(regions, round);
     }
     if (!plane_.observer.cancelled()) report_gaps(regions);
@@ -100,18 +98,21 @@ class Charter {
   }
 
  private:
-  /// The curves are kept.
-  void begin_survey(int ceiling) {
-    plane_.ceiling = ceiling;
-    survey_ = std::make_unique<Survey>(plane_);
-    survey_->begin(start_);
-    searched_ = met_ = 0;
-  }
-
-  bool can_deepen() const {
-    return survey_->is_cut_short() && plane_.depth == kAnyDepth && !plane_.must_stop() &&
-           plane_.ceiling < kMostCeiling &&
-           plane_.work + kCostOfDeepening * survey_->work() < kChartBudget;
+  /// Traces the grid, and sets the budget by whether that comes to an end.
+  void begin_survey(BoxPoint start) {
+    survey_ = std::make_unique<Survey>(plane_, kFirstSearch);
+    survey_->begin(start);
+    if (survey_->is_cut_short() && survey_->deepest() <= kDeepestFinite) {
+      auto second = std::make_unique<Survey>(plane_, kSecondSearch);
+      second->begin(start);
+      if (!second->is_cut_short()) survey_ = std::move(second);
+    }
+    if (!survey_->is_cut_short()) {
+      survey_->limits = {kSecondSearch.ceiling, kSecondSearch.allowance};
+      plane_.budget = kFiniteBudget;
+    }
+    plane_.ceiling = survey_->limits.ceiling;
+    plane_.work = 0;
   }
 
   void trace_all_curves() {
@@ -135,12 +136,14 @@ class Charter {
   void look_again(const Partition& regions, int round) {
     for (const auto& [location, x] : regions.missed) survey_->add_equilibrium(location, x);
     if (!regions.missed.empty()) searched_ = 0;
-    for (std::size_t k = 0; k < std::min(regions.doubts.size(), kMostDoubtsARound); ++k)
+    const std::size_t most = plane_.domain.is_whole() ? kMostDoubtsARound : kMostDoubtsAlongABorder;
+    for (std::size_t k = 0; k < std::min(regions.doubts.size(), most); ++k)
       survey_->cross_at(regions.doubts[k] + kBesideADoubt * static_cast<double>(round));
   }
 
   void trace_all_orbit_curves() {
     plane_.work = 0;
+    plane_.budget = kChartBudget;
     const std::size_t plain = survey_->lines.size();
     // Folds of cycles start at generalised Hopf points, and torus curves where two modes meet.
     for (const MeetingRecord& record : plane_.points) {
@@ -157,7 +160,7 @@ class Charter {
       std::string missing = "small closed curves may be missing";
       if (plane_.depth < 0) {
         missing =
-            "the widest features were done first, and even the stability boundary is not whole";
+            "the widest features were done first, and even the stability boundary may not be whole";
       } else if (plane_.depth != kAnyDepth) {
         missing = fmt::format(
             "the stability boundary was done first, and curves are missing where more than {} "
@@ -197,7 +200,7 @@ class Charter {
   }
 
   Plane& plane_;
-  BoxPoint start_;
+
   std::unique_ptr<Survey> survey_;
   std::size_t searched_ = 0;  ///< Lines whose seeds have been used.
   std::size_t met_ = 0;       ///< Points that have been looked at.
@@ -226,7 +229,7 @@ ChartResult chart(const Model& model, const ChartOptions& options, const Observe
   const auto start = start_in_domain(request, result);
   if (!start) return result;
   Plane plane(request, start->head(start->size() - 2), observer);
-  Charter(plane, plane.in_box(*start)).run(result);
+  Charter(plane).run(plane.in_box(*start), result);
   return result;
 }
 

@@ -269,7 +269,7 @@ std::optional<EndRecord> CurveWalk::after(const Segment& segment) {
   if (segment.last) return {};
   if (confined_.has_reached_border(node)) return EndRecord{EndReason::RangeEdge};
   if (node.spectrum.unstable() > plane_.ceiling) deep_work_ += record_.work - work;
-  if (deep_work_ > kMostDeepWork || record_.work > kChartBudget / 2)
+  if (deep_work_ > kMostDeepWork || record_.work > plane_.budget / 2)
     return EndRecord{EndReason::FarUnstable};
   if (record_.curve.kind == CurveKind::Fold) {
     const double length = static_cast<const FoldCurve&>(problem_).normal(node.u).norm();

@@ -12,9 +12,8 @@ namespace {
 // Empirical constants.
 constexpr double kLineTolerance = 1e-6;  // Seeds are corrected onto their curves anyway.
 constexpr double kLargestSeedMove = 0.05;
-constexpr double kStride = 0.031;  // of the box
-/// A walk may find this many special points for each root of the ceiling.
-constexpr std::size_t kPointsPerRoot = 8;
+constexpr double kStride = 0.031;       // of the box
+constexpr double kMostAllowances = 3;   // After these, a line skips no more, but ends.
 constexpr double kSpectraPerPoint = 8;  // that it takes to locate one
 
 TraceRequest request_for(const Plane& plane, int axis, double level, Interval span) {
@@ -39,7 +38,8 @@ void add_states_at(const std::vector<Sample>& samples, double parameter,
 
 }  // namespace
 
-Line::Line(const Plane& plane, int along, double at, Interval stretch, bool is_generic)
+Line::Line(const Plane& plane, const SearchLimits& limits, std::atomic<bool>& exceeded, int along,
+           double at, Interval stretch, bool is_generic)
     : axis(along),
       level(at),
       span(stretch),
@@ -48,7 +48,9 @@ Line::Line(const Plane& plane, int along, double at, Interval stretch, bool is_g
               {.cancelled = [this] { return ends_walk(); }}),
       field(plane.model, diagram.request.common.parameters(), {&plane.axes[along].index, 1}),
       tracer(diagram, field, plane.line_scales(along)),
-      plane_(plane) {}
+      plane_(plane),
+      limits_(limits),
+      exceeded_(exceeded) {}
 
 BoxPoint Line::in_box(double parameter) const {
   return on_line(axis, level, (parameter - plane_.box[axis].low) / plane_.box[axis].width());
@@ -74,22 +76,38 @@ double Line::work() const {
   return sum;
 }
 
-bool Line::ends_walk() {
-  if (plane_.observer.cancelled()) return true;
-  if (steps_left_) return --*steps_left_ <= 0;
-  if (std::exchange(seen_, diagram.points.size()) == diagram.points.size()) return false;
-  if (diagram.points.back().point.unstable <= plane_.ceiling &&
-      seen_ - counted_ <= kPointsPerRoot * plane_.ceiling)
-    return false;
-  counted_ = seen_;
+int Line::depth() const {
+  if (overspent_) return -1;
+  return cut_short_ ? limits_.ceiling : kAnyDepth;
+}
+
+bool Line::must_stop() const {
+  return plane_.observer.cancelled() || (limits_.all_or_nothing && exceeded_);
+}
+
+void Line::cut_short() {
   cut_short_ = true;
+  exceeded_ = true;
+}
+
+bool Line::ends_walk() {
+  if (must_stop()) return true;
+  if (steps_left_) return --*steps_left_ <= 0;
+  const auto found = static_cast<double>(diagram.points.size() - seen_);
+  seen_ = diagram.points.size();
+  const int unstable = diagram.points.empty() ? 0 : diagram.points.back().point.unstable;
+  spent_ += (1 + found * kSpectraPerPoint) * (kWorkOfAPoint + unstable);
+  if (spent_ <= limits_.allowance && (found == 0 || unstable <= limits_.ceiling)) return false;
+  overspent_ = std::exchange(spent_, 0) > limits_.allowance || overspent_;
+  cut_short();
   return true;
 }
 
-bool Line::is_shallow(const Vector& x, double parameter) const {
+bool Line::is_shallow(const Vector& x, double parameter) {
   // Once the line has been deep, a count that fails has too many roots.
-  return plane_.depth_at(x, in_box(parameter)).value_or(cut_short_ ? kAnyDepth : 0) <=
-         plane_.ceiling;
+  const int unstable = plane_.depth_at(x, in_box(parameter)).value_or(cut_short_ ? kAnyDepth : 0);
+  deepest_ = std::max(deepest_, unstable);
+  return unstable <= limits_.ceiling;
 }
 
 bool Line::has_skipped(const Vector& x, double parameter) const {
@@ -121,8 +139,7 @@ bool Line::trace_from(const Vector& x, double parameter) {
   const auto is_known = [&](const Vector& state) {
     return tracer.covers(joined(state, parameter)) || has_skipped(state, parameter);
   };
-  if (!diagram.range().contains(parameter) || is_known(x) || plane_.observer.cancelled())
-    return false;
+  if (!diagram.range().contains(parameter) || is_known(x) || must_stop()) return false;
   const BoxPoint location = in_box(parameter);
   const auto exact =
       solve_steady(Field(plane_.model, plane_.parameters_at(plane_.pair_at(location))), x,
@@ -132,7 +149,7 @@ bool Line::trace_from(const Vector& x, double parameter) {
     return false;
   plane_.progress("searching", location);
   const auto skip_around = [&](const Sample& start) {
-    cut_short_ = true;
+    cut_short();
     for (const double sense : {-1, 1}) skip_from(start, sense * kStride * plane_.box[axis].width());
   };
   std::size_t next = diagram.branches.size();
@@ -141,8 +158,8 @@ bool Line::trace_from(const Vector& x, double parameter) {
   } else {
     skip_around({.parameters = {parameter}, .state = as_list(*exact)});
   }
-  for (;
-       next < diagram.branches.size() && !plane_.observer.cancelled() && work() < kChartBudget / 20;
+  for (; next < diagram.branches.size() && !must_stop() &&
+         work() < kMostAllowances * limits_.allowance;
        ++next) {
     for (const int k : {0, 1}) {
       const auto& [branch, ends] = diagram.branches[next];

@@ -1,18 +1,28 @@
 #pragma once
 
+#include <atomic>
 #include "analysis/chart/plane.hpp"
 #include "analysis/trace/equilibrium_tracer.hpp"
 
 namespace hopfline::detail {
 
+/// How far the lines of a survey are searched.
+struct SearchLimits {
+  int ceiling = kAnyDepth;
+  double allowance = kInfinity;  ///< Of work, between two stretches that a line skips.
+  /// The survey is of no use if a line must skip, so all the lines stop once that is `exceeded`.
+  bool all_or_nothing = false;
+};
+
 /// A trace along one line of the domain. It finds every curve that the line crosses, however thin
 /// the tongue, and holds the equilibria from which the other lines start.
 ///
-/// Where an equilibrium is deeper than the plane's ceiling, or its special points have no end, the
+/// Where an equilibrium is deeper than the ceiling, or the allowance is used up, the
 /// line skips on in strides, and traces again where it can.
 class Line {
  public:
-  Line(const Plane& plane, int along, double at, Interval stretch, bool is_generic);
+  Line(const Plane& plane, const SearchLimits& limits, std::atomic<bool>& exceeded, int along,
+       double at, Interval stretch, bool is_generic);
 
   /// Traces the branches through an equilibrium near x; false if they were known or there is none.
   bool trace_from(const Vector& x, double parameter);
@@ -23,6 +33,10 @@ class Line {
   std::vector<Vector> states_at(double parameter) const;
   bool is_empty() const { return diagram.branches.empty() && skipped_.empty(); }
   bool is_cut_short() const { return cut_short_; }
+  /// The depth down to which it has missed nothing, but between its strides.
+  int depth() const;
+  /// The greatest depth that its strides have met.
+  int deepest() const { return deepest_; }
   /// An estimate, in the unit of the budget.
   double work() const;
 
@@ -42,14 +56,20 @@ class Line {
  private:
   /// Asked at each step of a walk.
   bool ends_walk();
-  bool is_shallow(const Vector& x, double parameter) const;
+  bool must_stop() const;
+  void cut_short();
+  bool is_shallow(const Vector& x, double parameter);
   bool has_skipped(const Vector& x, double parameter) const;
   void skip_from(const Sample& start, double stride);
 
   const Plane& plane_;
+  const SearchLimits& limits_;
+  std::atomic<bool>& exceeded_;
   std::vector<std::vector<Sample>> skipped_;
-  std::size_t seen_ = 0;     ///< The points that `ends_walk` has looked at.
-  std::size_t counted_ = 0;  ///< Those that there were when it last ended one.
+  std::size_t seen_ = 0;  ///< The points that `ends_walk` has looked at.
+  double spent_ = 0;      ///< Since it last ended one.
+  bool overspent_ = false;
+  int deepest_ = 0;
   bool cut_short_ = false;
   std::optional<int> steps_left_;
 };

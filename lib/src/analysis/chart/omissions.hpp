@@ -13,7 +13,8 @@ namespace hopfline::detail {
 /// What a chart leaves out of the orbits: one warning for each kind, however many places have it.
 class Omissions {
  public:
-  /// The result is partial if it `matters`: a curve that bounds an orbit's stability is missing.
+  /// The result is partial if it `matters`: a curve of a kind that is charted, and that bounds an
+  /// orbit's stability, may be missing.
   void add(const std::string& what, BoxPoint location, bool matters = true) {
     const auto known = std::ranges::find_if(
         kinds_, [&](const Kind& kind) { return kind.what == what && kind.matters == matters; });

@@ -85,7 +85,7 @@ void check_point(const Plane& plane, const Line& line, const SpecialPoint& point
                             point.unstable == 0 ? "that bounds an orbit's stability"
                                                 : "between unstable orbits",
                             why),
-                location, point.unstable == 0);
+                location, point.unstable == 0 && curve_kind_of(point.type));
 }
 
 void check_branches(const Line& line, Omissions& omissions) {

@@ -6,6 +6,7 @@
 
 #include "analysis/trace/orbit_tracer.hpp"
 #include "analysis/trace/orbit_walk.hpp"
+#include "continuation/corrector.hpp"
 #include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
@@ -17,6 +18,7 @@ constexpr int kMostRetracedSteps = 300;
 constexpr double kOffSamples = 0.4;  // of the change between two, by which a branch may stray
 constexpr double kSameSize = 0.01;
 constexpr double kShrunkAway = 1e-3;
+constexpr double kOntoSideBranch = 0.02;
 
 /// The period and the sum of the swings. Mirror images have the same.
 Eigen::Array2d size_of(const Sample& orbit) {
@@ -66,6 +68,30 @@ struct GridLine {
   std::vector<BoxPoint> lacking;
 };
 
+/// The first orbits of the branches that end at this point for this reason.
+std::vector<Orbit> orbits_leaving(const Line& line, const PointRecord& origin, EndReason reason) {
+  std::vector<Orbit> found;
+  std::optional<Orbit> start;
+  if (origin.hopf) {
+    start = start_at_hopf(line.field, origin.hopf->equilibrium, origin.hopf->form,
+                          line.diagram.range().width(),
+                          mesh_tolerance_for(line.diagram.request.common.tolerance));
+  } else if (origin.orbit && reason == EndReason::PeriodDoubling) {
+    start = start_at_doubling(*origin.orbit);
+  } else if (origin.orbit && origin.point.type == PointType::CycleBranchPoint) {
+    const auto& [setting, node] = *origin.orbit;
+    OrbitProblem problem(setting, node);
+    const auto crossing = crossing_start(problem, node);
+    if (!crossing) return {};
+    for (const Vector& way : {crossing->tangent, Vector(-crossing->tangent)}) {
+      if (const auto side = node_near(problem, node.u + kOntoSideBranch * way, way))
+        found.push_back({setting, *side});
+    }
+  }
+  if (start) found.push_back(std::move(*start));
+  return found;
+}
+
 /// The orbits of a branch that a line has kept, each with a direction along the branch.
 std::vector<Orbit> footholds_on(const GridLine& source, std::size_t branch, double target) {
   const Diagram& diagram = source.line->diagram;
@@ -78,16 +104,8 @@ std::vector<Orbit> footholds_on(const GridLine& source, std::size_t branch, doub
   };
   for (const EndRecord& end : diagram.branches[branch].ends) {
     if (end.point == kNoPoint) continue;
-    const PointRecord& origin = diagram.points[end.point];
-    std::optional<Orbit> start;
-    if (origin.hopf) {
-      start = start_at_hopf(source.line->field, origin.hopf->equilibrium, origin.hopf->form,
-                            diagram.range().width(),
-                            mesh_tolerance_for(diagram.request.common.tolerance));
-    } else if (origin.orbit && end.reason == EndReason::PeriodDoubling) {
-      start = start_at_doubling(*origin.orbit);
-    }
-    if (start) ahead.push_back(std::move(*start));
+    std::ranges::move(orbits_leaving(*source.line, diagram.points[end.point], end.reason),
+                      std::back_inserter(ahead));
   }
   for (const PointRecord& record : diagram.points) {
     if (record.orbit && std::cmp_equal(record.branch, branch) &&

@@ -117,7 +117,7 @@ std::optional<int> Plane::depth_at(const Vector& x, BoxPoint location) const {
   return count_roots(matrix, bounds, 0);
 }
 
-bool Plane::is_spent() const { return work >= kChartBudget || curves.size() >= kMostCurves; }
+bool Plane::is_spent() const { return work >= budget || curves.size() >= kMostCurves; }
 
 bool Plane::must_stop() const { return observer.cancelled() || is_spent(); }
 

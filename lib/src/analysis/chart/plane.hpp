@@ -14,9 +14,9 @@
 
 namespace hopfline::detail {
 
-/// The budget of a chart's lines and curves of equilibria, and again of its curves of orbits. The
-/// unit is one root watched at one point. Empirical: a few seconds for a small model.
-constexpr double kChartBudget = 6e5;
+/// The budget of a chart whose structure has no end. The unit is one root watched at one point.
+/// Empirical: about five seconds for a small model.
+constexpr double kChartBudget = 4e5;
 /// Empirical: what a point costs besides its roots, in that unit.
 constexpr double kWorkOfAPoint = 8;
 constexpr int kAnyDepth = std::numeric_limits<int>::max();
@@ -86,11 +86,12 @@ class Plane {
   std::vector<CurveRecord> curves;
   std::vector<MeetingRecord> points;
 
-  /// A solution's depth is its number of unstable roots. Lines are searched down to this one.
+  /// A solution's depth is its number of unstable roots. Curves are sought down to this one.
   int ceiling = kAnyDepth;
   /// Down to this depth, no curve of equilibria has been left out for want of work.
   int depth = kAnyDepth;
   double work = 0;
+  double budget = kChartBudget;
 
   BoxPoint in_box(const Vector& u) const;
   /// The parameters' part of the tangent, in units of the box.

@@ -21,9 +21,11 @@ constexpr std::size_t kMostFaces = 1000;
 // it.
 constexpr double kBorderSpacing = 0.03;
 constexpr double kBesideBorder = 1e-3;
+constexpr int kBisectionsOfAChange = 6;
 /// A border that is shorter, and has fewer pieces, is not judged.
 constexpr double kShortBorder = 5 * kLongestTie;
 constexpr std::size_t kFewPieces = 20;
+constexpr double kShortestBorder = 1e-3;  // however many pieces it has
 
 using Census = std::vector<RegionEquilibrium>;
 
@@ -35,9 +37,12 @@ struct Cut {
 };
 
 bool runs_along(const Polyline& a, const Polyline& b) {
-  return std::all_of(a.begin(), a.end(), [&](BoxPoint location) {
+  const auto is_on = [&](BoxPoint location) {
     return std::abs(nearest_on(b, location) - location) < kSameLine;
-  });
+  };
+  // Different curves may share a long approach to one end, but hardly these three points.
+  return is_on(a.front()) && is_on(a[a.size() / 2]) && is_on(a.back()) &&
+         std::ranges::all_of(a, is_on);
 }
 
 void tie(BoxPoint end, BoxPoint foot, std::vector<Polyline>& lines) {
@@ -108,13 +113,16 @@ std::vector<Cut> cuts_of(const Plane& plane) {
   return cuts;
 }
 
+/// Regions are checked down to this depth. If curves may be missing at any, the check tells where.
+int checked_depth(const Plane& plane) { return plane.depth < 0 ? plane.ceiling : plane.depth; }
+
 /// Nothing if some equilibrium's roots could not be confirmed.
 std::optional<Census> census_at(const Plane& plane, const Survey& survey, BoxPoint location) {
   Census census;
   for (const Vector& x : survey.equilibria_at(location)) {
     if (plane.depth != kAnyDepth) {
       const auto count = plane.depth_at(x, location);
-      if (count && *count > plane.depth) {
+      if (count && *count > checked_depth(plane)) {
         census.push_back({as_list(x), *count});
         continue;
       }
@@ -145,8 +153,9 @@ std::vector<int> counts_of(const Census& census) {
 }
 
 bool is_too_deep(const Plane& plane, const Census& census) {
-  return plane.depth < 0 ||
-         std::ranges::any_of(census, [&](const auto& e) { return e.unstable > plane.depth; });
+  return plane.depth != kAnyDepth && std::ranges::any_of(census, [&](const auto& e) {
+           return e.unstable > checked_depth(plane);
+         });
 }
 
 /// Where to count a face's roots; nowhere if it is outside the domain, or a sliver.
@@ -158,7 +167,7 @@ std::vector<BoxPoint> places_in(const Domain& domain, const Face& face) {
   rings.push_back(face.outline);
   const auto is_clear = [&](BoxPoint place) {
     return std::ranges::all_of(rings, [&](const Polyline& ring) {
-      return std::abs(nearest_on(ring, place) - place) > kBesideBorder / 2;
+      return std::abs(nearest_on(ring, place) - place) > 0.9 * kBesideBorder;
     });
   };
   for (const Polyline& ring : rings) {
@@ -230,6 +239,41 @@ std::vector<PlanePoint> in_parameters(const Plane& plane, const Polyline& ring) 
   return corners;
 }
 
+/// Adds a doubt wherever the counts change between neighbouring places along the domain's border.
+void locate_changes(const Plane& plane, const Survey& survey,
+                    const std::vector<BoxPoint>& locations, std::vector<BoxPoint>& doubts) {
+  const auto counts_at = [&](BoxPoint location) {
+    return counts_of(census_at(plane, survey, location).value_or(Census()));
+  };
+  for (std::size_t k = kPointsPerRegion + 1; k < locations.size() && !plane.observer.cancelled();
+       ++k) {
+    BoxPoint from = locations[k - 1];
+    BoxPoint to = locations[k];
+    if (std::abs(to - from) > 2 * kBorderSpacing) continue;
+    const std::vector<int> counts = counts_at(from);
+    if (counts_at(to) == counts) continue;
+    for (int halving = 0; halving < kBisectionsOfAChange; ++halving) {
+      const BoxPoint middle = (from + to) / 2.0;
+      (counts_at(middle) == counts ? from : to) = middle;
+    }
+    doubts.push_back(from);
+  }
+}
+
+/// The piece halfway along a border, whose pieces are in order; nothing if it is too short to
+/// judge.
+std::optional<std::size_t> middle_of(const Polyline& line,
+                                     const std::vector<std::size_t>& segments) {
+  std::vector<double> lengths;
+  double sum = 0;
+  for (const std::size_t k : segments) lengths.push_back(sum += std::abs(line[k + 1] - line[k]));
+  if (sum < kShortestBorder ||
+      (std::abs(line[segments.back() + 1] - line[segments.front()]) < kShortBorder &&
+       segments.size() < kFewPieces))
+    return {};
+  return segments[std::ranges::lower_bound(lengths, sum / 2) - lengths.begin()];
+}
+
 Region examine(Plane& plane, const Survey& survey, const Face& face,
                const std::vector<BoxPoint>& locations, Partition& result) {
   plane.progress("counting roots", locations[0]);
@@ -255,7 +299,10 @@ Region examine(Plane& plane, const Survey& survey, const Face& face,
     if (found) result.missed.emplace_back(locations[0], found->chosen);
     region.confirmed = !found;
   }
-  if (!region.confirmed) result.doubts.push_back(locations[0]);
+  if (!region.confirmed) {
+    result.doubts.push_back(locations[0]);
+    locate_changes(plane, survey, locations, result.doubts);
+  }
   return region;
 }
 
@@ -294,14 +341,12 @@ Partition partition(Plane& plane, const Survey& survey) {
     Region& left = result.regions[std::get<1>(key)];
     Region& right = result.regions[std::get<2>(key)];
     std::sort(segments.begin(), segments.end());
-    const std::size_t middle = segments[segments.size() / 2];
-    if (std::abs(cut.line[segments.back() + 1] - cut.line[segments.front()]) < kShortBorder &&
-        segments.size() < kFewPieces)
-      continue;
-    if (crossing_fits(plane, cut, middle, counts_of(left.equilibria), counts_of(right.equilibria)))
+    const auto middle = middle_of(cut.line, segments);
+    if (!middle ||
+        crossing_fits(plane, cut, *middle, counts_of(left.equilibria), counts_of(right.equilibria)))
       continue;
     left.confirmed = right.confirmed = false;
-    result.doubts.push_back((cut.line[middle] + cut.line[middle + 1]) / 2.0);
+    result.doubts.push_back((cut.line[*middle] + cut.line[*middle + 1]) / 2.0);
   }
   return result;
 }

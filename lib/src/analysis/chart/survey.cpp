@@ -101,7 +101,7 @@ void Survey::lay(int axis, double level, bool generic) {
   const auto same = [&](const Line& line) { return line.axis == axis && line.level == level; };
   if (std::ranges::any_of(lines, same)) return;
   for (const Interval span : plane_.domain.spans(axis, level))
-    lines.emplace_back(plane_, axis, level, span, generic);
+    lines.emplace_back(plane_, limits, exceeded_, axis, level, span, generic);
 }
 
 void Survey::add(int axis, double level) {
@@ -111,8 +111,8 @@ void Survey::add(int axis, double level) {
   for (std::size_t k = first; k < lines.size(); ++k) {
     complete(lines[k]);
     start_stray(lines[k]);
+    plane_.work += lines[k].work();
   }
-  charge();
 }
 
 void Survey::trace_through(int axis, BoxPoint location, const Vector& x, bool generic) {
@@ -162,25 +162,22 @@ void Survey::begin(BoxPoint location) {
   grid = lines.size();
 }
 
-bool Survey::is_cut_short() const { return std::ranges::any_of(lines, &Line::is_cut_short); }
-
-double Survey::work() const {
-  double sum = 0;
-  for (const Line& line : lines) sum += line.work();
-  return sum;
+int Survey::depth() const {
+  int least = kAnyDepth;
+  for (const Line& line : lines) least = std::min(least, line.depth());
+  return least;
 }
 
-void Survey::charge() {
-  const double before = std::exchange(charged_, work());
-  plane_.work += charged_ - before;
+int Survey::deepest() const {
+  int greatest = 0;
+  for (const Line& line : lines) greatest = std::max(greatest, line.deepest());
+  return greatest;
 }
 
 void Survey::complete_all() {
   for (bool grown = true; grown;) {
     grown = false;
     for (Line& line : lines) grown = complete(line) || grown;
-    charge();
-    grown = grown && !plane_.must_stop();
   }
 }
 

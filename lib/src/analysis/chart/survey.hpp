@@ -12,7 +12,7 @@ constexpr double kAroundAJunction = 2e-3;
 /// The lines traced so far.
 class Survey {
  public:
-  explicit Survey(Plane& plane) : plane_(plane) {}
+  explicit Survey(Plane& plane, SearchLimits how_far = {}) : limits(how_far), plane_(plane) {}
 
   /// Traces the edges and a grid, from the equilibrium at this location.
   void begin(BoxPoint location);
@@ -31,9 +31,12 @@ class Survey {
   void report_failures() const;
 
   /// Whether a line has skipped a stretch.
-  bool is_cut_short() const;
-  double work() const;
+  bool is_cut_short() const { return exceeded_; }
+  /// The least of the lines' depths, and the greatest that any has met.
+  int depth() const;
+  int deepest() const;
 
+  SearchLimits limits;
   std::deque<Line> lines;
   std::size_t grid = 0;  ///< The first so many are those that `begin` has traced.
 
@@ -45,8 +48,7 @@ class Survey {
   /// Traces the line along an axis through an equilibrium.
   void trace_through(int axis, BoxPoint location, const Vector& x, bool generic);
   bool has_failed(int axis, double level) const;
-  /// Charges the plane with the work done since the last call.
-  void charge();
+
   /// The equilibria of the nearest line that has any, carried straight to a location. In a domain
   /// that is not the whole box, there may be no line that leads there.
   std::vector<Vector> carried_to(BoxPoint location) const;
@@ -62,7 +64,7 @@ class Survey {
   void collect_along(int axis, BoxPoint location, std::vector<Vector>& found) const;
 
   Plane& plane_;
-  double charged_ = 0;
+  std::atomic<bool> exceeded_ = false;
   std::vector<std::pair<BoxPoint, double>> surrounded_;
 };
 
