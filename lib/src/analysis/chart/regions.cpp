@@ -15,9 +15,17 @@ constexpr std::size_t kPointsPerRegion = 4;
 constexpr double kSameLine = 1.5e-4;  // The accuracy of two paths.
 constexpr double kLongestTie = 3e-3;
 constexpr double kOvershoot = 1e-7;
+constexpr double kNearFrame = 2e-5;
+constexpr std::size_t kMostFaces = 1000;
+// No line runs along the domain's border, so roots are counted at this spacing and distance from
+// it.
+constexpr double kBorderSpacing = 0.03;
+constexpr double kBesideBorder = 1e-3;
+constexpr int kBisectionsOfAChange = 6;
 /// A border that is shorter, and has fewer pieces, is not judged.
 constexpr double kShortBorder = 5 * kLongestTie;
 constexpr std::size_t kFewPieces = 20;
+constexpr double kShortestBorder = 1e-3;  // however many pieces it has
 
 using Census = std::vector<RegionEquilibrium>;
 
@@ -29,9 +37,41 @@ struct Cut {
 };
 
 bool runs_along(const Polyline& a, const Polyline& b) {
-  return std::all_of(a.begin(), a.end(), [&](BoxPoint location) {
+  const auto is_on = [&](BoxPoint location) {
     return std::abs(nearest_on(b, location) - location) < kSameLine;
-  });
+  };
+  // Different curves may share a long approach to one end, but hardly these three points.
+  return is_on(a.front()) && is_on(a[a.size() / 2]) && is_on(a.back()) &&
+         std::ranges::all_of(a, is_on);
+}
+
+void tie(BoxPoint end, BoxPoint foot, std::vector<Polyline>& lines) {
+  const double gap = std::abs(foot - end);
+  if (gap > 0) lines.push_back({end, foot + (foot - end) * (kOvershoot / gap)});
+}
+
+/// Adds the domain's border, and draws on the curves that stop just short of it or of an edge.
+void add_frame(const Domain& domain, const std::vector<Cut>& cuts, std::vector<Polyline>& lines) {
+  std::vector<Polyline> frame{{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}};
+  for (const Polyline& piece : domain.border()) {
+    if (!on_edge((piece.front() + piece.back()) / 2.0)) frame.push_back(piece);
+  }
+  lines.insert(lines.end(), frame.begin() + 1, frame.end());
+  for (const Cut& cut : cuts) {
+    for (const BoxPoint end : {cut.line.front(), cut.line.back()}) {
+      BoxPoint best = end + 1.0;
+      for (const Polyline& piece : frame) {
+        const BoxPoint foot = nearest_on(piece, end);
+        if (std::norm(foot - end) < std::norm(best - end)) best = foot;
+      }
+      // The pieces of a curved border are chords, so a curve may end further from them.
+      const bool at_border = std::ranges::any_of(
+          std::array{BoxPoint(1, 0), BoxPoint(-1, 0), BoxPoint(0, 1), BoxPoint(0, -1)},
+          [&](BoxPoint way) { return !domain.contains(end + kNearFrame * way); });
+      if (!on_edge(end) && std::abs(best - end) < (at_border ? kLongestTie : kNearFrame))
+        tie(end, best, lines);
+    }
+  }
 }
 
 /// A curve that ends on another, as at a Bogdanov-Takens point, is drawn on until it just crosses
@@ -42,13 +82,11 @@ void tie_loose_ends(const std::vector<Cut>& cuts, std::vector<Polyline>& lines) 
       BoxPoint best = end + kLongestTie;
       for (const Cut& other : cuts) {
         const BoxPoint foot = nearest_on(other.line, end);
-        if (&other != &cut && std::abs(foot - end) < std::abs(best - end)) best = foot;
+        if (&other != &cut && std::norm(foot - end) < std::norm(best - end)) best = foot;
       }
       const double gap = std::abs(best - end);
-      if (!on_edge(end) && cut.line.front() != cut.line.back() && gap > 0 &&
-          gap < 0.99 * kLongestTie) {
-        lines.push_back({end, best + (best - end) * (kOvershoot / gap)});
-      }
+      if (!on_edge(end) && cut.line.front() != cut.line.back() && gap < 0.99 * kLongestTie)
+        tie(end, best, lines);
     }
   }
 }
@@ -75,10 +113,20 @@ std::vector<Cut> cuts_of(const Plane& plane) {
   return cuts;
 }
 
+/// Regions are checked down to this depth. If curves may be missing at any, the check tells where.
+int checked_depth(const Plane& plane) { return plane.depth < 0 ? plane.ceiling : plane.depth; }
+
 /// Nothing if some equilibrium's roots could not be confirmed.
 std::optional<Census> census_at(const Plane& plane, const Survey& survey, BoxPoint location) {
   Census census;
   for (const Vector& x : survey.equilibria_at(location)) {
+    if (plane.depth != kAnyDepth) {
+      const auto count = plane.depth_at(x, location);
+      if (count && *count > checked_depth(plane)) {
+        census.push_back({as_list(x), *count});
+        continue;
+      }
+    }
     const Spectrum roots =
         find_roots(
             characteristic_at(plane.field, plane.equilibrium(x, plane.pair_at(location))).reduced(),
@@ -102,6 +150,54 @@ std::vector<int> counts_of(const Census& census) {
   for (const RegionEquilibrium& e : census) counts.push_back(e.unstable);
   std::sort(counts.begin(), counts.end());
   return counts;
+}
+
+bool is_too_deep(const Plane& plane, const Census& census) {
+  return plane.depth != kAnyDepth && std::ranges::any_of(census, [&](const auto& e) {
+           return e.unstable > checked_depth(plane);
+         });
+}
+
+/// Where to count a face's roots; nowhere if it is outside the domain, or a sliver.
+std::vector<BoxPoint> places_in(const Domain& domain, const Face& face) {
+  std::vector<BoxPoint> places = points_inside(face, kPointsPerRegion, kLeastClearance);
+  if (places.empty() || !domain.contains(places.front())) return {};
+  if (domain.is_whole()) return places;
+  std::vector<Polyline> rings = face.holes;
+  rings.push_back(face.outline);
+  const auto is_clear = [&](BoxPoint place) {
+    return std::ranges::all_of(rings, [&](const Polyline& ring) {
+      return std::abs(nearest_on(ring, place) - place) > 0.9 * kBesideBorder;
+    });
+  };
+  for (const Polyline& ring : rings) {
+    for (std::size_t k = 1; k < ring.size(); ++k) {
+      const BoxPoint chord = ring[k] - ring[k - 1];
+      const BoxPoint middle = ring[k] - chord / 2.0;
+      const BoxPoint inward = BoxPoint(0, kBesideBorder) * chord / std::abs(chord);
+      if (!domain.contains(middle - inward) && std::abs(middle - places.back()) > kBorderSpacing &&
+          is_clear(middle + inward))
+        places.push_back(middle + inward);
+    }
+  }
+  std::erase_if(places, [&](BoxPoint place) { return !domain.contains(place); });
+  return places;
+}
+
+/// The faces to examine, in their own order: all, or else those with the longest outlines.
+std::vector<std::size_t> largest_of(const std::vector<Face>& faces) {
+  std::vector<double> lengths;
+  for (const Face& face : faces) {
+    lengths.push_back(std::transform_reduce(
+        face.outline.begin() + 1, face.outline.end(), face.outline.begin(), 0.0, std::plus(),
+        [](BoxPoint a, BoxPoint b) { return std::abs(a - b); }));
+  }
+  std::vector<std::size_t> order(faces.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t f) { return -lengths[f]; });
+  order.resize(std::min(order.size(), kMostFaces));
+  std::ranges::sort(order);
+  return order;
 }
 
 /// The side of this piece of the cut on which a curve that shares the cut is the more unstable.
@@ -143,6 +239,41 @@ std::vector<PlanePoint> in_parameters(const Plane& plane, const Polyline& ring) 
   return corners;
 }
 
+/// Adds a doubt wherever the counts change between neighbouring places along the domain's border.
+void locate_changes(const Plane& plane, const Survey& survey,
+                    const std::vector<BoxPoint>& locations, std::vector<BoxPoint>& doubts) {
+  const auto counts_at = [&](BoxPoint location) {
+    return counts_of(census_at(plane, survey, location).value_or(Census()));
+  };
+  for (std::size_t k = kPointsPerRegion + 1; k < locations.size() && !plane.observer.cancelled();
+       ++k) {
+    BoxPoint from = locations[k - 1];
+    BoxPoint to = locations[k];
+    if (std::abs(to - from) > 2 * kBorderSpacing) continue;
+    const std::vector<int> counts = counts_at(from);
+    if (counts_at(to) == counts) continue;
+    for (int halving = 0; halving < kBisectionsOfAChange; ++halving) {
+      const BoxPoint middle = (from + to) / 2.0;
+      (counts_at(middle) == counts ? from : to) = middle;
+    }
+    doubts.push_back(from);
+  }
+}
+
+/// The piece halfway along a border, whose pieces are in order; nothing if it is too short to
+/// judge.
+std::optional<std::size_t> middle_of(const Polyline& line,
+                                     const std::vector<std::size_t>& segments) {
+  std::vector<double> lengths;
+  double sum = 0;
+  for (const std::size_t k : segments) lengths.push_back(sum += std::abs(line[k + 1] - line[k]));
+  if (sum < kShortestBorder ||
+      (std::abs(line[segments.back() + 1] - line[segments.front()]) < kShortBorder &&
+       segments.size() < kFewPieces))
+    return {};
+  return segments[std::ranges::lower_bound(lengths, sum / 2) - lengths.begin()];
+}
+
 Region examine(Plane& plane, const Survey& survey, const Face& face,
                const std::vector<BoxPoint>& locations, Partition& result) {
   plane.progress("counting roots", locations[0]);
@@ -152,6 +283,10 @@ Region examine(Plane& plane, const Survey& survey, const Face& face,
                 .confirmed = census.has_value(),
                 .outline = in_parameters(plane, face.outline)};
   for (const Polyline& hole : face.holes) region.holes.push_back(in_parameters(plane, hole));
+  if (census ? is_too_deep(plane, *census) : plane.depth != kAnyDepth) {
+    region.confirmed = false;
+    return region;
+  }
   for (std::size_t k = 1; k < locations.size() && region.confirmed; ++k) {
     const auto other = census_at(plane, survey, locations[k]);
     region.confirmed = other && counts_of(*other) == counts_of(region.equilibria);
@@ -164,7 +299,10 @@ Region examine(Plane& plane, const Survey& survey, const Face& face,
     if (found) result.missed.emplace_back(locations[0], found->chosen);
     region.confirmed = !found;
   }
-  if (!region.confirmed) result.doubts.push_back(locations[0]);
+  if (!region.confirmed) {
+    result.doubts.push_back(locations[0]);
+    locate_changes(plane, survey, locations, result.doubts);
+  }
   return region;
 }
 
@@ -175,16 +313,20 @@ Partition partition(Plane& plane, const Survey& survey) {
   std::vector<Polyline> lines;
   for (const Cut& cut : cuts) lines.push_back(cut.line);
   tie_loose_ends(cuts, lines);
+  add_frame(plane.domain, cuts, lines);
   const Arrangement arrangement = arrange(lines);
 
   Partition result;
   std::map<std::size_t, std::size_t> region_of;
-  for (std::size_t f = 0; f < arrangement.faces.size() && !plane.must_stop(); ++f) {
-    const std::vector<BoxPoint> locations =
-        points_inside(arrangement.faces[f], kPointsPerRegion, kLeastClearance);
+  const std::vector<std::size_t> largest = largest_of(arrangement.faces);
+  result.left_out = arrangement.faces.size() - largest.size();
+  for (const std::size_t f : largest) {
+    if (plane.observer.cancelled()) break;
+    const std::vector<BoxPoint> locations = places_in(plane.domain, arrangement.faces[f]);
     if (locations.empty()) continue;
-    region_of[f] = result.regions.size();
     result.regions.push_back(examine(plane, survey, arrangement.faces[f], locations, result));
+    if (plane.depth == kAnyDepth || result.regions.back().confirmed)
+      region_of[f] = result.regions.size() - 1;
   }
 
   // Polylines that meet at a tangent may swap sides there, so each border is judged at its middle.
@@ -199,14 +341,12 @@ Partition partition(Plane& plane, const Survey& survey) {
     Region& left = result.regions[std::get<1>(key)];
     Region& right = result.regions[std::get<2>(key)];
     std::sort(segments.begin(), segments.end());
-    const std::size_t middle = segments[segments.size() / 2];
-    if (std::abs(cut.line[segments.back() + 1] - cut.line[segments.front()]) < kShortBorder &&
-        segments.size() < kFewPieces)
-      continue;
-    if (crossing_fits(plane, cut, middle, counts_of(left.equilibria), counts_of(right.equilibria)))
+    const auto middle = middle_of(cut.line, segments);
+    if (!middle ||
+        crossing_fits(plane, cut, *middle, counts_of(left.equilibria), counts_of(right.equilibria)))
       continue;
     left.confirmed = right.confirmed = false;
-    result.doubts.push_back((cut.line[middle] + cut.line[middle + 1]) / 2.0);
+    result.doubts.push_back((cut.line[*middle] + cut.line[*middle + 1]) / 2.0);
   }
   return result;
 }

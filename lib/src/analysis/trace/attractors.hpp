@@ -16,7 +16,7 @@ struct Start {
   std::optional<Vector> constant;
   std::optional<Past> past;
   std::optional<Orbit> orbit;
-  /// It is far from all that is known, so that a solution which escapes from there tells nothing.
+  /// It is far from the starting equilibrium, so that a solution which escapes from there tells nothing.
   bool remote = false;
 };
 

@@ -111,9 +111,12 @@ class Simulations {
         (turn % 2 == 0 ? 1 : -1) * Random(turn / 2).vector(tracers_.field.states()).normalized();
     runs.push_back(
         {parameter, {.constant = beside(all.front(), kRemote * direction), .remote = true}});
+    const std::vector<double> own = all.front().state;
     std::erase_if(all, [](const Sample& sample) { return sample.unstable == 0; });
-    for (std::size_t k = 0; k < std::min<std::size_t>(all.size(), 2); ++k)
-      runs.push_back({parameter, {beside(all[(turn / 2 + k) % all.size()], kNearby * direction)}});
+    for (std::size_t k = 0; k < std::min<std::size_t>(all.size(), 2); ++k) {
+      const Sample& equilibrium = all[(turn / 2 + k) % all.size()];
+      runs.push_back({parameter, {.constant = beside(equilibrium, kNearby * direction), .remote = equilibrium.state != own}});
+    }
   }
 
   /// A population that is present is scaled, and one that is absent is brought in.

@@ -128,8 +128,9 @@ Plots plots_of(const ChartResult& result, const Notation& names) {
 
   const auto unstable = [](const Region& r) { return stability_of(r) == Stability::Unstable; };
   plot.caption = phrase(
-      "Stability chart in {} and {}.{}{}{}{}{}",
+      "Stability chart in {} and {}{}.{}{}{}{}{}",
       {names(first.parameter), names(second.parameter),
+       result.options.where.empty() ? "" : ", only where " + result.options.where,
        std::ranges::any_of(result.regions, unstable)
            ? " A number alone is a count of unstable roots."
            : "",
