@@ -31,8 +31,9 @@ inline TraceResult trace_equilibria(const Model& model, const Range& range,
   return trace(model, {{.set = set}, range, false});
 }
 
+/// By continuation alone.
 inline TraceResult trace_orbits(const Model& model, const Range& range, int doublings = 1) {
-  return trace(model, {{}, range, true, doublings});
+  return trace(model, {.vary = range, .doublings = doublings, .simulation = false});
 }
 
 template <typename Result>

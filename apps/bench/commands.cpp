@@ -10,6 +10,8 @@
 
 #include <algorithm>
 #include <chrono>
+#include <filesystem>
+#include <fstream>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -70,6 +72,29 @@ void measure(benchmark::State& state, const Job& job) {
   state.SetLabel(slowest <= job.most_seconds && megabytes <= job.most_megabytes ? "met" : "MISSED");
 }
 
+/// The default trace of each ordinary model, whose first line ends with the range to vary.
+void families(benchmark::State& state) {
+  while (state.KeepRunning()) {
+    std::vector<double> times;
+    for (const auto& file :
+         std::filesystem::directory_iterator(HOPFLINE_PROBLEMS "/../validation/families")) {
+      std::string title;
+      std::getline(std::ifstream(file.path()), title);
+      rusage usage{};
+      if (!run_program({"", "trace ../validation/families/" + file.path().filename().string() +
+                                title.substr(title.find(" --vary"))},
+                       usage))
+        return state.SkipWithError("a trace is partial");
+      times.push_back(seconds(usage.ru_utime) + seconds(usage.ru_stime));
+    }
+    std::ranges::sort(times);
+    const double median = times[times.size() / 2];
+    state.SetIterationTime(median);
+    state.counters["slowest_s"] = times.back();
+    state.SetLabel(median <= 1 && times.back() <= 10 ? "met" : "MISSED");
+  }
+}
+
 /// The regime map on one thread and on two, by the clock on the wall and free to use any core.
 void regime_map(benchmark::State& state) {
   cpu_set_t pinned;
@@ -105,17 +130,22 @@ int main(int argc, char** argv) {
   using namespace hopfline::bench;
   const std::string thousand = hutchinson(1000);
   const std::vector<Job> jobs{
-      {"refuge_cascade", "trace refuge.dde --vary tau2=0:0.7", 1.2, 300},
-      {"mackey_glass_cascade", "trace mackey_glass.dde --vary beta=1.2:1.75", 0.3, 300},
-      {"mackey_glass_ten_doublings", "trace mackey_glass.dde --vary beta=1.2:1.75 --doublings 10",
-       5, 500},
+      {"refuge_cascade", "trace refuge.dde --vary tau2=0:0.7 --no-simulation", 1.2, 300},
+      {"mackey_glass_cascade", "trace mackey_glass.dde --vary beta=1.2:1.75 --no-simulation", 0.3,
+       300},
+      {"refuge_whole_diagram", "trace refuge.dde --vary tau2=0:0.7", 4, 300},
+      {"mackey_glass_whole_diagram", "trace mackey_glass.dde --vary beta=1.2:1.75", 2, 300},
+      {"mackey_glass_ten_doublings",
+       "trace mackey_glass.dde --vary beta=1.2:1.75 --doublings 10 --no-simulation", 5, 500},
       {"hutchinson_roots_1000", "roots " + thousand + " --count 8", 2, 500},
       {"hutchinson_roots_10000", "roots " + hutchinson(10'000) + " --count 8", 30, 7500},
       {"hutchinson_trace_1000", "trace " + thousand + " --vary a=1:2 --no-orbits", 20, 500},
       {"ring_of_20_mackey_glass",
-       "trace " + mackey_glass_ring() + " --vary beta=1.2:1.6 --doublings 1", 10, 500},
+       "trace " + mackey_glass_ring() + " --vary beta=1.2:1.6 --doublings 1 --no-simulation", 10,
+       500},
       {"ring_of_20_stuart_landau",
-       "trace " + stuart_landau_ring() + " --vary mu=-0.5:0.5 --doublings 1", 10, 500},
+       "trace " + stuart_landau_ring() + " --vary mu=-0.5:0.5 --doublings 1 --no-simulation", 10,
+       500},
       {"refuge_equilibria", "trace refuge.dde --vary tau2=0:0.7 --no-orbits", 0.05, 300},
       {"refuge_chart_small", "chart refuge.dde --vary tau1=0:1 --vary tau2=0:1", 0.2, 300},
       {"refuge_chart_large", "chart refuge.dde --vary tau1=0:6 --vary tau2=0:6", 2, 300},
@@ -139,6 +169,10 @@ int main(int argc, char** argv) {
         ->Iterations(job.most_seconds < 5 ? 5 : 2)
         ->Unit(benchmark::kMillisecond);
   }
+  benchmark::RegisterBenchmark("median_family", families)
+      ->UseManualTime()
+      ->Iterations(1)
+      ->Unit(benchmark::kMillisecond);
   benchmark::RegisterBenchmark("refuge_regime_map", regime_map)
       ->UseManualTime()
       ->Iterations(1)

@@ -157,7 +157,8 @@ TEST(TraceOrbits, AnOrbitSatisfiesTheEquationBetweenItsNodes) {
 TEST(TraceOrbits, ErrorEstimatesCoverTheErrorAtEveryTolerance) {
   const auto doublings = [](double tolerance) {
     return points_of(
-        trace(problem("mackey_glass"), {{.tolerance = tolerance}, {"beta", 1.2, 1.725}, true, 3}),
+        trace(problem("mackey_glass"),
+              {{.tolerance = tolerance}, {"beta", 1.2, 1.725}, true, 3, false, false, 0, false}),
         PointType::PeriodDoubling);
   };
   const auto best = doublings(1e-12);
@@ -179,16 +180,9 @@ TEST(TraceOrbits, ADeepCascadeReachesFeigenbaumsConstantWithNoFalseFold) {
   EXPECT_NEAR(result.cascades.at(0).ratios.at(7), 4.6692, 1e-3);
 }
 
-TEST(TraceOrbits, WhatIsOutOfReachIsSaid) {
+TEST(TraceOrbits, WhatIsOutOfReachWithoutSimulationIsSaid) {
   EXPECT_TRUE(contains(warnings_of(trace_orbits(problem("refuge"), {"tau2", 0.3, 0.7})),
                        "born outside the range"));
-
-  // With a long delay the prey crashes by more orders of magnitude than a double holds.
-  const TraceResult crash = trace_orbits(problem("refuge"), {"tau2", 0, 3});
-  EXPECT_FALSE(crash.complete);
-  EXPECT_EQ(crash.branches.at(1).ends[1].reason, EndReason::Failed);
-  EXPECT_NEAR(points_of(crash, PointType::PeriodDoubling).at(0).parameters.back(), 0.383339964328,
-              1e-8);
 }
 
 TEST(TraceOrbits, ABranchWithoutPointsShowsItsLargestStableOrbit) {

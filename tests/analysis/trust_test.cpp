@@ -159,6 +159,14 @@ TEST(Trust, AZeroCountsAgainstAnEquilibriumOnlyIfSomethingHasDiedOut) {
   EXPECT_NEAR(chosen("x' = x*(1 - x(t - 1))\ninit x = 0.1"), 1, 1e-12);
 }
 
+TEST(Trust, ASimulationsSummaryDoesNotDependOnTheSpacing) {
+  const auto summary_at = [](double dt) {
+    return summary(
+        parse_result(to_json(simulate(problem("refuge"), {{.set = {{"tau2", 0.3}}}, 200, dt}))));
+  };
+  EXPECT_EQ(summary_at(0.1), summary_at(7));
+}
+
 TEST(Trust, ACurveOfCentresIsNotSupercritical) {
   const Model model =
       Model::parse("param p = 0, q = 1\nx' = v\nv' = p*v - q*x - x^2\nguess x = 0, v = 0");

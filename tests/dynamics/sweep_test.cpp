@@ -205,7 +205,7 @@ TEST_F(SweepFolder, BadOptionsAreNamed) {
 
 TraceResult from_simulation(const Model& model, const Range& range, const Values& set = {},
                             int doublings = 3) {
-  return trace(model, {{.set = set}, range, true, doublings, false, true});
+  return trace(model, {{.set = set}, range, true, doublings, false, true, 0, false});
 }
 
 TEST(FromSimulation, GoesRoundAnIsolaOnce) {

@@ -398,9 +398,11 @@ bool oscillates_without_orbits(const std::vector<BranchRecord>& branches) {
   return std::all_of(samples.begin(), samples.end(), oscillates);
 }
 
-void trace_orbits(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria) {
+void trace_orbits(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria,
+                  const std::vector<Orbit>& entries) {
   OrbitTracer tracer(diagram, field, equilibria);
   tracer.switch_everywhere();
+  for (const Orbit& orbit : entries) tracer.add(orbit);
   tracer.report_not_followed();
 }
 

@@ -24,8 +24,9 @@ class OrbitTracer {
   std::unique_ptr<Queue> queue_;
 };
 
-/// All the orbits that the diagram's Hopf points lead to.
-void trace_orbits(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria);
+/// All the orbits that the diagram's Hopf points lead to, and then the `entries`.
+void trace_orbits(Diagram& diagram, const Field& field, EquilibriumTracer& equilibria,
+                  const std::vector<Orbit>& entries = {});
 
 /// A diagram without orbits must not suggest that there are none.
 bool oscillates_without_orbits(const std::vector<BranchRecord>& branches);

@@ -5,26 +5,30 @@
 namespace hopfline::detail::report {
 namespace {
 
-/// The values from this share of the time on.
-std::vector<double> since(const SimulateResult& result, const std::vector<double>& values,
-                          double share) {
+double ranges_start(const SimulateResult& result) {
+  return result.minimum.empty() ? result.time.back() / 2 : result.range_since;
+}
+
+/// Of the k-th state or auxiliary quantity; NaN if it has gaps. Older results have only samples.
+Extent late_range(const SimulateResult& result, std::size_t k, const std::vector<double>& values) {
+  if (k < result.minimum.size() && k < result.maximum.size())
+    return {result.minimum[k], result.maximum[k]};
   const std::vector<double>& time = result.time;
   const auto first =
-      std::lower_bound(time.begin(), time.end() - 1, std::lerp(time.front(), time.back(), share));
-  return {values.begin() + (first - time.begin()), values.end()};
+      std::lower_bound(time.begin(), time.end() - 1, ranges_start(result)) - time.begin();
+  const std::vector<double> late(values.begin() + first, values.end());
+  if (std::ranges::any_of(late, [](double value) { return std::isnan(value); })) return {NAN, NAN};
+  return {std::ranges::min(late), std::ranges::max(late)};
 }
 
 Table states_table(const SimulateResult& result) {
-  const double end = result.time.back();
-  Table table{.header = {"state", "at t = 0", "at t = " + number(end),
-                         "range since t = " + number(end / 2)},
+  Table table{.header = {"state", "at t = 0", "at t = " + number(result.time.back()),
+                         "range since t = " + number(ranges_start(result))},
               .minor_rows = "  ...\n"};
   const auto add = [&](const std::string& name, const std::vector<double>& values) {
-    const std::vector<double> late = since(result, values, 0.5);
-    const bool gaps = std::ranges::any_of(late, [](double value) { return std::isnan(value); });
-    const auto [low, high] = std::ranges::minmax(late);
+    const Extent range = late_range(result, table.rows.size(), values);
     table.add({name, number(values.front()), number(values.back()),
-               gaps ? "not always defined" : span_text({low, high})},
+               std::isnan(range.low) ? "not always defined" : span_text(range)},
               table.rows.size() >= kMostRowsTyped);
   };
   for (std::size_t j = 0; j < result.state.size(); ++j)
@@ -36,8 +40,7 @@ Table states_table(const SimulateResult& result) {
 Text late_ranges(const SimulateResult& result, const Notation& names) {
   std::vector<Text> ranges;
   for (const std::size_t state : states_to_show(result.state, 3)) {
-    Extent extent;
-    extent.add(since(result, result.state[state], 0.75));
+    const Extent extent = late_range(result, state, result.state[state]);
     const Text low = significant(extent.low, 4);
     const Text high = significant(extent.high, 4);
     const Text name = names(result.model.states()[state]);
@@ -98,10 +101,10 @@ void tell(Account& account, const SimulateResult& result, const Notation& names)
   account.add(states_table(result));
   if (result.time.size() < 2 || result.state.empty()) return;
   account.answer = {
-      phrase("The solution was followed from {}\u00A0=\u00A0{} to {}{}. In the last quarter of "
-             "that time, the samples {}.",
+      phrase("The solution was followed from {}\u00A0=\u00A0{} to {}{}. From {} on, the values {}.",
              {names("t"), significant(result.time.front(), 6), significant(result.time.back(), 6),
-              result.complete ? "" : ", where it stopped early", late_ranges(result, names)}),
+              result.complete ? "" : ", where it stopped early",
+              significant(ranges_start(result), 4), late_ranges(result, names)}),
       "This is one solution from one history; it does not show what the model does in the long run "
       "or from another."};
 }

@@ -47,6 +47,11 @@ void fields(const Entry& e, SimulateResult& result) {
   e["options"]("dt", result.options.dt);
   start_fields(e, result.equilibrium, "equilibrium");
   e("steps", result.steps);
+  if (e.has("range", !result.minimum.empty())) {
+    e["range"]("since", result.range_since, finite);
+    e["range"]("minimum", result.minimum);
+    e["range"]("maximum", result.maximum);
+  }
   e("t", result.time, times);
   e.fit(result.state, result.model.states().size());
   e["state"].by_name(result.model.states(), [&](const Entry& values, std::size_t k) {
