@@ -23,7 +23,7 @@ constexpr double kGapExponent = 2.2;
 /// once those have used this many steps times mesh intervals, for each multiple that is asked for.
 constexpr double kMostWorkPerMultiple = 2e4;
 constexpr double kShareForNarrowOnes = 0.05;
-constexpr double kNarrowDoubling = 2e-3;  // of the range
+constexpr double kNarrowDoubling = 2e-3;  // Of the range; it rises steeply with the work.
 constexpr double kStepsOfASideBranch = 20;
 /// A rough trace also follows orbits that are born with this many unstable multipliers, since they
 /// may become stable. Its budget is in steps times intervals times states.
@@ -137,9 +137,10 @@ class OrbitTracer::Queue {
       return false;
     const auto intervals =
         static_cast<double>(record.orbit->setting.collocation.mesh().intervals());
-    const bool costly =
-        work_ + 2 * kStepsOfASideBranch * intervals > kShareForNarrowOnes * most_work &&
-        reach_of(record) < kNarrowDoubling * diagram_.range().width();
+    const double excess =
+        (work_ + 2 * kStepsOfASideBranch * intervals) / (kShareForNarrowOnes * most_work);
+    const bool costly = excess > 1 && reach_of(record) < kNarrowDoubling * std::pow(excess, 4) *
+                                                             diagram_.range().width();
     if (!costly && !(reach_of(record) < narrowest)) return false;
     if (costly) {
       warn(diagram_.notes,
@@ -250,6 +251,8 @@ class OrbitTracer::Queue {
     if (forward.end.reason != EndReason::Closed)
       backward = walk(diagram_, {{orbit.setting, orbit.node.reversed()}, step}, kNoPoint);
 
+    work_ += static_cast<double>(std::ssize(forward.samples) + std::ssize(backward.samples)) *
+             static_cast<double>(forward.intervals);
     const std::size_t index = open_branch(backward);
     const EndRecord first = close(backward, index);
     std::vector<Sample>& samples = diagram_.branches[index].branch.samples;

@@ -22,6 +22,7 @@ namespace {
 
 // Empirical constants.
 constexpr int kGridValues = 17;
+constexpr std::size_t kCrowded = 10;  // branches
 constexpr double kSimulationTolerance = 1e-6;
 constexpr std::size_t kMaximaKept = 60;
 constexpr double kSamplesOfAttractors = 24;  // At the least, over all their stretches.
@@ -30,6 +31,7 @@ constexpr double kInsideEdges = 2e-3;  // An edge is often a special value, such
 constexpr double kFinestGap = 4e-3;
 constexpr double kNarrowestGapInStability = 1e-3;
 constexpr double kNarrowestWindow = 2e-3;
+constexpr double kNarrowestInACrowd = 0.015;
 constexpr double kNarrowestDoubling = 3e-4;
 constexpr double kBeyondAPoint = 3e-3;
 // Of the states' sizes: how far a start is from an equilibrium.
@@ -115,7 +117,9 @@ class Simulations {
     std::erase_if(all, [](const Sample& sample) { return sample.unstable == 0; });
     for (std::size_t k = 0; k < std::min<std::size_t>(all.size(), 2); ++k) {
       const Sample& equilibrium = all[(turn / 2 + k) % all.size()];
-      runs.push_back({parameter, {.constant = beside(equilibrium, kNearby * direction), .remote = equilibrium.state != own}});
+      runs.push_back({parameter,
+                      {.constant = beside(equilibrium, kNearby * direction),
+                       .remote = equilibrium.state != own}});
     }
   }
 
@@ -312,7 +316,10 @@ class Simulations {
     if (is_beyond_last_doubling(sample)) {
       found.cell.note = fmt::format(
           "it has period {:.4g}, beyond the last doubling that was followed", sample.period);
-    } else if (stays_stable(orbit, range_, kNarrowestWindow * range_.width())) {
+    } else if (stays_stable(
+                   orbit, range_,
+                   range_.width() * (diagram_.branches.size() < kCrowded ? kNarrowestWindow
+                                                                         : kNarrowestInACrowd))) {
       trace_with_ancestors(orbit, found.cell.peaks);
     }
     return is_on_stable_branch(diagram_, sample);
