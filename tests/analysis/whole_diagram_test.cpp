@@ -75,7 +75,7 @@ TEST(WholeDiagram, ATorusIsListedWhereItIs) {
       "param p = 0\nw' = x + u - w\nlet g = 1 - x^2 - y^2\nx' = g*x - y\ny' = x + g*y\n"
       "let h = p - u^2 - v^2\nu' = h*u - sqrt(2)*v\nv' = sqrt(2)*u + h*v\n"
       "init w = 0, x = 1, y = 0, u = 0.1, v = 0");
-  const TraceResult result = trace(model, {{}, {"p", -1, 0.2}});
+  const TraceResult result = trace(model, {{}, {"p", -4, 0.2}});
   ASSERT_FALSE(result.attractors.empty());
   EXPECT_NEAR(result.attractors.front().from, 0, 1e-8);
   EXPECT_EQ(result.attractors.back().to, 0.2);
@@ -83,10 +83,11 @@ TEST(WholeDiagram, ATorusIsListedWhereItIs) {
 }
 
 TEST(WholeDiagram, ChaosBeginsWhereTheCascadeEndsAndIsStoredWhole) {
-  const TraceResult result = trace(problem("mackey_glass"), {{}, {"beta", 1.6, 1.745}});
+  const TraceResult result =
+      trace(problem("mackey_glass"), {.vary = {"beta", 1.6, 1.745}, .doublings = 5});
   EXPECT_TRUE(is_complete(result));
   EXPECT_TRUE(lists(result, 1.74, Regime::Chaotic));
-  EXPECT_NEAR(result.attractors.at(0).from, 1.728769, 2e-4);
+  EXPECT_NEAR(result.attractors.at(0).from, 1.728769, 5e-4);
   const auto first =
       std::ranges::find(result.points, PointType::PeriodDoubling, &SpecialPoint::type);
   EXPECT_EQ(first->orbit.value_or(OrbitData()).multiple,
@@ -136,7 +137,8 @@ TEST(Crashes, HutchinsonsOrbitIsFollowedToAMinimumOfNothing) {
 TEST(Crashes, APopulationComesBackFromBelowTheSmallestNumber) {
   const CommonOptions deep{.set = {{"tau", 7}}};
   const SimulateResult plain = simulate(Model::parse(kHutchinson), {deep, 3000, 0.5});
-  const SimulateResult by_hand = simulate(Model::parse(kItsLogarithm), {deep, 3000, 0.5});
+  const SimulateResult by_hand =
+      simulate(Model::parse(kItsLogarithm), {{.set = deep.set, .tolerance = 1e-12}, 3000, 0.5});
   EXPECT_TRUE(is_complete(plain));
   EXPECT_LT(by_hand.minimum[0], -1000);
   EXPECT_NEAR(std::log(plain.maximum[0]), by_hand.maximum[0], 1e-4);

@@ -105,13 +105,14 @@ std::set<std::string> tidy_files(const std::filesystem::path& folder) {
 
 TEST_F(Program, TheFolderHoldsTidyTables) {
   std::ofstream(scratch / "m.dde") << "param period = 1.2\nlet past = error(t - 2)\nerror' = "
-                                      "period*past/(1 + past^10) - error\n";
-  ASSERT_EQ(run("trace $S/m.dde --vary period=1.2:1.72 --doublings 3 --out $S/out").status, 0);
-  EXPECT_EQ(tidy_files(scratch / "out"),
-            (std::set<std::string>{"cascades.csv", "equilibria.csv", "orbits.csv", "points.csv",
-                                   "profiles.csv", "result.json", "index.html", "table.tex",
-                                   "diagram.svg", "real-parts.svg", "period.svg", "cascade.svg",
-                                   "profiles.svg", "portraits.svg", "multipliers.svg"}));
+                                      "period*past/(1 + past^10) - error\npositive error\n";
+  ASSERT_EQ(run("trace $S/m.dde --vary period=1.2:1.74 --doublings 3 --out $S/out").status, 0);
+  EXPECT_EQ(
+      tidy_files(scratch / "out"),
+      (std::set<std::string>{"attractors.csv", "cascades.csv", "equilibria.csv", "orbits.csv",
+                             "points.csv", "profiles.csv", "result.json", "index.html", "table.tex",
+                             "diagram.svg", "real-parts.svg", "period.svg", "cascade.svg",
+                             "profiles.svg", "portraits.svg", "multipliers.svg"}));
 
   ASSERT_EQ(
       run("chart problems/neural_pair.dde --vary q12=0:2 --vary e1=-0.6:0.6 --out $S/chart").status,

@@ -22,6 +22,7 @@ constexpr double kLargestMeshError = 1e-4;  // With more, on the finest mesh, th
 constexpr double kNearDoubling = 0.01;      // The amplitude of the difference between the halves.
 constexpr double kSameMultiplier = 0.05;
 constexpr double kShortStep = 3e-3;
+constexpr double kLeastPeriodShare = 0.4;
 constexpr double kLongestOrbitStep = 0.15;
 constexpr double kLongestParameterStep = 0.04;  // of its range
 
@@ -62,6 +63,8 @@ std::optional<Vector> OrbitProblem::residual(const Vector& u) {
 }
 
 std::optional<Vector> OrbitProblem::linearize(const Vector& u) {
+  // Such an iterate has diverged, and its history of many periods would make a solve very slow.
+  if (collocation().period(u) < kLeastPeriodShare * collocation().period(reference_)) return {};
   auto result = with_phase(u, collocation().evaluate(u, &equation_));
   if (result) propagator_.prepare(equation_);
   return result;

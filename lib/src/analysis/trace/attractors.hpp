@@ -16,7 +16,8 @@ struct Start {
   std::optional<Vector> constant;
   std::optional<Past> past;
   std::optional<Orbit> orbit;
-  /// It is far from the starting equilibrium, so that a solution which escapes from there tells nothing.
+  /// It is far from the starting equilibrium, so that a solution which escapes from there tells
+  /// nothing.
   bool remote = false;
 };
 
@@ -24,6 +25,7 @@ struct Start {
 struct Finding {
   Attractor attractor;
   Start start;                      ///< What leads there again at a neighbouring value.
+  double work = 0;                  ///< That of a full run which shows it.
   std::array<bool, 2> passed_on{};  ///< Whether that was tried at the next value below, and above.
 };
 

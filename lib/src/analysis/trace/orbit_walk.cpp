@@ -204,21 +204,25 @@ std::optional<Index> OrbitWalk::dying_population() const {
 /// In logarithms, the branch point at which a population dies out is infinitely far along the
 /// branch. The distance to it in the parameter is proportional to exp(y).
 std::optional<EndRecord> OrbitWalk::dies_out(const Node& node) {
-  constexpr double kErrorOfRest =
-      100 * kDiedOut;  // Empirical: the next term is of the order of exp(y).
+  // Empirical. The next term is of the order of exp(y), as is the multiplier's distance from 1.
+  constexpr double kNearOne = 1e-3;
+  constexpr double kErrorOfRest = 10;
   const Collocation& scheme = problem_->collocation();
   const auto state = dying_population();
   if (!state || !scheme.field().is_logarithm(*state)) return {};
   const double falling = -scheme.scale()[*state] * scheme.profile(node.tangent).mean()[*state];
   const Eigenvalue* critical = node.spectrum.nearest(1);
-  if (falling <= 0 || critical == nullptr || std::abs(critical->value - 1.0) > kErrorOfRest)
-    return {};
+  if (falling <= 0 || critical == nullptr || std::abs(critical->value - 1.0) > kNearOne) return {};
   const double rest = node.parameter_slope() / falling;
+  const double error = kErrorOfRest * std::abs((critical->value - 1.0) * rest);
+  if (error > tolerance_at(node) / 2 &&
+      std::abs(critical->value - 1.0) > kErrorOfRest * critical->noise)
+    return {};
   // As at a fold, a move along the branch hardly changes the parameter.
   Event event{.kind = Event::Kind::Fold, .node = node, .eigenvalue = 1};
-  RefinedOrbit refined = refine(problem_->setting(), event, tolerance_at(node));
+  RefinedOrbit refined = refine(problem_->setting(), event, tolerance_at(node) / 2);
   refined.orbit.node.u.tail(1).array() += rest;
-  refined.error += kErrorOfRest * std::abs(rest);
+  refined.error += error;
   event.kind = Event::Kind::BranchPoint;
   list(problem_->setting(), event, refined);
   samples.back().parameters = {diagram.parameter_of(last_point)};

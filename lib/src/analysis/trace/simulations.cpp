@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <set>
 
 #include "analysis/initial_value.hpp"
@@ -25,7 +26,8 @@ constexpr int kGridValues = 17;
 constexpr std::size_t kCrowded = 10;  // branches
 constexpr double kSimulationTolerance = 1e-6;
 constexpr std::size_t kMaximaKept = 60;
-constexpr double kSamplesOfAttractors = 24;  // At the least, over all their stretches.
+constexpr double kSamplesOfChaos = 24;  // At the least, over all the stretches.
+constexpr double kSamplesOfOthers = 8;
 // Shares of the range.
 constexpr double kInsideEdges = 2e-3;  // An edge is often a special value, such as no delay.
 constexpr double kFinestGap = 4e-3;
@@ -41,11 +43,14 @@ constexpr double kDoubledPeriodError = 0.05;
 // Budgets, in the units of Integrator::step_cost.
 constexpr double kMostWorkOfARun = 1e8;
 constexpr double kMostWorkOfAllRuns = 1.2e9;
+constexpr double kShareOfAShortRun = 0.45;  // It ends after a quarter, as stretches double.
 constexpr std::size_t kRunsInABatch = 8;
 
 struct Run {
   double parameter;
   Start start;
+  /// If not 0, it is expected to show an attractor that took this much work, and is kept shorter.
+  double known_work = 0;
 };
 
 /// Of two findings at one value, the one that says more is kept.
@@ -65,9 +70,11 @@ class Simulations {
 
   void run(TraceResult& result) {
     tracers_.orbits.leave_out_doublings_below(kNarrowestDoubling * range_.width());
-    perform(on_the_grid());
+    perform(from_own_history());
+    perform(from_other_histories());
     while (may_go_on()) {
-      std::vector<Run> runs = in_the_gaps();
+      std::vector<Run> runs = std::exchange(too_short_, {});
+      if (runs.empty()) runs = in_the_gaps();
       if (runs.empty()) runs = on_later_branches();
       if (runs.empty()) runs = beyond_torus_points();
       if (runs.empty()) runs = beside_the_findings();
@@ -89,18 +96,29 @@ class Simulations {
 
   // ---- Where to simulate, and from what.
 
-  /// The model's own history comes first at every value, coarse to fine, as the budget may end.
-  std::vector<Run> on_the_grid() const {
-    std::vector<Run> own;
-    std::vector<Run> others;
+  /// In an order that spreads over the range early, as the budget may end.
+  std::vector<Run> from_own_history() const {
+    std::vector<Run> runs;
     for (int k = 0; k < kGridValues; ++k) {
       const double share = (7 * k + kGridValues / 2) % kGridValues / (kGridValues - 1.0);
-      own.push_back(
+      runs.push_back(
           {range_.low + range_.width() * std::lerp(kInsideEdges, 1 - kInsideEdges, share)});
-      add_starts_by_equilibria(own.back().parameter, k, others);
     }
-    own.insert(own.end(), others.begin(), others.end());
-    return own;
+    return runs;
+  }
+
+  std::vector<Run> from_other_histories() const {
+    std::vector<Run> runs;
+    for (int turn = 0; const Run& own : from_own_history())
+      add_starts_by_equilibria(own.parameter, turn++, runs);
+    for (Run& run : runs) {
+      const auto there = values_.find(run.parameter);
+      if (there == values_.end()) continue;
+      const std::optional<Finding>& finding = there->second[0];
+      if (finding && finding->attractor.cell.regime != Regime::Periodic)
+        run.known_work = finding->work;
+    }
+    return runs;
   }
 
   /// Successive turns take the unstable equilibria in turn, each from opposite sides.
@@ -192,25 +210,31 @@ class Simulations {
     std::vector<Run> edges;
     std::vector<Run> filling;
     for (auto low = values_.begin(), high = std::next(low); high != values_.end(); low = high++) {
-      const double gap = high->first - low->first;
+      const Interval gap{low->first, high->first};
       for (std::size_t kind = 0; kind < low->second.size(); ++kind) {
-        std::optional<Finding>& below = low->second[kind];
-        std::optional<Finding>& above = high->second[kind];
-        std::optional<Finding>& source = below ? below : above;
-        if (!source || source->attractor.cell.regime == Regime::Undecided) continue;
-        const Run middle{low->first + gap / 2, source->start};
-        if (below && above) {
-          if (kind == 0 && gap > covered / kSamplesOfAttractors &&
-              gap > kFinestGap * range_.width())
-            filling.push_back(middle);
-        } else if (!std::exchange(source->passed_on[below ? 1 : 0], true)) {
-          edges.push_back({below ? high->first : low->first, source->start});
-        } else if (gap > kFinestGap * range_.width()) {
-          edges.push_back(middle);
-        }
+        if (auto run = at_an_edge(low->second[kind], high->second[kind], gap))
+          edges.push_back(*run);
       }
+      const std::optional<Finding>& below = low->second[0];
+      if (!below || !high->second[0] || below->attractor.cell.regime == Regime::Undecided) continue;
+      const bool chaos = below->attractor.cell.regime == Regime::Chaotic;
+      if (gap.width() > std::max(covered / (chaos ? kSamplesOfChaos : kSamplesOfOthers),
+                                 kFinestGap * range_.width()))
+        filling.push_back(
+            {std::midpoint(gap.low, gap.high), below->start, chaos ? below->work : 0});
     }
     return edges.empty() ? filling : edges;
+  }
+
+  std::optional<Run> at_an_edge(std::optional<Finding>& below, std::optional<Finding>& above,
+                                Interval gap) const {
+    std::optional<Finding>& source = below ? below : above;
+    if (!source || (below && above) || source->attractor.cell.regime == Regime::Undecided)
+      return {};
+    if (!std::exchange(source->passed_on[below ? 1 : 0], true))
+      return Run{below ? gap.high : gap.low, source->start};
+    if (gap.width() <= kFinestGap * range_.width()) return {};
+    return Run{std::midpoint(gap.low, gap.high), source->start};
   }
 
   // ---- The runs.
@@ -252,9 +276,10 @@ class Simulations {
       }
       if (past) problem.history = History::after(*past);
       if (orbit) problem.history = history_on(*orbit, problem.flow, here.tolerance);
-      return settle(
-          std::move(problem), here, request_.axis, *request_.coordinates,
-          {0, here.tolerance, shared.cancelled, true, kMostWorkOfARun, is_known, kMaximaKept});
+      return settle(std::move(problem), here, request_.axis, *request_.coordinates,
+                    {0, here.tolerance, shared.cancelled, true,
+                     run.known_work > 0 ? kShareOfAShortRun * run.known_work : kMostWorkOfARun,
+                     is_known, kMaximaKept});
     } catch (const InputError& error) {  // Such as a history that is not finite at this value.
       const std::string message = error.what();
       return Attractor{.cell = {.note = message.substr(0, message.find('\n'))}};
@@ -276,6 +301,8 @@ class Simulations {
                  found.known, found.work, found.cell.period, clock() / 1e6,
                  found.cell.note);  // DBG
     const bool first = !values_.contains(run.parameter);
+    if (first && run.known_work > 0 && !found.known && found.cell.regime == Regime::Undecided)
+      return too_short_.push_back({run.parameter, run.start});
     Findings& findings = values_[run.parameter];
     const Regime regime = found.cell.regime;
     if (found.known || is_explained(found, run.parameter)) {
@@ -290,7 +317,8 @@ class Simulations {
     if (kept && weight_of(kept->attractor.cell.regime) >= weight_of(regime)) return;
     found.maxima.resize(tracers_.field.states());
     Start again = found.end ? Start{.past = std::exchange(found.end, std::nullopt)} : run.start;
-    kept = {std::move(found), std::move(again)};
+    const double work = std::max(found.work, run.known_work);
+    kept = {std::move(found), std::move(again), work};
   }
 
   /// Whether it is on a stable branch, once its own has been traced if that is wanted.
@@ -348,14 +376,11 @@ class Simulations {
                  orbit.setting.collocation.mesh().intervals(), clock() / 1e6);  // DBG
     const auto finer = corrected_in_place({orbit.setting, {orbit.node.u}});
     if (!finer) return;
-    for (const Orbit& member :
-         with_ancestors(*finer, around_.range, peaks > 1 ? request_.doublings : 0)) {
-      if (getenv("DBG"))
-        fmt::print(stderr, "member {} mesh {} {}\n", member.node.parameter(),
-                   member.setting.collocation.mesh().intervals(), clock() / 1e6);  // DBG
-      const bool wanted = member.setting.multiple <= 1 << (request_.doublings - 1) &&
-                          range_.contains(member.node.parameter());
-      if (wanted &&
+    const std::vector<Orbit> line =
+        with_ancestors(*finer, around_.range, peaks > 1 ? request_.doublings : 0);
+    if (std::ssize(line) > request_.doublings) return;
+    for (const Orbit& member : line) {
+      if (range_.contains(member.node.parameter()) &&
           !is_on_stable_branch(diagram_, sample_of(member.setting.collocation, member.node)))
         tracers_.orbits.add(member);
     }
@@ -368,6 +393,7 @@ class Simulations {
   Interval range_;
   std::map<double, Findings> values_;
   std::set<double> repeated_;
+  std::vector<Run> too_short_;
   SimulationSearch search_;
   PointId points_seen_ = 0;
   double work_ = 0;
