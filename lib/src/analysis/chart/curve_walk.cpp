@@ -36,10 +36,30 @@ constexpr double kHighFrequency = 100;
 constexpr double kNearPole = 1e-4;
 constexpr double kSameZero = 1e-6;
 constexpr double kMostDeepWork = kChartBudget / 40;
-// A fold curve is at a branch point once its normal has shrunk to this share, and the point is
-// extrapolated from nodes at which the normal is this many times as long as at the one before.
-constexpr double kVanishedNormal = 0.02;
-constexpr std::array<double, 4> kNormalRatios{30, 1.5, 1.5, 1.5};
+constexpr double kVanishedNormal = 0.02;  // of its length, where a fold curve meets branch points
+constexpr Index kExtrapolationNodes = 4;
+constexpr double kNodeRatio = 1.5;
+
+using Approach = std::vector<std::pair<double, Node>>;
+
+/// The solution at which a falling quantity would be zero, from nodes at which it exceeds `least`
+/// and then grows geometrically; and the same from one node less.
+std::optional<std::pair<Vector, Vector>> extrapolate(const Approach& approach, double least) {
+  Vector values(kExtrapolationNodes);
+  Matrix solutions(approach.back().second.u.size(), kExtrapolationNodes);
+  auto from = approach.rbegin();
+  for (Index k = 0; k < kExtrapolationNodes; ++k) {
+    from = std::find_if(from, approach.rend(), [&](const auto& at) { return at.first > least; });
+    if (from == approach.rend()) return {};
+    values[k] = from->first;
+    solutions.col(k) = from->second.u;
+    least = kNodeRatio * from->first;
+  }
+  const auto at_zero = [&](Index count) -> Vector {
+    return solutions.leftCols(count) * LagrangeBasis(values.head(count) / values[0]).at(0);
+  };
+  return std::pair<Vector, Vector>(at_zero(kExtrapolationNodes), at_zero(kExtrapolationNodes - 1));
+}
 
 /// The ratio k:l with k + l ≤ 5 that the frequencies are near; these change the
 /// normal form.
@@ -274,7 +294,8 @@ std::optional<EndRecord> CurveWalk::after(const Segment& segment) {
   if (record_.curve.kind == CurveKind::Fold) {
     const double length = static_cast<const FoldCurve&>(problem_).normal(node.u).norm();
     if (!approach_.empty() && length > 2 * approach_.back().first) approach_.clear();
-    if (approach_.empty() || length < approach_.back().first) approach_.emplace_back(length, node);
+    if (length > 0 && (approach_.empty() || length < approach_.back().first))
+      approach_.emplace_back(length, node);
   }
   if (record_.curve.kind != CurveKind::Hopf) return {};
   return problem_.extra(node.tangent) < 0 ? zero_frequency(node) : infinite_frequency(node);
@@ -329,29 +350,26 @@ std::optional<EndRecord> CurveWalk::infinite_frequency(const Node& node) {
 
 /// Where a fold curve meets a curve of branch points, those solve its equations too, and rounding
 /// may stop Newton's method short. The curve's normal wᵀ∂f/∂p vanishes there linearly, and so does
-/// wᵀB(v, v): the point is a cusp. It is extrapolated from nodes far enough back to be accurate.
+/// wᵀB(v, v): the point is a cusp. It is extrapolated from the nodes that balance rounding against
+/// truncation best.
 std::optional<EndRecord> CurveWalk::branch_point_ahead() {
   if (approach_.empty() || approach_.back().first > kVanishedNormal * approach_.front().first)
     return {};
   Node end = approach_.back().second;
   const BoxPoint last = plane_.in_box(end.u);
   if (std::abs(plane_.in_box(record_.path.back()) - last) > kNearPole) return {};
-  Vector lengths(kNormalRatios.size());
-  Matrix solutions(end.u.size(), lengths.size());
-  auto from = approach_.rbegin();
-  for (Index k = 0; k < lengths.size(); ++k) {
-    const double least = kNormalRatios[k] * from->first;
-    from = std::find_if(from, approach_.rend(), [&](const auto& at) { return at.first > least; });
-    if (from == approach_.rend()) return {};
-    lengths[k] = from->first;
-    solutions.col(k) = from->second.u;
+  double error = kInfinity;
+  for (double least = kNodeRatio * approach_.back().first;; least *= 2) {
+    const auto found = extrapolate(approach_, least);
+    const auto further = found ? extrapolate(approach_, 2 * least) : std::nullopt;
+    if (!further) break;
+    const BoxPoint place = plane_.in_box(found->first);
+    const double change = std::abs(place - plane_.in_box(found->second)) +
+                          std::abs(place - plane_.in_box(further->first));
+    if (change >= error) continue;
+    error = change;
+    end.u = found->first;
   }
-  const auto extrapolated = [&](Index count) -> Vector {
-    return solutions.leftCols(count) * LagrangeBasis(lengths.head(count) / lengths[0]).at(0);
-  };
-  end.u = extrapolated(lengths.size());
-  const double error =
-      std::abs(plane_.in_box(end.u) - plane_.in_box(extrapolated(lengths.size() - 1)));
   if (error > kNearPole || on_edge(plane_.in_box(end.u))) return {};
   const Equilibrium at = problem_.equilibrium(end.u);
   end.u.head(at.x.size()) = without_dust(at.x, at.scale, kVanishedNormal);

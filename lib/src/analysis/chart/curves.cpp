@@ -20,6 +20,7 @@ constexpr double kNearChord = 0.03;
 constexpr double kChordOverlap = 0.7;  // of its length, from its middle
 constexpr double kNearPath = 3e-3;
 constexpr double kOnPath = 3e-4;
+constexpr std::size_t kMostCompared = 24;  // pieces of paths, the nearest first
 constexpr double kOnCurve = 1e-7;
 constexpr double kSeedError = 1e-10;
 constexpr double kSameRoot = 1e-8;  // of its modulus
@@ -88,6 +89,11 @@ std::unique_ptr<CurveProblem> problem_for(const Plane& plane, const CurveSeed& s
 /// Whether u lies on a known curve. Two curves can be closer than their polylines are accurate, so
 /// the nearest point of a polyline is corrected before it is compared.
 bool is_known(const Plane& plane, CurveProblem& problem, CurveKind kind, const Vector& u) {
+  struct Foot {
+    double distance;
+    Vector u, chord;
+  };
+  std::vector<Foot> feet;
   const BoxPoint location = plane.in_box(u);
   for (const CurveRecord& record : plane.curves) {
     for (std::size_t k = 1; record.curve.kind == kind && k < record.path.size(); ++k) {
@@ -95,13 +101,18 @@ bool is_known(const Plane& plane, CurveProblem& problem, CurveKind kind, const V
       const Vector chord = record.path[k] - record.path[k - 1];
       const double along = problem.dot(u - record.path[k - 1], chord) / problem.dot(chord, chord);
       const Vector foot = record.path[k - 1] + along * chord;
-      if (!(std::abs(along - 0.5) < kChordOverlap) || problem.norm(foot - u) > kNearPath) continue;
-      const auto exact =
-          correct(problem, foot, chord.cwiseProduct(problem.weights()) / problem.norm(chord));
-      if (problem.norm((exact ? exact->u : foot) - u) < (exact ? kOnCurve : kOnPath)) return true;
+      const double distance = problem.norm(foot - u);
+      if (std::abs(along - 0.5) < kChordOverlap && distance <= kNearPath)
+        feet.push_back({distance, foot, chord});
     }
   }
-  return false;
+  std::ranges::stable_sort(feet, {}, &Foot::distance);
+  feet.resize(std::min(feet.size(), kMostCompared));
+  return std::ranges::any_of(feet, [&](const Foot& foot) {
+    const auto exact = correct(
+        problem, foot.u, foot.chord.cwiseProduct(problem.weights()) / problem.norm(foot.chord));
+    return exact ? problem.norm(exact->u - u) < kOnCurve : foot.distance < kOnPath;
+  });
 }
 
 std::vector<CurveSeed> seeds_on(const Line& line) {
@@ -127,11 +138,16 @@ std::vector<CurveSeed> seeds_on(const Line& line) {
                        heading, 0, 1, last.unstable});
     }
   }
+  return seeds;
+}
+
+/// The seeds of a line that are worth a start, each with its gap.
+std::vector<CurveSeed> judged_seeds_on(const Line& line) {
+  std::vector<CurveSeed> seeds = seeds_on(line);
   for (CurveSeed& seed : seeds) {
     seed.expected = line.generic && !on_edge(seed.location);
     for (const CurveSeed& other : seeds) {
-      if (&other != &seed)
-        seed.gap = std::min(seed.gap, std::abs(along(line.axis, other.location - seed.location)));
+      if (&other != &seed) seed.gap = std::min(seed.gap, std::abs(other.location - seed.location));
     }
   }
   // On an edge the equations may degenerate, and that is no curve that cuts the box.
@@ -211,7 +227,7 @@ void trace_curves_across(Plane& plane, Survey& survey, std::size_t first) {
   for (const bool generic : {true, false}) {
     for (std::size_t k = first; k < survey.lines.size(); ++k) {
       if (survey.lines[k].generic == generic)
-        std::ranges::move(seeds_on(survey.lines[k]), std::back_inserter(seeds));
+        std::ranges::move(judged_seeds_on(survey.lines[k]), std::back_inserter(seeds));
     }
   }
   if (seeds.size() > kManySeeds || survey.is_cut_short()) {
@@ -223,6 +239,7 @@ void trace_curves_across(Plane& plane, Survey& survey, std::size_t first) {
   std::vector<BoxPoint> junctions;
   for (const CurveSeed& seed : seeds) {
     if (plane.observer.cancelled()) return;
+    if (seed.unstable > plane.ceiling) continue;
     if (!roots_part(plane, seed)) {
       jobs.push_back(job_for(plane, seed));
     } else {

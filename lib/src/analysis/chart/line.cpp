@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "continuation/follow.hpp"
 #include "equilibria/steady.hpp"
 
 namespace hopfline::detail {
@@ -12,9 +13,12 @@ namespace {
 // Empirical constants.
 constexpr double kLineTolerance = 1e-6;  // Seeds are corrected onto their curves anyway.
 constexpr double kLargestSeedMove = 0.05;
-constexpr double kStride = 0.031;       // of the box
-constexpr double kMostAllowances = 3;   // After these, a line skips no more, but ends.
-constexpr double kSpectraPerPoint = 8;  // that it takes to locate one
+constexpr double kStride = 0.031;      // of the box
+constexpr double kMostAllowances = 3;  // After these, a line skips no more, but ends.
+constexpr double kDetour = 2;  // beyond an edge, times the larger of its value and the range
+constexpr int kMostDetourSteps = 600;
+constexpr std::size_t kMostReturns = 8;  // With more, the equilibria may repeat for ever.
+constexpr double kSpectraPerPoint = 8;   // that it takes to locate one
 
 TraceRequest request_for(const Plane& plane, int axis, double level, Interval span) {
   Request common =
@@ -133,6 +137,49 @@ void Line::skip_from(const Sample& start, double stride) {
   if (resumes)
     tracer.trace_from(joined(as_vector(samples.back().state), samples.back().parameters[0]));
   skipped_.push_back(std::move(samples));
+}
+
+/// The (x, p) at which the branch that leaves the box at this sample passes the line's ends again.
+std::vector<Vector> Line::returns_from(const Sample& last) const {
+  const Interval range = diagram.range();
+  const double edge = last.parameters[0];
+  const Vector u = joined(as_vector(last.state), edge);
+  EquilibriumProblem::Scales scales = plane_.line_scales(axis);
+  scales.parameter = kDetour * std::max(range.width(), std::abs(edge));
+  EquilibriumProblem problem(field, scales, u);
+  const auto start = on_edge(in_box(edge)) ? problem.node_through(u) : std::nullopt;
+  if (!start || start->tangent.head(field.states()).isZero(0)) return {};
+  std::vector<Vector> found;
+  const auto visit = [&](const Segment& segment) {
+    const double from = segment.from.parameter();
+    for (const double end : {range.low, range.high}) {
+      const double share = (end - from) / (segment.to.parameter() - from);
+      if (segment.first || !(share > 0 && share <= 1)) continue;
+      found.push_back(joined(segment.predict(share * segment.length).head(field.states()), end));
+    }
+    return found.size() > kMostReturns || must_stop() ? Reply::Stop : Reply::Continue;
+  };
+  const Ending ending =
+      follow(problem, edge - range.low > range.high - edge ? *start : start->reversed(),
+             {.box = {{range.low - scales.parameter, range.high + scales.parameter}},
+              .most_steps = kMostDetourSteps,
+              .may_close = true,
+              .watch = false},
+             visit);
+  return ending == Ending::Stopped || ending == Ending::TooManySteps ? std::vector<Vector>()
+                                                                     : found;
+}
+
+void Line::trace_returns() {
+  std::vector<Vector> returns;
+  for (const auto& [branch, ends] : diagram.branches) {
+    for (const int k : {0, 1}) {
+      if (ends[k].reason != EndReason::RangeEdge) continue;
+      std::ranges::move(returns_from(k == 0 ? branch.samples.front() : branch.samples.back()),
+                        std::back_inserter(returns));
+    }
+  }
+  for (const Vector& u : returns) trace_from(u.head(field.states()), u[field.states()]);
 }
 
 bool Line::trace_from(const Vector& x, double parameter) {

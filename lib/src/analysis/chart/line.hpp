@@ -27,6 +27,9 @@ class Line {
   /// Traces the branches through an equilibrium near x; false if they were known or there is none.
   bool trace_from(const Vector& x, double parameter);
 
+  /// Traces the pieces in which its branches, having left the box, come back round a fold.
+  void trace_returns();
+
   BoxPoint in_box(double parameter) const;
   /// The states in which its branches pass this value of its parameter, to the accuracy of a
   /// polyline.
@@ -56,6 +59,7 @@ class Line {
  private:
   /// Asked at each step of a walk.
   bool ends_walk();
+  std::vector<Vector> returns_from(const Sample& last) const;
   bool must_stop() const;
   void cut_short();
   bool is_shallow(const Vector& x, double parameter);

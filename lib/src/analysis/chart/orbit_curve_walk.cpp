@@ -24,7 +24,7 @@ constexpr double kVanishTogether = 4;
 constexpr double kLongPeriod = 3;        // times the first
 constexpr double kStalled = 1e-4;        // the parameters' speed
 constexpr double kWorkOfAnInterval = 1;  // in the unit of the budget
-constexpr double kMostWorkOfAHalf = kChartBudget / 8;
+constexpr double kMostWorkOfAHalf = kChartBudget / 4;
 
 /// Follows a curve of orbits one way.
 class OrbitCurveWalk final : Walk {

@@ -15,6 +15,7 @@ namespace {
 /// The steps along orbits that the lines share, in each stage of the search.
 constexpr int kStepsOfAllLines = 16'000;
 constexpr int kStepsBornUnstable = 4000;
+constexpr int kMostSharers = 30;  // With more lines, each still gets this share.
 /// One bifurcation can make stable an orbit that is born with this many unstable multipliers.
 constexpr int kLeastUnstable = 2;
 
@@ -57,7 +58,7 @@ class OrbitCharter {
                    const std::function<void(Line&, std::size_t)>& prepare) {
     side_by_side(count, plane_.request.threads, plane_.observer, [&](std::size_t k) {
       Line& line = survey_.lines[k];
-      line.allow_steps(steps / static_cast<int>(count));
+      line.allow_steps(steps / std::min(static_cast<int>(count), kMostSharers));
       prepare(line, k);
       trace_orbits(line.diagram, line.field, line.tracer);
     });

@@ -174,8 +174,10 @@ PointId Plane::add(MeetingRecord record) {
   for (PointId id = 0; id < std::ssize(points); ++id) {
     MeetingRecord& known = points[id];
     const auto& frequencies = known.point.frequencies;
+    const double errors =
+        (point.error + known.point.error) / std::max(box[0].width(), box[1].width());
     if (known.point.type != point.type ||
-        std::norm(known.location - record.location) > square(kSameLocation) ||
+        std::norm(known.location - record.location) > square(kSameLocation + errors) ||
         distance(as_vector(point.state), as_vector(known.point.state)) > kSameState ||
         !std::equal(frequencies.begin(), frequencies.end(), point.frequencies.begin(),
                     point.frequencies.end(), close)) {

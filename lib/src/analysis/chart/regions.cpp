@@ -165,18 +165,22 @@ std::vector<BoxPoint> places_in(const Domain& domain, const Face& face) {
   if (domain.is_whole()) return places;
   std::vector<Polyline> rings = face.holes;
   rings.push_back(face.outline);
-  const auto is_clear = [&](BoxPoint place) {
-    return std::ranges::all_of(rings, [&](const Polyline& ring) {
-      return std::abs(nearest_on(ring, place) - place) > 0.9 * kBesideBorder;
-    });
+  const auto is_well_inside = [&](BoxPoint place) {
+    double winding = 0;
+    for (const Polyline& ring : rings) {
+      if (std::abs(nearest_on(ring, place) - place) < kBesideBorder / 2) return false;
+      for (std::size_t k = 1; k < ring.size(); ++k)
+        winding += std::arg((ring[k] - place) / (ring[k - 1] - place));
+    }
+    return winding > kPi;
   };
   for (const Polyline& ring : rings) {
     for (std::size_t k = 1; k < ring.size(); ++k) {
       const BoxPoint chord = ring[k] - ring[k - 1];
       const BoxPoint middle = ring[k] - chord / 2.0;
       const BoxPoint inward = BoxPoint(0, kBesideBorder) * chord / std::abs(chord);
-      if (!domain.contains(middle - inward) && std::abs(middle - places.back()) > kBorderSpacing &&
-          is_clear(middle + inward))
+      if (!domain.contains(middle - inward) && !on_edge(middle + inward) &&
+          std::abs(middle - places.back()) > kBorderSpacing && is_well_inside(middle + inward))
         places.push_back(middle + inward);
     }
   }

@@ -152,7 +152,9 @@ void Survey::begin(BoxPoint location) {
   }
   complete_all();
   for (Line& line : lines) start_stray(line);
-  if (!plane_.domain.is_whole()) complete_all();
+  side_by_side(lines.size(), plane_.request.threads, plane_.observer,
+               [&](std::size_t k) { lines[k].trace_returns(); });
+  complete_all();
   // Where an edge cannot be traced, a line just inside it stands in.
   for (const int axis : {0, 1}) {
     for (const double edge : {0.0, 1.0}) {
