@@ -37,6 +37,7 @@ constexpr double kNearPole = 1e-4;
 constexpr double kSameZero = 1e-6;
 constexpr double kMostDeepWork = kChartBudget / 40;
 constexpr double kVanishedNormal = 0.02;  // of its length, where a fold curve meets branch points
+constexpr double kSingularError = 1e-7;   // of the nodes there, a few times √ε
 constexpr Index kExtrapolationNodes = 4;
 constexpr double kNodeRatio = 1.5;
 
@@ -375,7 +376,7 @@ std::optional<EndRecord> CurveWalk::branch_point_ahead() {
   end.u.head(at.x.size()) = without_dust(at.x, at.scale, kVanishedNormal);
   add_end(end);
   return EndRecord{positivity(end.u) <= 0 ? EndReason::Negative : EndReason::BranchPoint,
-                   list(PointType::Cusp, end, error)};
+                   list(PointType::Cusp, end, error + kSingularError)};
 }
 
 void CurveWalk::add_end(const Node& end) {
