@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "analysis/chart/orbit_path.hpp"
 #include "chart_support.hpp"
 
 namespace hopfline::test {
@@ -76,6 +77,46 @@ TEST(ChartOfOrbits, ALineWithoutAHopfPointGetsItsOrbitsFromTheOthers) {
     return 0.02 - std::pow(p - 0.52, 2) - std::pow(q - 0.27, 2);
   });
   EXPECT_EQ(result.curves.back().ends[0].reason, EndReason::Closed);
+}
+
+TEST(ChartOfOrbits, PiecesThatOverlapBecomeOneCurve) {
+  using namespace detail;
+  ChartResult result{{.model = Model::parse("param p = 0, q = 0\nx' = p + q - x")}, {{}, kSquare}};
+  const Request common(result.options, result);
+  auto& [first, second] = result.options.vary;
+  Plane plane({common, {common.axis(first, result), common.axis(second, result)}}, Vector::Zero(1),
+              {});
+  const auto add_parabola = [&](double from, double to, double lift) {
+    constexpr int kPieces = 10 * kPiecesPerStep;
+    CurveRecord record{{.kind = CurveKind::Torus, .multiple = 1}};
+    for (int k = 0; k <= kPieces; ++k) {
+      const double p = from + (to - from) * k / kPieces;
+      record.path.emplace_back(Eigen::Vector3d(1, p, p * p / 2 + lift));
+      if (k % kPiecesPerStep == 0) record.curve.samples.push_back({{p, p * p / 2 + lift}});
+    }
+    plane.curves.push_back(record);
+  };
+  add_parabola(-0.9, -0.3, 0);
+  add_parabola(0.2, 0.9, 0);
+  add_parabola(-0.5, 0.5, 0.01);
+  add_parabola(0.53, -0.61, 0);
+  add_parabola(0, 0.1, 0);
+  merge_orbit_curves(plane);
+  ASSERT_EQ(plane.curves.size(), 2U);
+  const std::vector<CurveSample>& samples = plane.curves[0].curve.samples;
+  EXPECT_TRUE(std::ranges::is_sorted(samples, {}, &CurveSample::parameters));
+  EXPECT_NEAR(samples.back().parameters[0] - samples.front().parameters[0], 1.8, 1e-12);
+}
+
+TEST(ChartOfOrbits, AFoldInACanardIsDrawnOrNamed) {
+  const ChartResult result =
+      chart(Model::parse("param a = 0.6, eps = 0.03\nx' = (x - x^3/3 - y)/eps\ny' = x + a - 0.8*y"),
+            {{}, {{{"a", 0.4, 0.6}, {"eps", 0.02, 0.04}}}, true});
+  // The Hopf curve is subcritical, and large orbits are stable, so a fold lies between.
+  ASSERT_GT(result.curves.at(0).samples.front().l1, 0);
+  EXPECT_TRUE(!curves_of(result, CurveKind::CycleFold).empty() ||
+              contains(warnings_of(result), "left out near"));
+  EXPECT_TRUE(!result.complete || !curves_of(result, CurveKind::CycleFold).empty());
 }
 
 TEST(ChartOfOrbits, SaysWhatItLeavesOut) {
