@@ -13,7 +13,9 @@ namespace {
 
 TEST(Trust, AStateThatRunsAwayIsNoEquilibrium) {
   for (const char* text : {"phi' = 1.5 + sin(phi(t - 1) - phi)", "x' = exp(-x)", "x' = 1/(1 + x^2)",
-                           "x' = 1 - tanh(x)",
+                           "x' = 1 - tanh(x)", "x' = 1 - erf(x)", "x' = y\ny' = exp(-x) - y",
+                           "x' = 1 - y\ny' = tanh(x) - y", "x' = y\ny' = 1/(1 + x(t - 1)^10) - y",
+                           "x' = y\ny' = 1 - tanh(x(t - 1)) - y",
                            "A' = n*A + 0.1*A(t - 1)*cos(phi(t - 1) - phi)\n"
                            "phi' = 3*n + 0.1*A(t - 1)/A*sin(phi(t - 1) - phi)\n"
                            "n' = 0.01*(1 - n - (1 + 2*n)*A^2)\npositive A"}) {
@@ -137,6 +139,15 @@ TEST(Trust, ADelayThatDipsBelowZeroAnywhereIsRefused) {
   }
 }
 
+TEST(Trust, ARangeInWhichAnEquationLosesItsDerivativeIsRefused) {
+  const Model model = Model::parse("param e = 1\ne*x' = -x - 2*tanh(x(t - 1))");
+  for (const double low : {0.0, -1.0})
+    EXPECT_TRUE(contains(refusal([&] {
+                           trace(model, {{}, {"e", low, 1}});
+                         }),
+                         "highest derivative"));
+}
+
 TEST(Trust, AZeroCountsAgainstAnEquilibriumOnlyIfSomethingHasDiedOut) {
   const auto chosen = [](const std::string& text) {
     return roots(Model::parse(text), {}).equilibrium.state.at(0);
@@ -146,6 +157,14 @@ TEST(Trust, AZeroCountsAgainstAnEquilibriumOnlyIfSomethingHasDiedOut) {
   EXPECT_EQ(chosen(pendulum + "init x = 0.1, y = 0"), 0);
   EXPECT_NEAR(chosen(pendulum + "init x = 3, y = 0"), pi, 1e-12);
   EXPECT_NEAR(chosen("x' = x*(1 - x(t - 1))\ninit x = 0.1"), 1, 1e-12);
+}
+
+TEST(Trust, ASimulationsSummaryDoesNotDependOnTheSpacing) {
+  const auto summary_at = [](double dt) {
+    return summary(
+        parse_result(to_json(simulate(problem("refuge"), {{.set = {{"tau2", 0.3}}}, 200, dt}))));
+  };
+  EXPECT_EQ(summary_at(0.1), summary_at(7));
 }
 
 TEST(Trust, ACurveOfCentresIsNotSupercritical) {

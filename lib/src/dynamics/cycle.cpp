@@ -43,17 +43,37 @@ Orbit guess_from(const Integrator& integrator, double period, const Vector& scal
       {u}};
 }
 
+/// A rare population may be dying out, or may stay rare: only its logarithm has to be periodic.
+std::optional<Orbit> corrected(const Orbit& guess, const Coordinates& coordinates) {
+  constexpr double kPerhapsDying = 0.1;  // Empirical, of its scale.
+  const Orbit staying = with_crashes_in_logarithms(guess, coordinates, 0).value_or(guess);
+  const Orbit dying = with_crashes_in_logarithms(guess, coordinates, kPerhapsDying).value_or(guess);
+  auto orbit = corrected_in_place(staying);
+  const bool differ = &staying.setting.collocation.field() != &dying.setting.collocation.field();
+  return orbit || !differ ? orbit : corrected_in_place(dying);
+}
+
+/// Near a doubling the solution alternates, and Newton's method finds the orbit twice over.
+int laps_in(const Orbit& orbit) {
+  constexpr double kSameLap = 1e-5;  // Empirical, of the swing.
+  const Collocation& scheme = orbit.setting.collocation;
+  const Profile profile = scheme.profile(orbit.node.u);
+  const Vector times = scheme.mesh().node_times();
+  const Matrix values = profile.at(times);
+  const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
+  for (const int laps : {2, 3, 5}) {
+    if ((profile.at(times.array() + 1.0 / laps) - values).cwiseAbs().maxCoeff() < kSameLap * swing)
+      return laps;
+  }
+  return 1;
+}
+
 /// One period of the simulation that starts on the orbit.
 std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int lead, int observed) {
   const Collocation& scheme = orbit.setting.collocation;
-  const Profile profile = scheme.profile(orbit.node.u);
   const double period = scheme.period(orbit.node.u);
-  const auto on_orbit = [&](double time, std::span<double> values) {
-    const Matrix scaled = profile.at(Vector::Constant(1, time / period));
-    for (Index j = 0; j < scheme.states(); ++j) values[j] = scaled(0, j) * scheme.scale()[j];
-  };
-  History history = fit_history(like.flow(), on_orbit, std::max(like.tolerance(), 1e-6));
-  history.kinks.clear();
+  History history = history_on(orbit, like.flow(), std::max(like.tolerance(), 1e-6));
+
   Integrator integrator(like.flow(), history, like.tolerance());
   // Two periods: the first shows the peak finders how low the states go.
   Stretch lap(integrator, 2 * period, lead, observed);
@@ -73,6 +93,22 @@ std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int le
 
 }  // namespace
 
+History history_on(const Orbit& orbit, const Flow& flow, double tolerance) {
+  const Collocation& scheme = orbit.setting.collocation;
+  const Profile profile = scheme.profile(orbit.node.u);
+  const auto on_orbit = [&](double time, std::span<double> values) {
+    const Matrix scaled = profile.at(Vector::Constant(1, time / scheme.period(orbit.node.u)));
+    for (Index j = 0; j < scheme.states(); ++j) {
+      values[j] = scaled(0, j) * scheme.scale()[j];
+      if (!flow.field.is_logarithm(j)) values[j] = scheme.field().as_written(j, values[j]);
+    }
+  };
+  History history = fit_history(flow, on_orbit, tolerance);
+  history.kinks.clear();
+  history.function = nullptr;
+  return history;
+}
+
 std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stretch& like,
                                 int observed, const Equations& equations) {
   const Flow& flow = integrator.flow();
@@ -85,14 +121,17 @@ std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stre
   for (int j = 0; j < flow.states(); ++j)
     scale[j] = std::max(like.whole.swing(j) / 2, 0.01 * relative * flow.size[j]);
 
-  const auto orbit = corrected_in_place(guess_from(integrator, period, scale, equations));
+  const auto orbit =
+      corrected(guess_from(integrator, period, scale, equations), equations.coordinates);
   if (!orbit || !orbit->node.spectrum.resolved) return {};
+  const double found = orbit->setting.collocation.period(orbit->node.u);
+  if (const int times = laps_in(*orbit); times > 1)
+    return find_cycle(integrator, found / times, like, observed, equations);
   auto lap = lap_of(*orbit, integrator, like.lead, observed);
   // Near a Hopf point the iteration may fall onto the equilibrium.
   if (!lap || lap->section.points.empty() || lap->whole.swing(like.lead) < 0.05 * scale[like.lead])
     return {};
   const Spectrum& spectrum = orbit->node.spectrum;
-  const double found = orbit->setting.collocation.period(orbit->node.u);
   double modulus =
       spectrum.values.empty() ? 1 - spectrum.depth : std::abs(spectrum.values.front().value);
   if (spectrum.count_on_side(0) > 0) modulus = std::max(modulus, 1.0);

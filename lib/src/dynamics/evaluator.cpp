@@ -82,7 +82,7 @@ std::vector<bool> Evaluator::signs_of(const Registers<>& tape) {
 
 void Evaluator::measure_terms(std::span<double> sizes) {
   if (lanes_ == 1) run_on_slots(jacobian_);
-  std::fill(sizes.begin(), sizes.end(), 0);
+  std::ranges::fill(sizes, 0);
   for (std::size_t e = 0; e < flow_->field.entries().size(); ++e) {
     const auto [row, slot] = flow_->field.entries()[e];
     const double term = std::abs(jacobian_[sizes.size() + e] * slots_[slot * lanes_]);
@@ -92,6 +92,16 @@ void Evaluator::measure_terms(std::span<double> sizes) {
   run_on_slots(jumps_);
   if (sides_.empty()) sides_ = signs_of(jumps_);
   jumped_ = sides_ != signs_of(jumps_);
+}
+
+Vector Evaluator::own_growth() const {
+  const Field& field = flow_->field;
+  Vector sum = Vector::Zero(field.states());
+  for (Index e = 0; e < std::ssize(field.entries()); ++e) {
+    const auto [row, slot] = field.entries()[e];
+    if (field.slots()[slot].state == row) sum[row] += jacobian_[field.states() + e];
+  }
+  return sum;
 }
 
 double Evaluator::next_switch(double from, double to) {

@@ -26,6 +26,11 @@ std::vector<const SpecialPoint*> points_along(const TraceResult& result, const B
   return found;
 }
 
+Stability by_counts(const auto& equilibrium, bool confirmed) {
+  if (equilibrium.unstable > 0) return Stability::Unstable;
+  return confirmed && equilibrium.on_axis == 0 ? Stability::Stable : Stability::Undecided;
+}
+
 class Judge {
  public:
   Judge(const TraceResult& result, const Branch& branch)
@@ -87,14 +92,26 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
   return stretches;
 }
 
-Stability stability_of(int unstable, int on_axis, bool confirmed) {
-  if (unstable > 0) return Stability::Unstable;
-  return confirmed && on_axis == 0 ? Stability::Stable : Stability::Undecided;
+std::vector<std::size_t> extinct_in(const CommonResult& result, const std::vector<double>& state) {
+  const std::vector<double>& start = result.equilibrium.state;
+  std::vector<std::size_t> extinct;
+  for (std::size_t k = 0; k < std::min(start.size(), state.size()); ++k) {
+    if (state[k] == 0 && start[k] != 0) extinct.push_back(k);
+  }
+  return extinct;
+}
+
+bool is_on_unstable_extinction(const CommonResult& result, const SpecialPoint& point) {
+  return point.unstable > 0 && !extinct_in(result, point.state).empty();
+}
+
+Stability stability_of(const ListedEquilibrium& equilibrium) {
+  return by_counts(equilibrium, equilibrium.confirmed);
 }
 
 Stability stability_of(const Region& region) {
   if (region.equilibria.empty() || !region.confirmed) return Stability::Undecided;
-  return stability_of(region.equilibria[0].unstable, region.equilibria[0].on_axis, true);
+  return by_counts(region.equilibria[0], true);
 }
 
 std::string_view words_for(Stability stability) {
@@ -116,7 +133,7 @@ Text other_zeros(const ChartResult& result, const Region& region, const Notation
 
 std::size_t stable_equilibria(const Region& region) {
   return std::ranges::count_if(region.equilibria, [&](const RegionEquilibrium& e) {
-    return stability_of(e.unstable, e.on_axis, region.confirmed) == Stability::Stable;
+    return by_counts(e, region.confirmed) == Stability::Stable;
   });
 }
 
