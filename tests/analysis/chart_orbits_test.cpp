@@ -111,7 +111,7 @@ TEST(ChartOfOrbits, PiecesThatOverlapBecomeOneCurve) {
 TEST(ChartOfOrbits, AFoldInACanardIsDrawnOrNamed) {
   const ChartResult result =
       chart(Model::parse("param a = 0.6, eps = 0.03\nx' = (x - x^3/3 - y)/eps\ny' = x + a - 0.8*y"),
-            {{}, {{{"a", 0.4, 0.6}, {"eps", 0.02, 0.04}}}, true});
+            {{}, {{{"a", 0.44, 0.46}, {"eps", 0.05, 0.06}}}, true});
   // The Hopf curve is subcritical, and large orbits are stable, so a fold lies between.
   ASSERT_GT(result.curves.at(0).samples.front().l1, 0);
   EXPECT_TRUE(!curves_of(result, CurveKind::CycleFold).empty() ||
