@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <cstdio>
 #include "continuation/corrector.hpp"
 
 namespace hopfline::detail {
@@ -49,12 +48,6 @@ std::optional<Orbit> corrected(const Orbit& guess, const Coordinates& coordinate
   constexpr double kPerhapsDying = 0.1;  // Empirical, of its scale.
   const Orbit staying = with_crashes_in_logarithms(guess, coordinates, 0).value_or(guess);
   const Orbit dying = with_crashes_in_logarithms(guess, coordinates, kPerhapsDying).value_or(guess);
-  if (getenv("DBG"))
-    fprintf(stderr, "cycle p=%g T=%g mesh %ld %d%d\n", guess.node.parameter(),
-            guess.setting.collocation.period(guess.node.u),
-            guess.setting.collocation.mesh().intervals(),
-            staying.setting.collocation.field().is_logarithm(0),
-            staying.setting.collocation.field().is_logarithm(1));  // DBG
   auto orbit = corrected_in_place(staying);
   const bool differ = &staying.setting.collocation.field() != &dying.setting.collocation.field();
   return orbit || !differ ? orbit : corrected_in_place(dying);

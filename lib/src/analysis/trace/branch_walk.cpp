@@ -37,11 +37,15 @@ std::optional<EndRecord> BranchWalk::review(const Segment& segment, bool located
       !doubted_at_ || std::abs(parameter - *doubted_at_) > kSameDoubt * diagram.range().width();
   if ((!located || segment.report.step_error > 1) && new_place) {
     doubted_at_ = parameter;
-    give_up(notes, fmt::format(
-                       "the {}s of the {} could not be followed through {} ({} unstable before, {} "
-                       "after): a bifurcation may be missing there",
-                       eigenvalue, solutions_, diagram.where(parameter),
-                       segment.from.spectrum.unstable(), spectrum.unstable()));
+    const int before = segment.from.spectrum.unstable();
+    const std::string message = fmt::format(
+        "the {}s of the {} could not be followed through {} ({} unstable before, {} after): a "
+        "bifurcation may be missing there",
+        eigenvalue, solutions_, diagram.where(parameter), before, spectrum.unstable());
+    // Nothing stable is born from an orbit that stays unstable in another direction.
+    const bool matters =
+        diagram.request.all || spectrum.neutral() == 0 || std::min(before, spectrum.unstable()) < 2;
+    matters ? give_up(notes, message) : warn(notes, message);
   } else if (segment.report.grazed && new_place) {
     doubted_at_ = parameter;
     warn(notes,

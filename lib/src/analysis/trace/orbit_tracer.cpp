@@ -26,7 +26,7 @@ constexpr double kShareForNarrowOnes = 0.05;
 constexpr double kNarrowDoubling = 2e-3;  // Of the range; it rises steeply with the work.
 constexpr double kStepsOfASideBranch = 20;
 /// A rough trace also follows orbits that are born with this many unstable multipliers, since they
-/// may become stable. Its budget is in steps times intervals times states.
+/// may become stable. It starts no branch after this much work.
 constexpr int kMostRoughUnstable = 2;
 constexpr double kMostRoughWorkInAll = 2e4;
 
@@ -219,8 +219,7 @@ class OrbitTracer::Queue {
     if (!diagram_.points[origin].point.hopf)
       work_ += static_cast<double>(std::ssize(walked.samples) * walked.intervals);
 
-    rough_work_ +=
-        static_cast<double>(std::ssize(walked.samples) * walked.intervals * field_.states());
+    rough_work_ += walked.rough_work;
     const EndReason reason = walked.end.reason;
     // It leaves the range, or the positive states, at once.
     if ((walked.samples.size() == 1 && reason == EndReason::RangeEdge) ||

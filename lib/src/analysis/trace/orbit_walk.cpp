@@ -16,8 +16,9 @@ constexpr double kShortestStepShare = 1e-4;  // of the first
 constexpr int kMostOrbitSteps = 5000;
 constexpr int kMostSideSteps = 500;  // On a branch that left another orbit.
 constexpr double kStepAfterRewrite = 0.02;
-/// Steps times intervals times states, for one walk of a rough trace outside the part of interest.
-constexpr Index kMostRoughWork = 6000;
+/// For one walk of a rough trace, outside the part of interest; see `work_of_step`.
+constexpr double kMostRoughWork = 6000;
+constexpr int kHopelesslyUnstable = 4;  // multipliers
 // Shares of the range.
 constexpr double kUnmoved = 1e-9;
 constexpr double kCanardWidth = 1e-6;
@@ -26,6 +27,13 @@ constexpr double kWidestBlindStretch = 0.02;
 /// A population has died out once its maximum has fallen to this share of what it was.
 constexpr double kDiedOut = 1e-5;
 constexpr double kAbsent = 1e-10;  // of its scale: Newton's method leaves as much.
+
+/// Intervals times states; many multipliers add the cost of their dense eigenvalue problem.
+double work_of_step(const Collocation& scheme, const Spectrum& multipliers) {
+  constexpr double kWorkPerSquaredMultiplier = 5;
+  return static_cast<double>(scheme.mesh().intervals() * scheme.states()) +
+         kWorkPerSquaredMultiplier * square(static_cast<double>(multipliers.values.size()));
+}
 
 /// No error of the multipliers could make such an orbit stable.
 bool is_far_unstable(const std::vector<Complex>& leading, double limit = kFarUnstable) {
@@ -238,12 +246,6 @@ bool OrbitWalk::crashes(const Node& node) {
                                                       *coordinates, kAbsent)
                          : std::nullopt;
   rewritten_ = guess ? corrected_in_place(*guess) : std::nullopt;
-  if (getenv("DBG") && guess)
-    fmt::print(
-        stderr, "log {} {} {}{} {}\n", node.parameter(), rewritten_.has_value(),
-        guess->setting.collocation.field().is_logarithm(0),
-        guess->setting.collocation.field().is_logarithm(guess->setting.collocation.states() - 1),
-        rewritten_ ? rewritten_->node.spectrum.unstable() : -1);  // DBG
   if (rewritten_ && node.spectrum.resolved &&
       rewritten_->node.spectrum.unstable() != node.spectrum.unstable())
     rewritten_.reset();
@@ -262,8 +264,10 @@ bool OrbitWalk::has_seen_enough(const Segment& segment, Interval interest) {
     diagram.stable_orbits.push_back(
         {problem_->setting(), stable(segment.to) ? segment.to : segment.from});
   was_wanted_ = wanted;
-  if (!inside) work_outside_ += problem_->collocation().equations() / kDegree;
-  return work_outside_ > kMostRoughWork;
+  const double work = work_of_step(problem_->collocation(), segment.to.spectrum);
+  walked_.rough_work += work;
+  if (!inside) work_outside_ += work;
+  return work_outside_ > kMostRoughWork || segment.to.spectrum.unstable() > kHopelesslyUnstable;
 }
 
 std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {

@@ -31,6 +31,7 @@ struct Walked {
   std::optional<ExampleOrbit> example;
   /// All that it asked about the listed points, on which alone it depends.
   std::vector<PointQuery> queries;
+  double rough_work = 0;  ///< Counted in a rough trace only.
 };
 
 /// Hears of each special point as soon as it is listed.
@@ -78,7 +79,7 @@ class OrbitWalk final : public BranchWalk {
   std::pair<bool, double> example_merit_;                 ///< Whether it is stable, and its swing.
   std::optional<std::pair<std::size_t, Orbit>> example_;  ///< With the index of its sample.
   bool was_wanted_ = false;
-  Index work_outside_ = 0;
+  double work_outside_ = 0;
 
   /// A stretch on which the multipliers fail their check, with the nodes on either side.
   struct BlindStretch {

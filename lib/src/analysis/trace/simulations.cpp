@@ -291,15 +291,6 @@ class Simulations {
   void absorb(const Run& run, Attractor found) {
     ++search_.runs;
     work_ += found.work;
-    if (getenv("DBG"))
-      fmt::print(stderr, "{:.5g} {} {} {} known={} work={:.2g} T={:.4g} {} | {}\n", run.parameter,
-                 run.start.remote     ? "remote"
-                 : run.start.constant ? "eq"
-                 : run.start.past     ? "past"
-                                      : "init",
-                 run.start.constant ? (*run.start.constant)[0] : 0., name_of(found.cell.regime),
-                 found.known, found.work, found.cell.period, clock() / 1e6,
-                 found.cell.note);  // DBG
     const bool first = !values_.contains(run.parameter);
     if (first && run.known_work > 0 && !found.known && found.cell.regime == Regime::Undecided)
       return too_short_.push_back({run.parameter, run.start});
@@ -371,9 +362,6 @@ class Simulations {
   /// The ancestors are sought beyond the range too, so that multiples do not depend on it.
   void trace_with_ancestors(Orbit orbit, int peaks) {
     orbit.setting.mesh_tolerance = mesh_tolerance_for(request_.common.tolerance);
-    if (getenv("DBG"))
-      fmt::print(stderr, "seed {} mesh {} {}\n", orbit.node.parameter(),
-                 orbit.setting.collocation.mesh().intervals(), clock() / 1e6);  // DBG
     const auto finer = corrected_in_place({orbit.setting, {orbit.node.u}});
     if (!finer) return;
     const std::vector<Orbit> line =
