@@ -39,7 +39,7 @@ Orbit guess_from(const Integrator& integrator, double period, const Vector& scal
   u.tail<2>() << period, equations.parameter;
   return {
       {Collocation(equations.varied, scale, mesh), 1, Vector::Constant(1, equations.parameter_size),
-       mesh_tolerance_for(integrator.tolerance())},
+       mesh_tolerance_for(integrator.tolerance()), 1, false},
       {u}};
 }
 
@@ -50,7 +50,9 @@ std::optional<Orbit> corrected(const Orbit& guess, const Coordinates& coordinate
   const Orbit dying = with_crashes_in_logarithms(guess, coordinates, kPerhapsDying).value_or(guess);
   auto orbit = corrected_in_place(staying);
   const bool differ = &staying.setting.collocation.field() != &dying.setting.collocation.field();
-  return orbit || !differ ? orbit : corrected_in_place(dying);
+  if (!orbit && differ) orbit = corrected_in_place(dying);
+  if (orbit) orbit->setting.may_be_unstable = true;  // Further along its branch.
+  return orbit;
 }
 
 /// Near a doubling the solution alternates, and Newton's method finds the orbit twice over.

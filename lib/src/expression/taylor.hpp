@@ -47,7 +47,8 @@ Taylor<Scalar, Order> call(Op op, const Taylor<Scalar, Order>& a,
   execute(op, a.value(), b.value(), value);
   Taylor<Scalar, Order> f{value};
   if (op == Op::Add || op == Op::Subtract) {
-    for (int k = 1; k <= Order; ++k) f.c[k] = op == Op::Add ? a.c[k] + b.c[k] : a.c[k] - b.c[k];
+    const double sign = op == Op::Add ? 1 : -1;
+    for (int k = 1; k <= Order; ++k) f.c[k] = a.c[k] + sign * b.c[k];
   } else if (op == Op::Multiply || op == Op::Scale) {
     for (int k = 1; k <= Order; ++k) {
       for (int j = 0; j <= k; ++j) f.c[k] += product_or_zero(a.c[j], b.c[k - j]);

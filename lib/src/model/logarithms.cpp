@@ -51,13 +51,15 @@ class LogarithmRewriter {
   }
 
   /// Takes the factors that both terms have out of the sum.
-  Monomial sum_of(Op op, Monomial left, Monomial right) {
+  Monomial sum_of(Op op, const Monomial& first, Monomial right) {
+    Monomial left{first.coefficient};
     Monomial sum;
-    for (auto& [logarithm, power] : left.powers) {
-      const int common = std::min(power, right.powers[logarithm]);
-      if (common <= 0) continue;
+    for (const auto& [logarithm, power] : first.powers) {
+      const int common = std::max(0, std::min(power, right.powers[logarithm]));
+      left.powers[logarithm] = power - common;
+      if (common == 0) continue;
       sum.powers[logarithm] = common;
-      power -= common;
+
       right.powers[logarithm] -= common;
     }
     sum.coefficient = call(op, expanded(left), expanded(right));

@@ -86,6 +86,7 @@ std::optional<Vector> OrbitProblem::solve_across(const Vector& right, const Vect
   if (!sweeps_fail_) {
     const Vector sizes = weights_.tail(scalars).cwiseSqrt().cwiseInverse();
     if (auto solution = solve_by_sweeps(system, propagator_, sizes, accuracy)) return solution;
+    if (!setting_.may_be_unstable) return {};
     sweeps_fail_ = true;
   }
   return solve_directly(system);

@@ -12,6 +12,8 @@ struct OrbitSetting {
   Vector parameter_sizes = Vector::Ones(1);  ///< The widths of the ranges.
   double mesh_tolerance = 1e-7;
   double tightening = 1;  ///< Of that tolerance, when the trivial multiplier asks for it.
+  /// Sweeps fail on strongly unstable orbits. A sparse solve then takes over, at a far higher cost.
+  bool may_be_unstable = true;
 };
 
 /// Periodic orbits: u = (profile, T, p). F is the collocation equations and

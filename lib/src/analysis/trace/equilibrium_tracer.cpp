@@ -41,6 +41,13 @@ constexpr double kRegularRoot = 1e-5;  // Nearer to zero, a root spoils a start.
 constexpr double kStepAside = 0.0071;  // Not round, since special points tend to be.
 constexpr double kProbeLength = 0.02;
 
+/// The node a step along the tangent from u, heading towards larger values of the parameter.
+std::optional<Node> rising_beside(Problem& problem, const Vector& u, const Vector& tangent,
+                                  double step) {
+  const auto node = node_near(problem, u + step * tangent, tangent);
+  return node && node->parameter_slope() < 0 ? node->reversed() : node;
+}
+
 PointType type_of(Event::Kind kind) {
   if (kind == Event::Kind::Oscillation) return PointType::Hopf;
   return kind == Event::Kind::Fold ? PointType::Fold : PointType::BranchPoint;
@@ -242,12 +249,11 @@ std::optional<Node> EquilibriumTracer::regular_start(const Vector& u, Interval w
   // Around a fold the branch leads along the kernel.
   const auto through = problem.node_through(u);
   if (through && through->parameter_slope() < kSteep * scales_.parameter) {
-    for (const double times : {1.0, -1.0, 10.0, -10.0, 0.03, -0.03}) {
-      auto node = node_near(problem, u + times * kStepAside * through->tangent, through->tangent);
-      if (node && node->parameter_slope() < 0) node = node->reversed();
-      if (is_regular(node, true)) return best;
-    }
-    if (best) return best;
+    const auto helps = [&](double times) {
+      return is_regular(rising_beside(problem, u, through->tangent, times * kStepAside), true);
+    };
+    if (std::ranges::any_of(std::array{1.0, -1.0, 10.0, -10.0, 0.03, -0.03}, helps) || best)
+      return best;
   }
   // A push may lead to another equilibrium, so the gentlest one that helps is taken.
   for (const double push : {0.0, 0.1, -0.1, 1.0, -1.0}) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/speculative_walk.hpp"
 #include "continuation/corrector.hpp"
 
@@ -308,12 +309,16 @@ class OrbitTracer::Queue {
     return type == PointType::PeriodDoubling ? EndReason::PeriodDoubling : EndReason::BranchPoint;
   }
 
-  /// The orbit has shrunk onto a branch that was not known. One of equilibria is traced now.
+  /// The orbit has shrunk onto a branch that was not known. That is traced now.
   PointId explore(const Limit& limit) {
     const PointQuery& place = limit.place;
     const bool hopf = place.type == PointType::Hopf;
     const Vector u = joined(place.centre, place.parameter);
     if (hopf && !equilibria_.covers(u)) equilibria_.trace_from(u);
+    const auto parent = !hopf && limit.last && !diagram_.request.interest
+                            ? parent_beside(*limit.last)
+                            : std::nullopt;
+    if (parent && !covers(*parent)) trace_both_ways(*parent);
     const PointId id = point_at(diagram_, limit);
     if (id == kNoPoint) {
       give_up(

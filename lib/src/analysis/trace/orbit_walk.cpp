@@ -294,11 +294,14 @@ std::optional<EndRecord> OrbitWalk::shrinks(const Node& node) {
                              kUnmoved * diagram.range().width(),
                          0.1 * share * std::abs(scheme.period(rest)) + 1e-4 * period,
                          0.1};
-  const Limit limit{place, last_chance ? -1 : node.spectrum.unstable()};
+  Limit limit{place, last_chance ? -1 : node.spectrum.unstable()};
   walked_.queries.push_back(place);
   const PointId id = point_at(diagram, limit);
   if (id == kNoPoint && !last_chance) return {};
-  if (id == kNoPoint) walked_.unknown_limit = limit;
+  if (id == kNoPoint) {
+    limit.last = {problem_->setting(), node};
+    walked_.unknown_limit = std::move(limit);
+  }
   return EndRecord{multiple == 1 ? EndReason::Hopf : EndReason::PeriodDoubling, id};
 }
 
@@ -307,7 +310,7 @@ bool OrbitWalk::period_diverges(const Node& node, bool last_resort) const {
   // Empirical. How far the parameter has moved while the period grew by a fifth, and how far the
   // period has grown in all.
   constexpr double kLastGrowth = 1.2;
-  constexpr double kSettled = 1e-5;
+  constexpr double kAtItsLimit = 1e-5;
   constexpr double kNearlySettled = 3e-3;
   constexpr double kStalled = 3e-3;  // The least speed on the orbit over the greatest.
   constexpr double kLeastGrowth = 2;
@@ -323,7 +326,7 @@ bool OrbitWalk::period_diverges(const Node& node, bool last_resort) const {
   if (earlier == samples.rend()) return false;
   const double width = diagram.range().width();
   const bool settled = high - low < (last_resort ? kNearlySettled * std::max(width, std::abs(low))
-                                                 : kSettled * width);
+                                                 : kAtItsLimit * width);
   // Towards a homoclinic orbit the parameter settles exponentially; towards a saddle-node on the
   // orbit, only as 1/T². Either way the orbit all but stops somewhere, which a canard does not.
   const Vector speeds = problem_->collocation().profile(node.u).node_slopes().rowwise().norm();

@@ -14,7 +14,8 @@ namespace hopfline::detail {
 /// Where the amplitude of a branch extrapolates to zero: a Hopf point, or a doubling.
 struct Limit {
   PointQuery place;
-  int unstable;  ///< The orbit's count just before; negative if it need not fit.
+  int unstable;               ///< The orbit's count just before; negative if it need not fit.
+  std::optional<Orbit> last;  ///< If the point is not listed.
 };
 
 /// What a walk along a branch of orbits has met.

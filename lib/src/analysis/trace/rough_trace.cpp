@@ -25,7 +25,8 @@ constexpr Index kMostRoughPolls = 20'000;  // times the states
 /// As far again on either side as the range is wide or far from zero, but not through zero, and
 /// not to where a delay is negative.
 Interval widened(const Request& request, const Axis& axis) {
-  const auto [low, high] = axis.range;
+  const double low = axis.range.low;
+  const double high = axis.range.high;
   const auto reach = [&](double edge, double margin) {
     for (int halving = 0; halving < kMostMarginHalvings; ++halving, margin /= 2) {
       const double end =

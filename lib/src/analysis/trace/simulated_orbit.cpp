@@ -53,7 +53,7 @@ Orbit halved(const OrbitSetting& setting, const Node& node) {
   for (Index i = 0; i < demand.size(); ++i)
     demand[i] = share / mesh.width(places[i / kDegree].interval[i % kDegree]);
   Orbit half{setting, {}};
-  half.setting.multiple = 1;
+  half.setting.multiple /= 2;
   half.setting.collocation = Collocation(scheme.field(), scheme.scale(),
                                          Mesh::uniform(demand.size()).redistributed(demand));
   const Vector times = half.setting.collocation.mesh().node_times() / 2;
@@ -72,7 +72,7 @@ std::optional<Orbit> parent_of(Orbit orbit, Interval range) {
                [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
                  const auto [amplitude, slope] = problem.amplitude(segment.to);
                  if (slope < 0 && amplitude < std::min(kNearBirth, first)) {
-                   auto half = corrected_in_place(halved(problem.setting(), segment.to));
+                   auto half = parent_beside({problem.setting(), segment.to});
                    const Eigenvalue* flip = half ? half->node.spectrum.nearest(-1) : nullptr;
                    if (flip != nullptr && half->node.spectrum.resolved &&
                        std::abs(flip->value + 1.0) < kNearFlip)
@@ -121,6 +121,10 @@ std::optional<Orbit> carried_into(const Orbit& orbit, Interval range) {
                    found = corrected_in_place({problem.setting(), {segment.to.u}});
                  return Reply::Continue;
                });
+}
+
+std::optional<Orbit> parent_beside(const Orbit& orbit) {
+  return corrected_in_place(halved(orbit.setting, orbit.node));
 }
 
 bool stays_stable(const Orbit& orbit, Interval range, double width) {

@@ -9,6 +9,9 @@ namespace hopfline::detail {
 /// The orbit itself if it is in the range; else where its branch enters that.
 std::optional<Orbit> carried_into(const Orbit& orbit, Interval range);
 
+/// The orbit of half the period at the same parameter value, beside one that is near its doubling.
+std::optional<Orbit> parent_beside(const Orbit& orbit);
+
 /// Whether the orbit's branch is stable for this far to one side, or to the range's edge.
 bool stays_stable(const Orbit& orbit, Interval range, double width);
 

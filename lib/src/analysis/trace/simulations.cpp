@@ -36,6 +36,7 @@ constexpr double kNarrowestWindow = 2e-3;
 constexpr double kNarrowestInACrowd = 0.015;
 constexpr double kNarrowestDoubling = 3e-4;
 constexpr double kBeyondAPoint = 3e-3;
+constexpr double kShortOfDivergence = 0.015;  // Or of the parameter's value.
 // Of the states' sizes: how far a start is from an equilibrium.
 constexpr double kNearby = 0.05;
 constexpr double kRemote = 2;
@@ -335,6 +336,9 @@ class Simulations {
     if (is_beyond_last_doubling(sample)) {
       found.cell.note = fmt::format(
           "it has period {:.4g}, beyond the last doubling that was followed", sample.period);
+    } else if (is_beyond_a_diverging_end(sample)) {
+      found.cell.note = fmt::format(
+          "it has period {:.4g}, beyond where a diverging period could be followed", sample.period);
     } else if (stays_stable(
                    orbit, range_,
                    range_.width() * (diagram_.branches.size() < kCrowded ? kNarrowestWindow
@@ -357,6 +361,19 @@ class Simulations {
       }
     }
     return false;
+  }
+
+  bool is_beyond_a_diverging_end(const Sample& orbit) const {
+    const auto is_beyond = [&](const EndRecord& end, const Sample& last) {
+      return end.reason == EndReason::UnboundedPeriod && last.unstable == 0 &&
+             orbit.period > last.period &&
+             std::abs(orbit.parameters[0] - last.parameters[0]) <
+                 kShortOfDivergence * std::max(range_.width(), std::abs(last.parameters[0]));
+    };
+    return std::ranges::any_of(diagram_.branches, [&](const BranchRecord& record) {
+      return is_beyond(record.ends[0], record.branch.samples.front()) ||
+             is_beyond(record.ends[1], record.branch.samples.back());
+    });
   }
 
   /// The ancestors are sought beyond the range too, so that multiples do not depend on it.
