@@ -199,7 +199,7 @@ Axis Request::axis(Range& range, CommonResult& result) const {
   if (width < 0) refuse("is reversed; give the lower end first");
   if (width == 0) refuse("is empty");
   if (width < kNarrowestRange * std::abs(range.low)) refuse("is too narrow for double precision");
-  const Axis axis{index, range.parameter, {range.low, range.high}};
+  Axis axis{index, range.parameter, {range.low, range.high}};
   for (const NodeId factor : model().leading_coefficients) {
     const auto value_at = [&](double end) {
       return model().value_of(factor, at(axis, end).parameters());

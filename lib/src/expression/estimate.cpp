@@ -11,11 +11,11 @@ namespace hopfline::detail {
 namespace {
 
 constexpr double kRounding = 2 * kEpsilon;
-constexpr double kLargestExpandedPower = 1024;
+constexpr double kLargestWholePower = 1024;
 
 Complex power(Complex base, Complex exponent) {
   const double whole = std::round(exponent.real());
-  if (exponent != whole || std::abs(whole) > kLargestExpandedPower) return std::pow(base, exponent);
+  if (exponent != whole || std::abs(whole) > kLargestWholePower) return std::pow(base, exponent);
   Complex product = 1;
   for (int k = 0; k < std::abs(whole); ++k) product *= base;
   return whole < 0 ? 1.0 / product : product;

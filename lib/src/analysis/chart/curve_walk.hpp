@@ -39,7 +39,7 @@ class CurveWalk final : Walk {
   Event event_at(Zero zero, Event::Kind kind) const;
   // These return false if the step should be shorter.
   bool find_crossings(const Segment& segment, std::vector<Event>& found) const;
-  bool find_zero(const Segment& segment, int test, Interval piece, std::vector<Event>& found);
+  bool find_zero(const Segment& segment, int index, Interval piece, std::vector<Event>& found);
   bool find_zeros(const Segment& segment, std::vector<Event>& found);
 
   bool comes_apart(const Node& node) const;

@@ -18,6 +18,7 @@ constexpr double kFirstStep = 0.02;
 constexpr double kShareOfDrift = 0.1;
 constexpr double kShortestCrossing = 1e-3;  // Shorter, and the step falls back onto the old branch.
 constexpr double kUnitMultiplier = 1e-6;
+constexpr double kFoldBesideAnEnd = 2e-4;  // of the range, and of the period
 /// Derived: the gaps of a cascade shrink like multiple^-2.2, as 2.2 is log₂ of Feigenbaum's ratio.
 constexpr double kGapExponent = 2.2;
 /// Near a homoclinic orbit the tree of doublings has no end. No branch is started off another orbit
@@ -319,7 +320,13 @@ class OrbitTracer::Queue {
                             ? parent_beside(*limit.last)
                             : std::nullopt;
     if (parent && !covers(*parent)) trace_both_ways(*parent);
-    const PointId id = point_at(diagram_, limit);
+    PointId id = point_at(diagram_, limit);
+    if (id == kNoPoint) {  // A fold beside the point spoils the extrapolation.
+      PointQuery wider = place;
+      wider.parameter_slack += kFoldBesideAnEnd * diagram_.range().width();
+      wider.period_slack += kFoldBesideAnEnd * place.period;
+      id = diagram_.find(wider);
+    }
     if (id == kNoPoint) {
       give_up(
           diagram_.notes,
