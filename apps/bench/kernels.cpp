@@ -4,7 +4,6 @@
 #include <malloc.h>
 
 #include "analysis/chart/curves.hpp"
-
 #include "continuation/corrector.hpp"
 
 namespace {
@@ -24,9 +23,7 @@ void refuge_hopf_curve(benchmark::State& state) {
     auto& [first, second] = result.options.vary;
     Plane plane({common, {common.axis(first, result), common.axis(second, result)}},
                 as_vector(hopf.state), observer);
-    trace_curve(
-        plane,
-        {CurveKind::Hopf, plane.start, {0, hopf.parameters.back()}, {1, 0}, hopf.hopf->omega});
+    trace_hopf_curve(plane, plane.start, {0, hopf.parameters.back()}, hopf.hopf->omega, {1, 0});
     state.counters["points"] = static_cast<double>(plane.curves.at(0).curve.samples.size());
   }
   state.counters["target_ms"] = 20;
@@ -34,7 +31,8 @@ void refuge_hopf_curve(benchmark::State& state) {
 
 /// The refuge orbit at its first doubling, on an even mesh of this many intervals.
 Orbit refuge_orbit(const Model& model, const Field& field, int varied, Index intervals) {
-  const SpecialPoint point = trace(model, {{}, {"tau2", 0, 0.4}, true, 1}).points.back();
+  const SpecialPoint point =
+      trace(model, {.vary = {"tau2", 0, 0.4}, .doublings = 1, .simulation = false}).points.back();
   const std::vector<double>& times = point.orbit->time;
   const Mesh mesh = Mesh::uniform(intervals);
   const Vector scale = Eigen::Vector2d(500, 100);

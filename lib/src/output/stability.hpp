@@ -48,6 +48,7 @@ struct CellKind {
   int peaks = 0;
 
   std::string_view words() const { return missing ? "not computed" : name_of(regime); }
+  // NOLINTNEXTLINE(modernize-use-nullptr): it sees the 0 that the compiler compares with.
   auto operator<=>(const CellKind&) const = default;
 };
 

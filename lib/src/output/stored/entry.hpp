@@ -14,6 +14,7 @@ namespace hopfline::detail::report {
 using Json = nlohmann::ordered_json;
 using Names = std::vector<std::string>;
 
+// NOLINTNEXTLINE(bugprone-exception-escape): making a null JSON value does not throw.
 struct Document {
   std::string name;      ///< Of the file that is read,
   nlohmann::json input;  ///< and what it holds. Unlike Json, this finds a key without a scan.
@@ -98,7 +99,8 @@ class Entry {
   template <std::integral Whole>
   void copy(Whole& count) const {
     if (!reading()) return write(count);
-    count = static_cast<Whole>(whole(std::min<double>(std::numeric_limits<Whole>::max(), 0x1p53)));
+    count = static_cast<Whole>(
+        whole(std::min(static_cast<double>(std::numeric_limits<Whole>::max()), 0x1p53)));
   }
   template <typename Enum>
   requires std::is_enum_v<Enum>
