@@ -25,11 +25,16 @@ void expect_same_on_any_threads(const Input& input, Options options, Analysis an
 
 TEST(Threads, DoNotChangeATrace) {
   // A bubble and a cascade; branches that end at each other's Hopf points; branch points of orbits.
-  expect_same_on_any_threads(problem("refuge"), TraceOptions{{}, {"tau2", 0, 0.7}, true, 5}, trace);
-  expect_same_on_any_threads(problem("duffing"), TraceOptions{{}, {"tau", 0.1, 14}, true, 1, true},
-                             trace);
-  expect_same_on_any_threads(problem("sine_feedback"), TraceOptions{{}, {"a", 0, 5}, true, 3},
-                             trace);
+  const auto connected = [](const std::string& name, TraceOptions options) {
+    options.simulation = false;
+    expect_same_on_any_threads(problem(name), options, trace);
+  };
+  connected("refuge", {{}, {"tau2", 0, 0.7}, true, 5});
+  connected("duffing", {{}, {"tau", 0.1, 14}, true, 1, true});
+  connected("sine_feedback", {{}, {"a", 0, 5}, true, 3});
+  // Orbits born outside the range, and chaos.
+  expect_same_on_any_threads(problem("mackey_glass"),
+                             TraceOptions{{}, {"beta", 1.5, 1.76}, true, 3}, trace);
 }
 
 TEST(Threads, DoNotChangeAChart) {

@@ -1,5 +1,7 @@
 // The answer in words, and the attractors in tables and figures, on results that are built by hand.
 
+#include <utility>
+
 #include "output/behaviour.hpp"
 #include "output/figures/figures.hpp"
 #include "output/samples.hpp"

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 #include "analysis/notes.hpp"
 #include "analysis/parameter_formula.hpp"

@@ -1,6 +1,7 @@
 #include "orbits/crash.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace hopfline::detail {
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include <memory>
+#include <utility>
 #include "analysis/chart/curves.hpp"
 #include "analysis/chart/islands.hpp"
 #include "analysis/chart/orbit_curves.hpp"

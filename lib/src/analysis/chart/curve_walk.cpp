@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "analysis/equilibrium.hpp"
 #include "equilibria/forms.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/chart/confined.hpp"
 #include "analysis/chart/orbit_path.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/equilibrium.hpp"
 #include "analysis/trace/run.hpp"

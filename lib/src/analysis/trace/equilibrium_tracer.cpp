@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include <cfenv>
+#include <utility>
 #include "analysis/equilibrium.hpp"
 #include "analysis/trace/branch_walk.hpp"
 #include "continuation/corrector.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace hopfline::detail {
 namespace {
@@ -417,8 +418,10 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
       is_far_unstable(samples.back().leading,
                       request.all ? kFarUnstable * kFarUnstable : kFarUnstable))
     return EndRecord{EndReason::FarUnstable};
-  if (period_diverges(node, !node.spectrum.resolved || problem_->mesh_exhausted()))
-    return EndRecord{EndReason::UnboundedPeriod};
+  // An unstable orbit is followed on without its multipliers, since it stays unstable.
+  const bool losing_precision =
+      (blind_ && blind_->unstable_before == 0) || problem_->mesh_exhausted();
+  if (period_diverges(node, losing_precision)) return EndRecord{EndReason::UnboundedPeriod};
   if (blind_ && blind_->parameters.width() > kWidestBlindStretch * diagram.range().width())
     return fail(node.u, "the orbits have become too sensitive for double precision");
   if (problem_->mesh_exhausted())

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <set>
+#include <utility>
 
 #include "analysis/initial_value.hpp"
 #include "analysis/trace/attractors.hpp"
