@@ -119,7 +119,7 @@ class Sweeper {
 
   void show_progress(std::size_t resumed, double seconds) const {
     // The other processes are taken to be as fast as this one.
-    const std::size_t fresh = std::min(computed_ * team_.size, records_.size() - resumed);
+    const std::size_t fresh = std::min(computed_.load() * team_.size, records_.size() - resumed);
     std::string message = fmt::format("{} of {} cells", resumed + fresh, records_.size());
     if (resumed > 0) message += fmt::format(" ({} resumed)", resumed);
     if (fresh > 0) {
