@@ -17,6 +17,9 @@ target_compile_options(hopfline PRIVATE -fno-semantic-interposition)
 set_source_files_properties(src/orbits/kernels.cpp PROPERTIES
                             COMPILE_OPTIONS "-ffp-contract=fast;-Wno-psabi")
 
+# The compiler would turn the tape's branches into a jump table, which takes twice as long.
+set_source_files_properties(src/dynamics/evaluator.cpp PROPERTIES COMPILE_OPTIONS -fno-jump-tables)
+
 include(../cmake/embed.cmake)
 hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page.css)
 hopfline_embed(hopfline hopfline::detail::report kPageScript src/output/page/page.js)
