@@ -162,8 +162,10 @@ TEST(Chart, AFoldCurveEndsOnACurveOfBranchPoints) {
   // v = 0 loses stability at p = 1/4 + 5q, and the branch that crosses is vertical at p² = 25q/2.
   const double p = (2.5 + std::sqrt(3.75)) / 2;
   for (const char* declaration : {"positive u, v", ""}) {
-    const Model model = Model::parse(fmt::format(
-        "param p = 4, q = 0\nu' = u*(1 - u) - p*u*v\nv' = -v/4 + p*u*v - q*(1 - exp(-5*v))\nguess u = 1, v = 0\n{}", declaration));
+    const Model model =
+        Model::parse(fmt::format("param p = 4, q = 0\nu' = u*(1 - u) - p*u*v\nv' = -v/4 + p*u*v - "
+                                 "q*(1 - exp(-5*v))\nguess u = 1, v = 0\n{}",
+                                 declaration));
     const ChartResult result = chart(model, {{}, {{{"p", 1, 3}, {"q", 0.1, 0.6}}}});
     EXPECT_TRUE(is_complete(result)) << declaration;
     const auto cusps = points_of(result, PointType::Cusp);
@@ -175,7 +177,8 @@ TEST(Chart, AFoldCurveEndsOnACurveOfBranchPoints) {
 
 TEST(Chart, ARootThatIsDoubleOnOneLineGivesTwoSimpleCurves) {
   const Model model = Model::parse(
-      "param a = 1, k = 0\nx' = -a*tanh(x(t - 1)) + k*y(t - 0.5)\ny' = -a*tanh(y(t - 1)) + k*x(t - 0.5)\nguess x = 0, y = 0");
+      "param a = 1, k = 0\nx' = -a*tanh(x(t - 1)) + k*y(t - 0.5)\ny' = -a*tanh(y(t - 1)) + k*x(t - "
+      "0.5)\nguess x = 0, y = 0");
   for (const double low : {1.0, 1.55}) {
     const ChartResult result = chart(model, {{}, {{{"a", low, 3}, {"k", 0, 1}}}});
     EXPECT_TRUE(is_complete(result)) << low;

@@ -216,7 +216,8 @@ TEST(Simulate, CanBeCancelled) {
 TEST(Simulate, KeepsLittleMoreThanTheLongestDelay) {
   CommonResult result{.model = problem("mackey_glass")};
   CommonOptions options{.set = {{"beta", 2}}};
-  const auto [flow, history, equilibrium, notes, rewritten] = detail::initial_value_problem({options, result});
+  const auto [flow, history, equilibrium, notes, rewritten] =
+      detail::initial_value_problem({options, result});
   detail::Integrator integrator(flow, history, 1e-10);
   while (integrator.time() < 500) {
     ASSERT_FALSE(integrator.step());
