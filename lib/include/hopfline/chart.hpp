@@ -22,7 +22,16 @@ struct ChartOptions : CommonOptions {
 using PlanePoint = std::array<double, 2>;
 
 /// On a boundary, a state declared positive is zero.
-enum class CurveKind { Hopf, Fold, BranchPoint, Boundary, PeriodDoubling, CycleFold, Torus };
+enum class CurveKind {
+  Hopf,
+  Fold,
+  BranchPoint,
+  Boundary,
+  PeriodDoubling,
+  CycleFold,
+  Torus,
+  CycleBranchPoint,
+};
 
 std::string_view name_of(CurveKind kind);
 

@@ -42,8 +42,10 @@ enum class EndReason {
   FarUnstable,      ///< A branch off another orbit, once it is strongly unstable.
   Failed,           ///< The numerics gave up; the result is partial.
   Cancelled,
-  BogdanovTakens,  ///< The frequency along a Hopf curve reaches zero.
-  Resonance,       ///< The critical multipliers along a curve of orbits meet another at 1 or -1.
+  BogdanovTakens,     ///< The frequency along a Hopf curve reaches zero.
+  Resonance,          ///< The critical multipliers along a curve of orbits meet another at 1 or -1.
+  ZeroLag,            ///< A lag that depends on the state or on time reaches zero.
+  EssentialSpectrum,  ///< That of a neutral equation reaches the imaginary axis or the unit circle.
 };
 
 /// The names that the JSON uses.

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "hopfline/common.hpp"
+#include "hopfline/diagram.hpp"
 
 namespace hopfline {
 
@@ -29,6 +30,12 @@ struct RootsResult : CommonResult {
   /// The argument principle counts as many roots right of this line as were found.
   std::optional<double> confirmed_right_of;
   std::vector<CharacteristicTerm> characteristic;  ///< If asked for; by rising delay.
+  /// Of a neutral equation: the real part that the roots approach at high frequency. Unless it is
+  /// negative, `unstable` counts only the roots that are listed.
+  std::optional<double> essential;
+  /// Of a forced model, in place of `roots`: those of the periodic response, by falling modulus.
+  std::vector<std::complex<double>> multipliers;
+  std::optional<OrbitData> response;
 };
 
 /// The rightmost characteristic roots of the model's equilibrium. Throws InputError.

@@ -65,6 +65,9 @@ CurveKindRow row_of(CurveKind kind) {
       return of(PointType::CycleFold, "fold", "folds of cycles", {kGreen, 1.4, DashDotDot});
     case CurveKind::Torus:
       return of(PointType::Torus, "torus", "torus bifurcations", {kPurple, 2.4, Dotted});
+    case CurveKind::CycleBranchPoint:
+      return of(PointType::CycleBranchPoint, "branch points", "branch points of cycles",
+                {kPurple, 1.4, DashDot});
   }
   return {};
 }
@@ -99,6 +102,10 @@ EndReasonRow row_of(EndReason reason) {
       return {"cancelled", "CANCELLED", kNowhere, "the computation was cancelled"};
     case EndReason::BogdanovTakens: return {"bogdanov_takens", "omega = 0", kBeforeWords};
     case EndReason::Resonance: return {"resonance", "strong resonance"};
+    case EndReason::ZeroLag: return {"zero_lag", "a lag is zero", kNowhere, "a lag reaches zero"};
+    case EndReason::EssentialSpectrum:
+      return {"essential_spectrum", "essential spectrum", kNowhere,
+              "its essential spectrum turns unstable"};
   }
   return {};
 }
