@@ -25,6 +25,8 @@ class Expression {
   friend Expression operator/(const Expression& a, const Expression& b);
   friend Expression pow(const Expression& base, const Expression& exponent);
   friend Expression call(std::string_view function, std::initializer_list<Expression> arguments);
+  friend Expression integral(const Expression& integrand, const Expression& variable,
+                             const Expression& low, const Expression& high);
 
  private:
   friend struct detail::Draft;
@@ -40,6 +42,10 @@ class Expression {
 /// Any function of the model language, as in `call("besselj", {0, x})`.
 Expression call(std::string_view function, std::initializer_list<Expression> arguments);
 Expression pow(const Expression& base, const Expression& exponent);
+/// A distributed delay. The variable comes from ModelBuilder::variable, and `high` may be
+/// ModelBuilder::infinity.
+Expression integral(const Expression& integrand, const Expression& variable, const Expression& low,
+                    const Expression& high);
 inline Expression exp(const Expression& x) { return call("exp", {x}); }
 inline Expression log(const Expression& x) { return call("log", {x}); }
 inline Expression sqrt(const Expression& x) { return call("sqrt", {x}); }
@@ -50,7 +56,8 @@ inline Expression tanh(const Expression& x) { return call("tanh", {x}); }
 /// A state's present value.
 class State : public Expression {
  public:
-  /// Its value one delay ago.
+  /// Its value one delay ago. The delay may depend on states and on time, and the delayed value of
+  /// a highest derivative is a neutral term.
   Expression delayed(const Expression& delay) const;
   /// Its derivative. An equation for that is one of second order, and makes it a state too.
   State derivative() const;
@@ -70,6 +77,11 @@ class ModelBuilder {
   /// States are ordered as their equations are given.
   State state(const std::string& name) const;
   Expression time() const;
+  /// The variable of an integral.
+  Expression variable(const std::string& name) const;
+  Expression infinity() const;
+  /// The equations depend on time with this period.
+  void period(const Expression& value);
 
   void equation(const State& state, const Expression& rate);
   void positive(const State& state);

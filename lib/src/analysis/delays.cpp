@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
+#include "model/field.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -74,6 +75,24 @@ class DelayMinimiser {
   std::optional<BadDelay> bad_;
 };
 
+/// Tries the kernels on a grid over the box.
+std::optional<BadDelay> find_bad_kernel(const Definition& model, std::vector<double> parameters,
+                                        std::span<const Axis> axes) {
+  constexpr int kCells = 4;
+  for (int k = 0; !axes.empty() && k <= kCells; ++k) {
+    const Axis& axis = axes.front();
+    parameters[axis.index] = std::lerp(axis.range.low, axis.range.high, 1.0 * k / kCells);
+    if (auto bad = find_bad_kernel(model, parameters, axes.subspan(1))) return bad;
+  }
+  const std::string_view problem =
+      axes.empty() ? Field::with_time(model, parameters).kernel_problem() : "";
+  if (problem.empty()) return {};
+  const auto rate = std::ranges::find_if(model.rates, [&](const Located& formula) {
+    return model.graph.contains(formula.expression, Op::Integral);
+  });
+  return BadDelay{*rate, kNaN, parameters, problem};
+}
+
 }  // namespace
 
 std::optional<BadDelay> find_bad_delay(const Request& request, std::span<const Located> delays,
@@ -81,7 +100,8 @@ std::optional<BadDelay> find_bad_delay(const Request& request, std::span<const L
   for (const Located& delay : delays) {
     if (auto bad = DelayMinimiser(request, delay, axes).run()) return bad;
   }
-  return {};
+  if (!request.model().classes.distributed) return {};
+  return find_bad_kernel(request.model(), request.parameters(), axes);
 }
 
 void check_delays(const Request& request, std::span<const Axis> axes, const std::string& context) {
@@ -94,11 +114,13 @@ void check_delays(const Request& request, std::span<const Located> delays,
   if (!bad) return;
   std::vector<double> values;
   for (const Axis& axis : axes) values.push_back(bad->parameters[axis.index]);
+  const std::string place = (axes.empty() ? "" : " at " + where(axes, as_vector(values))) + context;
   request.model().source.fail(
       bad->delay.offset,
-      fmt::format("this delay is {:.6g}{}{}, but a delay must be finite and zero or more",
-                  bad->value, axes.empty() ? "" : " at " + where(axes, as_vector(values)),
-                  context));
+      bad->kernel_problem.empty()
+          ? fmt::format("this delay is {:.6g}{}, but a delay must be finite and zero or more",
+                        std::isnan(bad->value) ? kNaN : bad->value, place)
+          : fmt::format("the kernel of an integral{} {}", place, bad->kernel_problem));
 }
 
 }  // namespace hopfline::detail

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include <string_view>
 #include "analysis/request.hpp"
 
 namespace hopfline::detail {
@@ -13,6 +14,7 @@ struct BadDelay {
   Located delay;
   double value;
   std::vector<double> parameters;
+  std::string_view kernel_problem;  ///< Empty, unless the fault is in a kernel.
 };
 
 /// Looks for one at the request's values, and throughout the ranges: on a grid, and at the bottom

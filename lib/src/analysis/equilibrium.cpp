@@ -44,11 +44,13 @@ void report_no_equilibrium(const Request& request, CommonResult& result) {
   const Vector init = hints.init.array().isNaN().select(1.0, hints.init);
   const Vector start = hints.guess.array().isNaN().select(init, hints.guess);
   const std::string cause = find_undefined(model, request.parameters(), as_list(start));
-  give_up(result,
-          fmt::format("no equilibrium was found{0}; if there is one, give a value near it, as in "
-                      "--guess {1}=1{2}",
-                      cause.empty() ? "" : ": " + cause, model.states.front(),
-                      language_of(model.source) == Language::Model ? " or a 'guess' line" : ""));
+  give_up(
+      result,
+      fmt::format("no equilibrium was found{3}{0}; if there is one, give a value near it, as in "
+                  "--guess {1}=1{2}",
+                  cause.empty() ? "" : ": " + cause, model.states.front(),
+                  language_of(model.source) == Language::Model ? " or a 'guess' line" : "",
+                  model.classes.varying_lags ? " at which every lag is zero or more" : ""));
 }
 
 Equilibrium measured(const Field& field, const Vector& x) {
@@ -76,7 +78,7 @@ void warn_of_kink(const Field& field, const Vector& x, CommonResult& result) {
 
 bool has_kink_at(const Field& field, const Equilibrium& equilibrium) {
   const Vector input = field.constant_input(equilibrium.x, equilibrium.p);
-  const Vector offset = field.constant_input(kKinkReach * equilibrium.scale, 0 * equilibrium.p)
+  const Vector offset = field.constant_direction(kKinkReach * equilibrium.scale, 0 * equilibrium.p)
                             .cwiseProduct(Random(0).vector(input.size()));
   return field.has_kink_between(input - offset, input + offset);
 }
@@ -87,6 +89,11 @@ std::vector<CharacteristicTerm> expand_or_warn(const Characteristic& matrix, Com
   if (matrix.size > kMostStates) {
     warn(result,
          fmt::format("the characteristic function is expanded for at most {} states", kMostStates));
+    return terms;
+  }
+  if (std::ranges::any_of(matrix.delays,
+                          [](const Delay& delay) { return delay.kernel != nullptr; })) {
+    warn(result, "the characteristic function of a distributed delay is not expanded");
     return terms;
   }
   for (const auto& [delay, coefficients] : expand_determinant(matrix))

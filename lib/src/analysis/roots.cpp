@@ -74,12 +74,22 @@ void describe_roots(const Field& field, const Vector& x, const RootRequest& requ
   result.on_axis = spectrum.count_on_side(0);
   list_roots(found, result);
 
+  if (std::isfinite(found.essential.high)) result.essential = found.essential.high;
+  if (found.problem == kInfinitelyMany) {
+    result.unstable = std::max(result.unstable, 1);
+    return;
+  }
   const double memory = matrix.memory();
   if (!found.problem.empty()) {
     const std::string delay = fmt::format(" (the longest delay is {:.6g})", memory);
     return give_up(result, found.problem + (memory > 0 ? delay : ""));
   }
   result.confirmed_right_of = found.line;
+  if (options.right_of && *options.right_of < std::min(found.line, matrix.abscissa())) {
+    give_up(result, fmt::format("the roots left of {:.6g} cannot be counted: {}", found.line,
+                                matrix.is_neutral() ? "the essential spectrum lies there"
+                                                    : "a kernel's transform diverges there"));
+  }
   if (!options.count || std::ssize(result.roots) >= *options.count || memory == 0) return;
   give_up(result, fmt::format("there are only {} roots right of {:.6g}, and those further left "
                               "cannot be resolved",

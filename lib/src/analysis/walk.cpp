@@ -15,6 +15,10 @@ constexpr int kMostRetries = 60;
 /// Below this, a population's fractional powers may be what stops Newton's method.
 constexpr double kNearlyExtinct = 1e-5;
 constexpr double kLookAhead = 1e-4;  // in arclength
+/// Towards the essential spectrum, roots or multipliers crowd on the stability boundary. They are
+/// followed until the room lies between these.
+constexpr double kLeastRoom = 0.004;
+constexpr double kLastRoom = 0.012;
 
 }  // namespace
 
@@ -62,6 +66,7 @@ Reply Walk::visit(const Segment& segment) {
     return Reply::Stop;
   }
   const bool may_retry = !segment.minimal && retries_ < kMostRetries;
+  if (const auto reply = meet_limit(segment, may_retry)) return *reply;
   const Events found = may_retry && wants_shorter(segment) ? Events{{}, false} : events(segment);
   const auto outside = [this](const Event& event) { return is_outside(event); };
   if (may_retry && (!found.complete || std::ranges::any_of(found.found, outside))) {
@@ -89,6 +94,47 @@ std::optional<EndRecord> Walk::accept(const Segment& segment, const Events& foun
   if (found.found.empty() || found.found.back().position < segment.length)
     add_sample(segment, segment.to, segment.length);
   return after(segment);
+}
+
+std::optional<Reply> Walk::meet_limit(const Segment& segment, bool may_retry) {
+  const Margin to = margin(segment.to.u);
+  const bool essential = to.reason == EndReason::EssentialSpectrum;
+  if (to.room >= (essential ? kLeastRoom : kNegative)) return {};
+  const double before = margin(segment.from.u).room;
+  if (to.room > 0 && (to.room > before / 2 || segment.last)) return {};
+  if (essential && before > kLastRoom && may_retry) return Reply::Retry;
+
+  end_ = {to.reason};
+  if (before < 0) {
+    end_ = fail(
+        segment.from.u,
+        essential ? "its essential spectrum is unstable, with infinitely many roots or multipliers"
+                  : "a lag is negative");
+    return Reply::Stop;
+  }
+  for (const Event& event : essential ? std::vector<Event>() : events(segment).found) {
+    if (margin(event.node.u).room < 0) break;
+    if (const auto end = record(segment, event)) {
+      end_ = *end;
+      return Reply::Stop;
+    }
+  }
+  const auto test = [this](Node& node, double) { return Reading{margin(node.u).room, kOnEdge}; };
+  auto zero = to.room < 0 ? locate_regular(segment, test, before, to.room) : std::nullopt;
+  if (!zero) {
+    const double position = segment.length * before / (before - to.room);
+    zero = {{segment.predict(position), segment.from.tangent}, position};
+  }
+  zero->node.spectrum = essential ? segment.from.spectrum : segment.to.spectrum;
+  if (essential) {
+    const Index count = std::ssize(axes_);
+    warn(notes, fmt::format("the essential spectrum of {} turns unstable at {}; bifurcations "
+                            "gather there, and those beyond {} are not listed",
+                            subject_, where(axes_, zero->node.u.tail(count)),
+                            where(axes_, segment.from.u.tail(count))));
+  }
+  add_sample(segment, zero->node, zero->position);
+  return Reply::Stop;
 }
 
 EndRecord Walk::leave_positive(const Segment& segment, const Events& found) {

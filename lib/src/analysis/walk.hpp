@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/margin.hpp"
 #include "analysis/notes.hpp"
 #include "analysis/request.hpp"
 #include "continuation/events.hpp"
@@ -28,7 +29,7 @@ struct EndRecord {
 };
 
 /// Follows a branch of any kind one way. It shortens the step where something cannot be located,
-/// stops where a population turns negative, and says why it gives up.
+/// stops where a population turns negative or its Margin runs out, and says why it gives up.
 ///
 /// A kind of branch supplies its equations, as the Problem given to `run`, and the functions below.
 class Walk {
@@ -57,6 +58,7 @@ class Walk {
   virtual void add_sample(const Segment& segment, const Node& node, double position) = 0;
   /// The least value of the states declared positive, relative to their size; 1 if there is none.
   virtual double positivity(const Vector& u) const = 0;
+  virtual Margin margin(const Vector& /*u*/) const { return {}; }
   /// Like `review` and `record`, it returns an end if the branch stops there.
   virtual std::optional<EndRecord> after(const Segment& segment) = 0;
 
@@ -68,6 +70,8 @@ class Walk {
   bool is_outside(const Event& event) const;
   std::optional<EndRecord> accept(const Segment& segment, const Events& found);
   EndRecord leave_positive(const Segment& segment, const Events& found);
+  /// Nothing if the step does not reach it.
+  std::optional<Reply> meet_limit(const Segment& segment, bool may_retry);
 
   std::span<const Axis> axes_;
   const Observer& observer_;

@@ -29,7 +29,7 @@ Vector Auxiliaries::at(const Past& past, double time, std::span<const double> pr
   };
   Vector input = time * Vector::Unit(1 + std::ssize(slots_), 0);
   for (Index k = 1; const auto& [state, delay] : slots_) {
-    for (const Tap& tap : delay.taps) input[k] += tap.weight * read(state, tap.lag);
+    input[k] = read(state, delay.lag);
     ++k;
   }
   const Vector values = tape_.at(input);

@@ -26,7 +26,7 @@ void Evaluator::evaluate(const Past& past, double time, const double* y, double*
   double theta = 0;
   int located = 0;
   int slot = -1;
-  for (const Field::Reading& read : flow.readings) {
+  for (const Flow::Reading& read : flow.readings) {
     if (read.tap != located) {
       located = read.tap;
       const double then = time - read.lag;
@@ -38,7 +38,7 @@ void Evaluator::evaluate(const Past& past, double time, const double* y, double*
     const bool adds = std::exchange(slot, read.slot) == read.slot;
     double* values = &slots_[slot * lanes];
     for (int k = 0, i = read.state * lanes; k < lanes; ++k, ++i) {
-      const double value = read.tap == 0 ? y[i] : read.weight * value_at(piece[i], theta);
+      const double value = read.tap == 0 ? y[i] : value_at(piece[i], theta);
       values[k] = adds ? values[k] + value : value;
     }
     input[slot] = values[0];

@@ -9,12 +9,13 @@ Flow::Flow(Field equations, std::vector<double> sizes, double typical_rate)
     : field(std::move(equations)), size(std::move(sizes)), rate(typical_rate) {
   assert(field.time_input() == field.slot_count() && field.states() == states());
   const std::vector<Delay> delays = field.delays();
-  readings = field.readings(delays);
+  for (int k = 0; k < field.slot_count(); ++k) {
+    const Field::Slot& slot = field.slots()[k];
+    readings.push_back({k, slot.state, slot.delay, delays[slot.delay].lag});
+  }
   memory = reach_of(delays);
   for (const Delay& delay : delays) {
-    for (const Tap& tap : delay.taps) {
-      if (tap.lag > 0) lags.push_back(tap.lag);
-    }
+    if (delay.lag > 0) lags.push_back(delay.lag);
   }
 
   const Graph& graph = field.graph();

@@ -19,7 +19,13 @@ struct Flow {
   std::vector<double> size;  ///< A typical size of each state.
   double rate;               ///< One over a typical time.
 
-  std::vector<Field::Reading> readings;
+  struct Reading {
+    int slot;
+    int state;
+    int tap;  ///< The slot's delay.
+    double lag;
+  };
+  std::vector<Reading> readings;
   std::vector<double> lags;  ///< Those of the taps that are positive.
   double memory = 0;         ///< The longest.
 

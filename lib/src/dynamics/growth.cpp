@@ -44,7 +44,7 @@ Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach
 Growth::Growth(Integrator& integrator)
     : reach_(integrator.flow().states()), total_(integrator.lanes() - 1), totals_(total_.size()) {
   const Flow& flow = integrator.flow();
-  for (const Field::Reading& read : flow.readings)
+  for (const Flow::Reading& read : flow.readings)
     reach_[read.state] = std::max(reach_[read.state], read.lag);
   orthonormalise(integrator);
 }

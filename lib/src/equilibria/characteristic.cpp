@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "equilibria/essential.hpp"
 #include "numerics/components.hpp"
 
 namespace hopfline::detail {
@@ -86,6 +87,21 @@ double Characteristic::memory() const {
   return longest;
 }
 
+bool Characteristic::is_neutral() const {
+  return std::ranges::any_of(couplings, [&](const Coupling& c) { return is_neutral(c); });
+}
+
+double Characteristic::abscissa() const {
+  constexpr double kClearance = 0.02;  // As Re λ·τ; the roots to count grow as its inverse.
+  double line = is_neutral() ? essential_abscissa(*this).high : -kInfinity;
+  if (std::isfinite(line))
+    line += std::min(kClearance / memory(), line < 0 ? -line / 2 : kInfinity);
+  for (const Coupling& c : couplings) {
+    if (c.value != 0) line = std::max(line, delays[c.delay].abscissa());
+  }
+  return line;
+}
+
 double Characteristic::rate() const { return std::min(natural_rate, 1 / memory()); }
 
 std::vector<Symbol> Characteristic::symbols(Complex lambda) const {
@@ -134,8 +150,13 @@ ComplexVector Characteristic::slope_times(Complex lambda, const ComplexVector& q
 Vector Characteristic::magnitude_times(Complex lambda, const ComplexVector& q) const {
   // Rounding λτ moves the exponential by |λ|τ units in the last place.
   Vector sizes(delays.size());
-  for (Index k = 0; k < sizes.size(); ++k)
-    sizes[k] = delays[k].bound(lambda.real()) * (1 + std::abs(lambda) * delays[k].reach());
+  constexpr double kUlpsOfAKernel = 100;  // Empirical.
+  for (Index k = 0; k < sizes.size(); ++k) {
+    const Delay& delay = delays[k];
+    sizes[k] = delay.bound(std::max(lambda.real(), delay.abscissa())) *
+               ((delay.kernel ? kUlpsOfAKernel : 1) + std::abs(lambda) * delay.reach());
+    if (delay.order > 0) sizes[k] *= std::abs(lambda);
+  }
   const Vector moduli = q.cwiseAbs2().cwiseSqrt();
   Vector product = (std::abs(lambda) + rate()) * moduli;
   for (const Coupling& c : couplings)
@@ -167,18 +188,18 @@ Characteristic characteristic_at(const Field& field, const Equilibrium& equilibr
   const Vector dp = direction.tail(direction.size() != 0 ? equilibrium.p.size() : 0);
   const Vector slopes =
       direction.size() != 0
-          ? field.second_derivative(input, field.constant_input(direction.head(n), dp))
+          ? field.second_derivative(input, field.constant_direction(direction.head(n), dp))
           : Vector::Zero(values.size());
 
-  Characteristic result{n, {}, field.delays(equilibrium.p, dp), equilibrium.rate};
+  Characteristic result{n, {}, field.delays_at(input, dp), equilibrium.rate};
+  // Rounding may leave a zero lag just below zero.
   for (Delay& delay : result.delays) {
-    // Rounding may leave a zero lag just below zero.
-    for (Tap& tap : delay.taps) tap.lag = std::max(tap.lag, 0.0);
+    if (!delay.kernel) delay.lag = std::max(delay.lag, 0.0);
   }
   for (Index k = 0; k < values.size(); ++k) {
     const auto [row, input_index] = field.entries()[k];
     if (input_index >= field.slot_count()) continue;
-    const auto [state, delay] = field.slots()[input_index];
+    const auto [state, delay, order, varies] = field.slots()[input_index];
     const double ratio = equilibrium.scale[state] / equilibrium.scale[row];
     result.couplings.push_back({row, state, delay, values[k] * ratio, slopes[k] * ratio});
   }

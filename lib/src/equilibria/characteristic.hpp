@@ -17,7 +17,7 @@ struct Coupling {
 };
 
 /// The characteristic matrix Δ(λ) = λI - Σ A_k s_k(λ) of an equilibrium, where s_k is the symbol of
-/// the k-th delay: exp(-λτ_k) for a constant one.
+/// the k-th delay: exp(-λτ_k) for a constant one, and λ times that for a neutral one.
 struct Characteristic {
   Index size = 0;
   std::vector<Coupling> couplings;
@@ -25,6 +25,13 @@ struct Characteristic {
   double natural_rate = 1;
 
   bool is_delayed(const Coupling& coupling) const { return delays[coupling.delay].reach() > 0; }
+  bool is_neutral(const Coupling& coupling) const {
+    return delays[coupling.delay].order > 0 && coupling.value != 0;
+  }
+  bool is_neutral() const;
+  /// Roots can be counted only right of this line: a kernel's transform diverges beyond it, or the
+  /// essential spectrum lies just beyond.
+  double abscissa() const;
   /// The longest delay that has an effect; zero for an ordinary differential equation.
   double memory() const;
   /// A size for roots near the origin: the natural rate, or their spacing if that is less.

@@ -46,8 +46,9 @@ QuasiPolynomial expand_determinant(const Characteristic& matrix) {
       if (c.row != row) continue;
       // An entry that should be zero is left at the rounding error of the natural rate.
       const double size = std::abs(c.value) + kLeastEntry * matrix.rate();
-      for (const Tap& tap : matrix.delays[c.delay].taps)
-        extend(c.column, -c.value * tap.weight, size * std::abs(tap.weight), 0, tap.lag);
+      const Delay& delay = matrix.delays[c.delay];
+      if (delay.order == 0) extend(c.column, -c.value, size, 0, delay.lag);
+      if (matrix.is_neutral(c)) extend(c.column, -c.value, std::abs(c.value), 1, delay.lag);
     }
   }
   QuasiPolynomial result;

@@ -9,13 +9,13 @@ Forms::Forms(const Field& field, const Equilibrium& equilibrium)
     : field_(field),
       scale_(equilibrium.scale),
       parameters_(equilibrium.p),
-      delays_(field.delays(equilibrium.p)),
-      input_(field.constant_input(equilibrium.x, equilibrium.p)) {}
+      input_(field.constant_input(equilibrium.x, equilibrium.p)),
+      delays_(field.delays_at(input_)) {}
 
 ComplexVector Forms::mode(Complex lambda, const ComplexVector& v) const {
   ComplexVector input = ComplexVector::Zero(field_.inputs());
   for (Index k = 0; k < field_.slot_count(); ++k) {
-    const auto [state, delay] = field_.slots()[k];
+    const auto [state, delay, order, varies] = field_.slots()[k];
     input[k] = scale_[state] * v[state] * delays_[delay].symbol(lambda).value;
   }
   return input;
@@ -52,7 +52,7 @@ ComplexVector Forms::gradient(Complex lambda, const ComplexVector& p,
   const Vector firsts = field_.jacobian().at(input_).tail(seconds.size());
   Eigen::MatrixXcd symbol_slopes(free, delays_.size());
   for (Index j = 0; j < free; ++j) {
-    const std::vector<Delay> moving = field_.delays(parameters_, Vector::Unit(free, j));
+    const std::vector<Delay> moving = field_.delays_at(input_, Vector::Unit(free, j));
     for (Index k = 0; k < std::ssize(moving); ++k)
       symbol_slopes(j, k) = moving[k].symbol(lambda).slope;
   }
@@ -60,9 +60,9 @@ ComplexVector Forms::gradient(Complex lambda, const ComplexVector& p,
   for (Index k = 0; k < seconds.size(); ++k) {
     const auto [row, input] = field_.entries()[k];
     const Complex weight = p[row] / scale_[row];
-    result[field_.column_of(input)] += weight * seconds[k];
+    if (field_.has_column(input)) result[field_.column_of(input)] += weight * seconds[k];
     if (input >= field_.slot_count()) continue;
-    const auto [state, delay] = field_.slots()[input];
+    const auto [state, delay, order, varies] = field_.slots()[input];
     result.tail(free) += weight * firsts[k] * scale_[state] * q[state] * symbol_slopes.col(delay);
   }
   return result;

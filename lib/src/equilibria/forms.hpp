@@ -29,8 +29,8 @@ class Forms {
   const Field& field_;
   Vector scale_;
   Vector parameters_;
-  std::vector<Delay> delays_;
   Vector input_;
+  std::vector<Delay> delays_;
 };
 
 /// Adds the motion of the equilibrium to such a gradient: the total derivatives by the parameters.

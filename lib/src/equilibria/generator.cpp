@@ -40,11 +40,27 @@ Eigen::MatrixXcd delayed_values(const Characteristic& matrix, const LagrangeBasi
   Eigen::MatrixXcd values =
       Eigen::MatrixXcd::Zero(std::ssize(matrix.delays), basis.points().size());
   for (Index k = 0; k < values.rows(); ++k) {
-    for (const Tap& tap : matrix.delays[k].taps)
+    for (const Tap& tap : matrix.delays[k].taps())
       values.row(k) +=
           tap.weight * std::exp(-shift * tap.lag) * basis.at(std::min(1.0, tap.lag / memory));
+    if (matrix.delays[k].order > 0) {
+      const Eigen::RowVectorXcd row = values.row(k);
+      values.row(k) = shift * row - row.lazyProduct(basis.differentiation()) / memory;
+    }
   }
   return values;
+}
+
+/// The matrix I - C₀ that multiplies x'(t), with the neutral terms that count as undelayed; empty
+/// if there is none.
+Matrix mass_matrix(const Characteristic& matrix, Index degree) {
+  Matrix mass;
+  for (const Coupling& c : matrix.couplings) {
+    if (!matrix.is_neutral(c) || (degree > 0 && matrix.is_delayed(c))) continue;
+    if (mass.size() == 0) mass.setIdentity(matrix.size, matrix.size);
+    mass(c.row, c.column) -= c.value;
+  }
+  return mass;
 }
 
 }  // namespace
@@ -61,7 +77,7 @@ std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index d
   const auto first_of = [&](Index state) { return n + degree * history.place[state]; };
 
   Matrix generator = Matrix::Zero(size, size);
-  generator.diagonal().head(n).setConstant(-shift);
+
   for (const Coupling& c : matrix.couplings) {
     if (degree == 0 || !matrix.is_delayed(c))
       generator(c.row, c.column) += c.value * matrix.delays[c.delay].symbol(0).value.real();
@@ -81,6 +97,10 @@ std::vector<Complex> generator_eigenvalues(const Characteristic& matrix, Index d
           c.value * values.row(c.delay).tail(degree);
     }
   }
+
+  if (const Matrix mass = mass_matrix(matrix, degree); mass.size() != 0)
+    generator.topRows(n) = Matrix(inverse_of(mass).lazyProduct(generator.topRows(n)));
+  generator.diagonal().head(n).array() -= shift;
 
   std::vector<Complex> eigenvalues;
   for (const Complex value : dense_eigenvalues(generator).values) {
@@ -110,11 +130,13 @@ NearbyEigenvalues generator_eigenvalues_near(const Characteristic& matrix, Compl
 
   // Spectra takes real operators, so real and imaginary parts are stacked. That adds the conjugate
   // of each eigenvalue.
+  const Matrix mass = mass_matrix(matrix, degree);
   const auto inverse = [&](const Vector& input) {
     const auto past = [&](Index part) {
       return input.segment(part * size + n, size - n).reshaped(degree, delayed);
     };
     ComplexVector right = -input.head(n) - kI * input.segment(size, n);
+    if (mass.size() != 0) right = ComplexVector(mass.lazyProduct(right));
     for (const Coupling& c : history.couplings) {
       const Index first = n + degree * history.place[c.column];
       const auto psi = input.segment(first, degree) + kI * input.segment(size + first, degree);

@@ -18,12 +18,14 @@ class RootBounds {
   double radius() const;
 
  private:
-  double bound(const Coupling& coupling, double line) const;
+  double bound(const Coupling& coupling, double line, double height = 0) const;
+  double neutral_radius(double line) const;
   bool on_diagonal(const Coupling& coupling) const;
   Vector disc_radii(double line) const;
   bool excludes(double line, double height) const;
 
   const Characteristic& matrix_;
+  bool neutral_;
   Vector centres_;  ///< The diagonal of the part without delay.
   Vector skew_;     ///< The row sums of that part's skew-symmetric part.
 };

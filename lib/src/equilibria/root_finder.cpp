@@ -7,6 +7,7 @@
 #include <deque>
 
 #include <array>
+#include "equilibria/essential.hpp"
 #include "equilibria/generator.hpp"
 #include "equilibria/root_count.hpp"
 #include "equilibria/root_set.hpp"
@@ -32,6 +33,7 @@ constexpr int kMostBisections = 24;
 constexpr int kMostDenseAttempts = 6;
 constexpr int kRootsPerShift = 6;
 constexpr int kLeastShifts = 80;
+constexpr std::array kLineOffsets{0.0, 1e-4, 3e-3, 5e-2};  // In strides.
 /// Roots that cannot be found singly are counted in clusters of these sizes, as shares of their
 /// distance from the axis, so that their side of it is beyond doubt.
 constexpr std::array kBlurs{1e-8, 1e-6, 1e-4};
@@ -42,6 +44,7 @@ class Finder {
       : matrix_(matrix),
         bounds_(matrix),
         memory_(matrix.memory()),
+        deepest_(matrix.abscissa()),
         stride_(std::min(kDoublingStride / memory_, bounds_.radius() + matrix.rate())),
         right_of_(request.right_of),
         wanted_(memory_ > 0 ? request.count
@@ -73,7 +76,9 @@ class Finder {
     }
     std::vector<Root> roots = found_.roots();
     // Those just left of the line are the next to cross it.
-    std::erase_if(roots, [&](const Root& root) { return root.value.real() < line_ - 2 * stride_; });
+    std::erase_if(roots, [&](const Root& root) {
+      return root.value.real() < std::max(line_ - 2 * stride_, deepest_);
+    });
     return {roots, line_, problem};
   }
 
@@ -87,10 +92,12 @@ class Finder {
 
   /// Counts at this line or, if a root is in the way, slightly left of it.
   bool count_at(double line) {
+    const double room = std::min(stride_, std::abs(deepest_) / 2);
+    line = std::max(line, deepest_ + kLineOffsets.back() * room);
     if (!affordable(line) || cancelled()) return false;
-    for (const double offset : {0.0, 1e-4, 3e-3, 5e-2}) {
-      if (const auto count = count_roots(matrix_, bounds_, line - offset * stride_, &passed_)) {
-        line_ = line - offset * stride_;
+    for (const double offset : kLineOffsets) {
+      if (const auto count = count_roots(matrix_, bounds_, line - offset * room, &passed_)) {
+        line_ = line - offset * room;
         count_ = *count;
         return true;
       }
@@ -115,6 +122,8 @@ class Finder {
       // While the bound stays low, roots are few and far between.
       const bool sparse = memory_ == 0 || bounds_.height(line_ - stride) * memory_ < 10;
       if (!count_at(line_ - (sparse ? stride : std::min(stride, kDoublingStride / memory_))))
+        return true;
+      if (line_ >= too_few - kLineOffsets.back() * std::abs(deepest_) && line_ - stride < deepest_)
         return true;
       stride = sparse ? 2 * stride : std::min(stride, kDoublingStride / memory_);
     }
@@ -251,7 +260,8 @@ class Finder {
   const Characteristic& matrix_;
   RootBounds bounds_;
   double memory_;
-  double stride_;  ///< A move of the line that about doubles the delayed terms.
+  double deepest_;  ///< No line lies further left.
+  double stride_;   ///< A move of the line that about doubles the delayed terms.
   double right_of_;
   int wanted_;
   RootSet found_;
@@ -283,7 +293,19 @@ RightmostRoots find_roots(const Characteristic& matrix, const RootRequest& reque
   if (!std::all_of(matrix.couplings.begin(), matrix.couplings.end(), finite)) {
     return {{}, request.right_of, "the equations have no finite derivative at the equilibrium"};
   }
-  return Finder(matrix, request).run(guesses);
+  if (std::ranges::any_of(matrix.delays, [](const Delay& delay) {
+        return std::isnan(delay.symbol(0).value.real());
+      }))
+    return {{}, request.right_of, "a delay or a kernel is not finite at the equilibrium"};
+  RightmostRoots found = Finder(matrix, request).run(guesses);
+  if (matrix.is_neutral()) found.essential = essential_abscissa(matrix);
+  if (found.essential.high >= 0) {
+    found.problem =
+        found.essential.low >= 0
+            ? kInfinitelyMany
+            : "the essential spectrum of these neutral terms may lie right of the imaginary axis";
+  }
+  return found;
 }
 
 }  // namespace hopfline::detail

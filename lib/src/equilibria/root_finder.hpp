@@ -5,8 +5,10 @@
 #include <string>
 #include <vector>
 
+#include <string_view>
 #include "continuation/spectrum.hpp"
 #include "equilibria/root_polish.hpp"
+#include "numerics/interval.hpp"
 
 namespace hopfline::detail {
 
@@ -16,6 +18,11 @@ struct RootRequest {
   std::function<bool()> cancelled;  ///< May be empty.
 };
 
+/// The `problem` where the essential spectrum is not left of the axis.
+constexpr std::string_view kInfinitelyMany =
+    "the essential spectrum is not left of the imaginary axis: the equilibrium is unstable, with "
+    "infinitely many roots";
+
 struct RightmostRoots {
   /// By falling real part, the upper one of each pair. A few may lie left of the line.
   std::vector<Root> roots;
@@ -23,6 +30,7 @@ struct RightmostRoots {
   /// is a `problem`, which then says what went wrong.
   double line = 0;
   std::string problem;
+  Interval essential{-kInfinity, -kInfinity};  ///< As essential_abscissa gives it.
 
   /// All of them as a spectrum, each pair with its upper member first.
   Spectrum spectrum() const;

@@ -5,6 +5,7 @@
 
 #include "equilibria/root_bounds.hpp"
 #include "equilibria/root_finder.hpp"
+#include "model/kernel.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -22,7 +23,9 @@ double watched_depth(const Characteristic& matrix) {
   double longest = 0;
   for (const Coupling& c : matrix.couplings)
     longest = std::max(longest, matrix.delays[c.delay].reach());
-  return std::min(0.5 / longest, 2 * RootBounds(matrix).radius() + matrix.rate());
+  constexpr double kShareOfAbscissa = 0.9;
+  return std::min({0.5 / longest, 2 * RootBounds(matrix).radius() + matrix.rate(),
+                   -kShareOfAbscissa * std::min(matrix.abscissa(), 0.0)});
 }
 
 }  // namespace
@@ -52,11 +55,16 @@ double longest_safe_step(const Characteristic& matrix) {
   Vector row_size = Vector::Constant(matrix.size, matrix.rate());
   Vector row_change = Vector::Zero(matrix.size);
   double delay_change = 0;
+  const bool reads_slopes = std::ranges::any_of(matrix.delays, &Delay::order);
+  const double frequency = reads_slopes ? RootBounds(matrix).radius() + matrix.rate() : 1;
   for (const Coupling& c : matrix.couplings) {
-    row_size[c.row] += std::abs(c.value);
-    row_change[c.row] += std::abs(c.slope);
-    for (const Tap& tap : matrix.delays[c.delay].taps)
-      delay_change = std::max(delay_change, std::abs(tap.lag_slope));
+    const Delay& delay = matrix.delays[c.delay];
+    const double weight = delay.order == 0 ? 1 : frequency;
+    row_size[c.row] += weight * std::abs(c.value);
+    row_change[c.row] += weight * std::abs(c.slope);
+    delay_change =
+        std::max(delay_change, std::abs(delay.lag_slope) +
+                                   (delay.kernel ? delay.kernel->lag_speed(delay.direction) : 0));
   }
   double spectral = kLargestRowChange / row_change.cwiseQuotient(row_size).maxCoeff();
   if (delay_change > 0) {

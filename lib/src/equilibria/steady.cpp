@@ -117,6 +117,7 @@ bool has_levelled_off(const Field& field, const Vector& x, const Vector& size) {
 /// must undo a small push.
 bool is_steady(const Field& field, const Vector& x, const Vector& size) {
   if (!balances(field, x, size) || has_levelled_off(field, x, size)) return false;
+  if (!(field.least_varying_lag(x) >= 0)) return false;  // It would read the future.
   const Vector push = (x.array().abs() > kFar * size.array()).select(kProbe * x, 0);
   if (push.isZero(0)) return true;
   const Vector left = push + NewtonSystem(field, x + push, size).full_step();
@@ -131,7 +132,8 @@ SteadyLinearization linearize_steady(const Field& field, const Vector& x, const 
   SteadyLinearization result{values.head(n), {}};
   for (Index k = 0; k < values.size() - n; ++k) {
     const auto [row, input] = field.entries()[k];
-    result.jacobian.push_back({row, field.column_of(input), values[n + k]});
+    if (field.has_column(input))
+      result.jacobian.push_back({row, field.column_of(input), values[n + k]});
   }
   return result;
 }

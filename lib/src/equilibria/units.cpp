@@ -35,7 +35,9 @@ class Analysis {
  public:
   Analysis(const Field& field, const Vector& reference)
       : field_(field), graph_(field.graph()), unknowns_(field.states() + 1) {
-    const std::vector<NodeId> nodes = graph_.reachable(field.rate_nodes());
+    std::vector<NodeId> nodes = field.rate_nodes();
+    nodes.insert(nodes.end(), field.varying_lag_nodes().begin(), field.varying_lag_nodes().end());
+    nodes = graph_.reachable(nodes);
     Vector values = Vector::Constant(std::ssize(nodes), kNaN);
     if (reference.size() != 0) values = Tape(graph_, nodes).at(field.constant_input(reference, {}));
     for (Index k = 0; k < values.size(); ++k) {
@@ -51,6 +53,8 @@ class Analysis {
     for (const Delay& delay : field.delays()) {
       if (delay.reach() > 0) equate(rate, known(1 / delay.reach()), kDelayWeight);
     }
+    for (const NodeId lag : field.varying_lag_nodes())
+      equate(rate, Size().plus(-1, sizes_.at(lag)), kDelayWeight);
     equate(rate, {}, kHint * kHint);
   }
 
@@ -91,7 +95,12 @@ class Analysis {
   Size size_of(NodeId id) {
     const GraphNode& node = graph_[id];
     if (node.op == Op::Constant) return known(node.value);
-    if (node.op == Op::Input) return unknown(field_.slots()[node.index].state);
+    if (node.op == Op::Input) {
+      const Size rate = unknown(field_.states());
+      if (node.index == field_.time_input()) return Size().plus(-1, rate);
+      const Field::Slot& slot = field_.slots()[node.index];
+      return slot.order == 0 ? unknown(slot.state) : unknown(slot.state).plus(1, rate);
+    }
     const Size& left = sizes_.at(node.left);
     switch (node.op) {
       case Op::Add:

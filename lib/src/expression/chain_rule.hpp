@@ -15,7 +15,8 @@ Number by_left(Op op, const Number& a, const Number& b) {
   const auto squared = [](const Number& x) { return x * x; };
   switch (op) {
     case Op::Add:
-    case Op::Subtract: return constant_like(a, 1);
+    case Op::Subtract:
+    case Op::Deviation: return constant_like(a, 1);
     case Op::Multiply:
     case Op::Scale: return b;
     case Op::Divide: return 1 / b;
@@ -45,6 +46,7 @@ Number by_left(Op op, const Number& a, const Number& b) {
     case Op::Abs: return call(Op::Sign, a);
     case Op::Erf: return 2 * std::numbers::inv_sqrtpi * call(Op::Exp, -(a * a));
     case Op::Erfc: return -by_left(Op::Erf, a, b);
+    case Op::Gamma: return call(op, a) * call(Op::Polygamma, constant_like(a, 0), a);
     default: return constant_like(a, 0);  // sign, heav and floor, away from their jumps
   }
 }
@@ -63,6 +65,7 @@ Number by_right(Op op, const Number& a, const Number& b) {
     case Op::BesselJ:
     case Op::BesselY: return 0.5 * (call(op, a - 1, b) - call(op, a + 1, b));
     case Op::BesselI: return 0.5 * (call(op, a - 1, b) + call(op, a + 1, b));
+    case Op::Polygamma: return call(op, a + 1, b);
     default: return a;  // the products
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include "expression/graph.hpp"
 
 namespace hopfline::detail {
@@ -14,5 +15,13 @@ struct Partial {
 
 /// Reverse mode: the derivatives of `root` by those inputs that it depends on.
 std::vector<Partial> gradient(Graph& graph, NodeId root);
+
+/// slope * u + offset.
+struct Affine {
+  Expr slope, offset;
+};
+
+/// Empty unless the expression is affine in the leaf u as it is written.
+std::optional<Affine> affine_in(Expr expression, Expr u);
 
 }  // namespace hopfline::detail

@@ -49,11 +49,12 @@ Expr Graph::intern(const GraphNode& node) {
       return at(known_[place].id);
   }
   known_[place] = {hash, static_cast<NodeId>(nodes_.size())};
-  unsigned leaves = is_leaf(node.op) ? bit(node.op) : 0;
-  if (node.left != kNoNode) leaves |= leaves_[node.left];
-  if (node.right != kNoNode) leaves |= leaves_[node.right];
+  static_assert(static_cast<int>(Op::Argument) < 64, "one bit an operation");
+  std::uint64_t contents = bit(node.op);
+  if (node.left != kNoNode) contents |= contents_[node.left];
+  if (node.right != kNoNode) contents |= contents_[node.right];
   nodes_.push_back(node);
-  leaves_.push_back(leaves);
+  contents_.push_back(contents);
   return at(known_[place].id);
 }
 
@@ -67,7 +68,7 @@ Expr Graph::state(int index, Expr delay) {
 
 Expr Graph::make(Op op, Expr left, Expr right) {
   if (literal) return intern({.op = op, .left = left.id, .right = right.id});
-  if (is_constant(left.id) && (is_unary(op) || is_constant(right.id))) {
+  if (is_constant(left.id) && (is_unary(op) || is_constant(right.id)) && !is_part_of_integral(op)) {
     return constant(apply(op, nodes_[left.id].value, is_unary(op) ? 0 : nodes_[right.id].value));
   }
   if (const Expr simple = simplified(op, left, right); simple.id != kNoNode) return simple;
@@ -92,6 +93,7 @@ Expr Graph::simplified(Op op, Expr left, Expr right) {
       if (equals(left.id, 0) || equals(right.id, 1)) return left;
       return equals(right.id, 0) || equals(left.id, 1) ? right : Expr{};
     case Op::Divide: return equals(left.id, 0) || equals(right.id, 1) ? left : Expr{};
+    case Op::Integral: return equals(right.id, 0) ? right : Expr{};
     case Op::Power: {
       const double exponent = nodes_[right.id].value;
       const bool expand = is_constant(right.id) && exponent == std::round(exponent) &&
@@ -131,7 +133,7 @@ bool Graph::uses(std::span<const NodeId> roots, Op leaf, int index) const {
 }
 
 std::vector<NodeId> Graph::rewrite(const Graph& source, std::span<const NodeId> roots,
-                                   const LeafRule& rule) {
+                                   const LeafRule& rule, const OperationRule& special) {
   std::unordered_map<NodeId, Expr> image{{kNoNode, Expr{}}};
   for (const NodeId id : source.reachable(roots)) {
     const GraphNode node = source[id];  // A copy: the source may grow.
@@ -140,12 +142,22 @@ std::vector<NodeId> Graph::rewrite(const Graph& source, std::span<const NodeId> 
     } else if (is_leaf(node.op)) {
       image[id] = rule(node, image.at(node.left));
     } else {
-      image[id] = make(node.op, image.at(node.left), image.at(node.right));
+      const Expr left = image.at(node.left);
+      const Expr right = image.at(node.right);
+      const Expr given = special ? special(node, left, right) : Expr{};
+      image[id] = given.id != kNoNode ? given : make(node.op, left, right);
     }
   }
   std::vector<NodeId> result;
   for (const NodeId root : roots) result.push_back(image.at(root).id);
   return result;
+}
+
+Expr Graph::substitute(Expr expression, Expr leaf, Expr value) {
+  return at(rewrite(*this, {&expression.id, 1}, [&](const GraphNode& node, Expr delay) {
+    const Expr copy = node.op == Op::State ? state(node.index, delay) : intern(node);
+    return copy.id == leaf.id ? value : copy;
+  })[0]);
 }
 
 }  // namespace hopfline::detail

@@ -51,8 +51,8 @@ class Graph {
   bool equals(NodeId id, double value) const {
     return is_constant(id) && nodes_[id].value == value;
   }
-  /// Whether a leaf of this kind occurs in the expression.
-  bool contains(NodeId id, Op leaf) const { return (leaves_[id] & bit(leaf)) != 0; }
+  /// Whether a leaf or an operation of this kind occurs in the expression.
+  bool contains(NodeId id, Op op) const { return (contents_[id] & bit(op)) != 0; }
 
   /// Whether this very leaf occurs in one of the expressions.
   bool uses(std::span<const NodeId> roots, Op leaf, int index) const;
@@ -62,10 +62,14 @@ class Graph {
 
   /// Gives a leaf's replacement; for a State, `delay` is its delay, already rewritten.
   using LeafRule = std::function<Expr(const GraphNode& leaf, Expr delay)>;
+  /// Gives the replacement of an operation, whose operands are already rewritten, or else no node.
+  using OperationRule = std::function<Expr(const GraphNode& node, Expr left, Expr right)>;
   /// Copies expressions of `source`, which may be this graph, replacing leaves other than
   /// constants.
   std::vector<NodeId> rewrite(const Graph& source, std::span<const NodeId> roots,
-                              const LeafRule& rule);
+                              const LeafRule& rule, const OperationRule& special = {});
+  /// The expression with one leaf replaced, in delays too.
+  Expr substitute(Expr expression, Expr leaf, Expr value);
 
  private:
   struct Slot {
@@ -73,14 +77,14 @@ class Graph {
     NodeId id = kNoNode;
   };
 
-  static unsigned bit(Op leaf) { return 1U << static_cast<unsigned>(leaf); }
+  static std::uint64_t bit(Op op) { return std::uint64_t{1} << static_cast<unsigned>(op); }
   Expr intern(const GraphNode& node);
   void grow_table();
   Expr simplified(Op op, Expr left, Expr right);
   Expr integer_power(Expr base, int exponent);
 
   std::vector<GraphNode> nodes_;
-  std::vector<unsigned> leaves_;
+  std::vector<std::uint64_t> contents_;
   /// The nodes by their hash, with linear probing. The size is a power of two.
   std::vector<Slot> known_;
 };

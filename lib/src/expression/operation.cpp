@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include <boost/math/special_functions/polygamma.hpp>
 #include "expression/analytic.hpp"
 
 namespace hopfline::detail {
@@ -21,6 +22,14 @@ double bessel(Op kind, double order, double x) {
   } catch (const std::exception&) {
     return kNaN;  // Outside the domain, as for log(-1).
   }
+}
+
+double polygamma(double order, double x) {
+  using namespace boost::math::policies;
+  // In doubles alone, which takes far less to compile.
+  using Quiet = policy<promote_double<false>, domain_error<ignore_error>, pole_error<ignore_error>,
+                       overflow_error<ignore_error>, evaluation_error<ignore_error>>;
+  return boost::math::polygamma(static_cast<int>(order), x, Quiet());
 }
 
 }  // namespace
@@ -41,6 +50,10 @@ double bessel(Op kind, double order, double x) {
     case Op::Erf: return std::erf(a);
     case Op::Erfc: return std::erfc(a);
     case Op::Floor: return std::floor(a);
+    case Op::Gamma: return std::tgamma(a);
+    case Op::Polygamma: return polygamma(a, b);
+    case Op::Slope:
+    case Op::Deviation: return 0;
     default: return apply_analytic(op, a, b);
   }
 }

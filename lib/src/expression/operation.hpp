@@ -11,6 +11,7 @@ enum class Op : std::uint8_t {
   State,
   Time,
   Input,
+  Lag,  ///< The variable of an integral over the past.
   // Two operands. Scale is a product in which zero wins over infinity, as derivatives need.
   Add,
   Subtract,
@@ -24,6 +25,11 @@ enum class Op : std::uint8_t {
   BesselJ,
   BesselY,
   BesselI,
+  Polygamma,  ///< Of the order and the argument.
+  // ∫ k(s) g ds from A to B is Integral(Kernel(k, Limits(A, B)), g). Only a Field gives it a value.
+  Limits,
+  Kernel,
+  Integral,
   // One operand.
   Negate,
   Exp,
@@ -47,6 +53,9 @@ enum class Op : std::uint8_t {
   Erf,
   Erfc,
   Floor,
+  Gamma,
+  Slope,      ///< The derivative of a State by time. Evaluated, it is that of a constant solution.
+  Deviation,  ///< From the point of evaluation: its value is 0, and its derivative 1.
   // Only in claims.
   Real,
   Imaginary,
@@ -56,6 +65,7 @@ enum class Op : std::uint8_t {
 
 constexpr bool is_leaf(Op op) { return op < Op::Add; }
 constexpr bool is_unary(Op op) { return op >= Op::Negate; }
+constexpr bool is_part_of_integral(Op op) { return op >= Op::Limits && op <= Op::Integral; }
 
 /// The value of an operation of the model language; a unary one ignores `b`.
 double apply(Op op, double a, double b);

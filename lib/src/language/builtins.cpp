@@ -118,6 +118,8 @@ Builtins make_table(Language language) {
   family("cosh", Op::Cosh, Op::Acosh, "sech");
   family("tanh", Op::Tanh, Op::Atanh, "coth");
   if (language == Language::Xppaut) add_xppaut_functions(table);
+  if (language != Language::Xppaut)
+    table.insert({{"gamma", unary(Op::Gamma)}, {"Γ", unary(Op::Gamma)}});
   if (language == Language::Claims) {
     table.insert({{"re", unary(Op::Real)},
                   {"im", unary(Op::Imaginary)},

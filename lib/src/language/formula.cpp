@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "text/characters.hpp"
 #include "text/limits.hpp"
 
@@ -219,13 +220,37 @@ void FormulaParser::named(const Token& word) {
   if (!peek().is("(")) return output.push_back({Term::Kind::Name, word});
   const Token& open = take();
   Term call{Term::Kind::Call, word};
+  const std::size_t first = output.size();
   do {
     sum();
+    if (word.text == "integral" && call.arguments == 0 && peek().is(",") && peek(2).is("="))
+      return integral(open, first);
     ++call.arguments;
     call.decimal_comma = call.decimal_comma || at_decimal_comma();
   } while (accept(","));
   close(open);
   output.push_back(call);
+}
+
+void FormulaParser::integral(const Token& open, std::size_t first) {
+  const std::size_t limits = output.size();
+  expect(",");
+  const Token variable = new_name();
+  expect("=");
+  sum();
+  expect(":");
+  sum();
+  close(open);
+  emit_integral(variable, first, limits);
+}
+
+void FormulaParser::emit_integral(const Token& variable, std::size_t first, std::size_t limits) {
+  output.push_back({.kind = Term::Kind::Call,
+                    .token = variable,
+                    .form = Term::Form::Integral,
+                    .arguments = static_cast<int>(limits - first)});
+  std::rotate(output.begin() + static_cast<std::ptrdiff_t>(first),
+              output.begin() + static_cast<std::ptrdiff_t>(limits), output.end());
 }
 
 void FormulaParser::close(const Token& open) {

@@ -22,7 +22,8 @@ struct Term {
   /// XPPAUT's two calls that do not just take values. A Sum follows its two limits and precedes its
   /// summand. A Shift follows a number, and is the variable that many places after its token's.
   /// A Raised call was written after its power, as in x^2(t - tau).
-  enum class Form : std::uint8_t { Plain, Sum, Shift, Raised };
+  /// An Integral is laid out as a Sum is, and its token is its variable.
+  enum class Form : std::uint8_t { Plain, Sum, Shift, Raised, Integral };
 
   Kind kind;
   Token token;
@@ -30,7 +31,7 @@ struct Term {
   Form form = Form::Plain;
   /// Of a call: whether a comma between its arguments could be a decimal one, as in f(0,5).
   bool decimal_comma = false;
-  int arguments = 0;  ///< Of a call; of a sum, the number of terms in its summand.
+  int arguments = 0;  ///< Of a call; of a sum or an integral, the number of terms in it.
 };
 using Formula = std::vector<Term>;
 
@@ -42,6 +43,7 @@ using Formula = std::vector<Term>;
 ///   signed  = ("+" | "-" | "not") signed | power
 ///   power   = atom ["^" signed] | name "^" signed "(" sum ")"
 ///   atom    = number | name ["(" sum {"," sum} ")"] | "(" sum ")"
+///           | "integral" "(" sum "," name "=" sum ":" sum ")"
 class FormulaParser : public Reporter {
  public:
   FormulaParser(const Source& text, Language language, Diagnostics& notes)
@@ -95,11 +97,16 @@ class FormulaParser : public Reporter {
   void warn_if_bare(const Token* comparison) const;
   void close(const Token& open);
 
+  /// Puts an integral after its limits, which were read after the integrand [first, limits).
+  void emit_integral(const Token& variable, std::size_t first, std::size_t limits);
+
   Formula output;
   /// Names that cannot be called, so that x^n(t - tau) is a power of a delayed value.
   std::set<std::string> parameters;
 
  private:
+  /// What follows the integrand, which starts at `first` in the output.
+  void integral(const Token& open, std::size_t first);
   const Token* product();
   const Token* signed_power();
   void combine(const Token& sign, const Token* left, const Token* right);

@@ -86,7 +86,8 @@ class Lexer : Reporter {
     if (code == '\n' || code == '\r') return line_end();
     if (language_ != Language::Model && symbol(kRelations)) return;
     if (language_ == Language::Xppaut && (xppaut_layout() || symbol(kXppautSymbols))) return;
-    if (language_ == Language::Claims && code == ':') return emit(Token::Kind::Symbol, ":", 1);
+    if (language_ != Language::Xppaut && code == ':') return emit(Token::Kind::Symbol, ":", 1);
+    if (language_ == Language::Model && code == U'∞') return emit(Token::Kind::Name, "inf", bytes);
     if (code == '#') return rest_.remove_prefix(first_line(rest_).size());
     if (is_digit(code) || (code == '.' && digits_at(rest_, 1) > 0)) return number();
     if (lowered(code) != 0) return superscript();
@@ -210,11 +211,22 @@ class Lexer : Reporter {
     emit(Token::Kind::Name, file, line.size() - start);
   }
 
+  /// Whether this is inside the braces of XPPAUT's int{kernel#value}.
+  bool in_convolution() const {
+    if (rest_.front() != '#' && rest_.front() != '}') return false;
+    const auto last = std::find_if(tokens_.rbegin(), tokens_.rend(), [](const Token& token) {
+      return token.ends_statement() || token.is("{", "}");
+    });
+    return last != tokens_.rend() && last->is("{");
+  }
+
   /// Takes what XPPAUT adds to the layout of lines: continuations, and more kinds of comment.
   bool xppaut_layout() {
     const bool quoted = among(first_character(rest_).code, U"\"“”") || rest_.starts_with("''");
-    if (rest_.starts_with(kInclude) && starts_statement() &&
-        is_blank(first_character(rest_.substr(kInclude.size())).code)) {
+    if (in_convolution()) {
+      emit(Token::Kind::Symbol, rest_.substr(0, 1), 1);
+    } else if (rest_.starts_with(kInclude) && starts_statement() &&
+               is_blank(first_character(rest_.substr(kInclude.size())).code)) {
       emit(Token::Kind::Symbol, kInclude, first_line(rest_).size());
     } else if (rest_.front() == '\\' && !has_content(rest_.substr(1))) {
       rest_ = after_line(rest_);

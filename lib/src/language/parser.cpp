@@ -66,7 +66,18 @@ class Parser : FormulaParser {
     return derivative;
   }
 
+  /// Without an `=`, the word is no name of the user's.
+  bool at_period() const {
+    std::size_t k = 0;
+    while (!peek(k).ends_statement() && !peek(k).is("=")) ++k;
+    return peek().text == "period" && peek(k).ends_statement();
+  }
+
   void statement() {
+    if (at_period()) {
+      const Token word = take();
+      return statements_.push_back({Kind::Period, word, {}, formula()});
+    }
     if (peek().is_name() && peek(1).is_name()) return list();
     if (at_equation() || is_derivative(peek())) return equation();
     if (peek().kind == Token::Kind::Symbol) {

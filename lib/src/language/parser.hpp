@@ -15,7 +15,8 @@ struct Statement {
     Equation,  ///< Of first order, for the state `name`, which may itself be a derivative.
     Positive,
     Guess,
-    Init,  ///< The history.
+    Init,    ///< The history.
+    Period,  ///< Of the forcing.
     // Only in XPPAUT's language:
     Number,     ///< A named constant.
     Derived,    ///< A named expression of parameters.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include <limits>
 #include "expression/derivative.hpp"
 #include "text/limits.hpp"
 
@@ -11,12 +12,6 @@ namespace hopfline::detail {
 namespace {
 
 using Kind = Statement::Kind;
-
-constexpr std::size_t kLongestEchoed = 60;  ///< Of a name in advice.
-constexpr std::string_view kNeutral =
-    "the highest derivative of a state is delayed: neutral equations are not supported";
-constexpr std::string_view kStateDependent =
-    "this delay depends on a state: state-dependent delays are not supported";
 
 }  // namespace
 
@@ -44,10 +39,12 @@ Expr Scope::build(std::span<const Term> formula, const Arguments& arguments) {
       stack.push_back(value(respelt(term.token, arguments), arguments));
     } else if (term.form == Term::Form::Shift) {
       stack.back() = shifted(respelt(term.token, {}), stack.back());
-    } else if (term.form == Term::Form::Sum) {
+    } else if (term.form == Term::Form::Sum || term.form == Term::Form::Integral) {
       const Expr high = stack.back();
       stack.pop_back();
-      stack.back() = sum(formula.subspan(k, 1 + term.arguments), stack.back(), high, arguments);
+      const auto terms = formula.subspan(k, 1 + term.arguments);
+      stack.back() = term.form == Term::Form::Sum ? sum(terms, stack.back(), high, arguments)
+                                                  : integral(terms, stack.back(), high, arguments);
       k += term.arguments;
     } else if (term.kind == Term::Kind::Call) {
       Term use = term;
@@ -58,7 +55,7 @@ Expr Scope::build(std::span<const Term> formula, const Arguments& arguments) {
     } else {
       const Expr right = is_unary(term.op) ? Expr{} : stack.back();
       if (!is_unary(term.op)) stack.pop_back();
-      stack.back() = call(term.op, stack.back(), right);
+      stack.back() = without_idle_time(call(term.op, stack.back(), right));
     }
   }
   return stack.back();
@@ -92,6 +89,8 @@ Expr Scope::value(const Token& name, const Arguments& arguments) {
     fail(name, "claims are about equilibria, so they cannot use the time t");
   if (name.text == "t") return graph_.leaf(Op::Time);
   if (name.text == "pi" || name.text == "π") return graph_.constant(std::numbers::pi);
+  if (name.text == "inf" && language_ == Language::Model)
+    return graph_.constant(std::numeric_limits<double>::infinity());
   unknown(name, arguments);
 }
 
@@ -109,8 +108,10 @@ Expr Scope::invoke(const Term& call, std::span<const Expr> values, const Argumen
     }
     if (found == nullptr && language_ == Language::Model && find_antiderivative(name) != nullptr) {
       check_count(call, 1);
-      if (!graph_.equals(delay_in(name, values[0]).id, 0)) fail(name, kNeutral);
-      return value(name, arguments);
+      const Expr delay = delay_in(name, values[0]);
+      return graph_.equals(delay.id, 0)
+                 ? value(name, arguments)
+                 : delayed_slope(name, find_antiderivative(name)->index, delay);
     }
   }
   const Expr now = value(name, arguments);
@@ -134,9 +135,6 @@ Expr Scope::invoke_builtin(const Term& call, std::span<const Expr> values) {
   // A Bessel function of constants is evaluated at once, by a recurrence.
   if (name.text.starts_with("bessel")) spend(kStepsOfBessel, name);
   if (name.text != "delay") return builtin.build(values);
-  if (graph_.contains(values[1].id, Op::State)) fail(name, kStateDependent);
-  if (graph_.contains(values[1].id, Op::Time))
-    fail(name, "this delay varies with time: only constant delays are supported");
   return delayed(name, values[0], values[1]);
 }
 
@@ -207,50 +205,6 @@ Expr Scope::shifted(const Token& name, Expr places) {
   if (place < 0 || place >= std::ssize(row))
     fail(name, "shifting {} by {} leads past the variables of its kind", quote(name), count);
   return value(name.spelt(row[place]->statement->name.text), {});
-}
-
-/// The delay d of a moment t - d, however the moment is spelt.
-Expr Scope::delay_in(const Token& name, Expr moment) {
-  if (const auto found = delay_of_moment_.find(moment.id); found != delay_of_moment_.end())
-    return found->second;
-  if (!graph_.contains(moment.id, Op::Time))
-    fail(name, "a delayed value is written {0}(t - delay); to multiply, write {0}*(...)",
-         name.text.size() > kLongestEchoed ? "x" : name.text);
-  if (graph_.contains(moment.id, Op::State)) fail(name, kStateDependent);
-  const std::vector<NodeId> nodes = graph_.reachable({&moment.id, 1});
-  spend(2 * kStepsToCopy * nodes.size(), name);
-  bool shifted = graph_.equals(time_derivative(graph_, moment.id), 1);
-  for (const NodeId id : nodes) {
-    const Op op = graph_[id].op;  // A jump in time has no derivative to show it.
-    if ((op == Op::Sign || op == Op::Heaviside) && graph_.contains(id, Op::Time)) shifted = false;
-  }
-  if (!shifted)
-    fail(name, "this delay varies with time: only t minus a constant delay is supported");
-
-  const auto at_zero = graph_.rewrite(graph_, {&moment.id, 1}, [&](const GraphNode& leaf, Expr) {
-    return leaf.op == Op::Time ? graph_.constant(0) : graph_.leaf(leaf.op, leaf.index);
-  });
-  return delay_of_moment_[moment.id] = -graph_.at(at_zero[0]);
-}
-
-Expr Scope::delayed(const Token& name, Expr expression, Expr delay) {
-  const auto shift = [&](const GraphNode& leaf, Expr earlier) {
-    if (is_placeholder(leaf) && language_ == Language::Model) fail(name, kNeutral);
-    if (is_placeholder(leaf)) fail(name, "this fixed variable is defined in terms of its own past");
-    if (leaf.op == Op::State) {
-      const Expr total = earlier + delay;
-      delay_places_.try_emplace(total.id, name.offset);
-      return graph_.state(leaf.index, total);
-    }
-    const Expr same = graph_.leaf(leaf.op, leaf.index);
-    return leaf.op == Op::Time ? same - delay : same;
-  };
-  if (const GraphNode node = graph_[expression.id]; node.op == Op::State)
-    return shift(node, graph_.at(node.left));
-  const std::pair key(expression.id, delay.id);
-  if (const auto found = delayed_.find(key); found != delayed_.end()) return found->second;
-  spend(kStepsToCopy * graph_.reachable({&expression.id, 1}).size(), name);
-  return delayed_[key] = graph_.at(graph_.rewrite(graph_, {&expression.id, 1}, shift)[0]);
 }
 
 void Scope::check_count(const Term& call, std::size_t wanted) const {

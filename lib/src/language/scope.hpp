@@ -62,6 +62,8 @@ class Scope : Reporter {
     bool holds_itself = false;  ///< Whether it has been met in its own expansion.
   };
 
+  static constexpr std::size_t kLongestEchoed = 60;  ///< Of a name in advice.
+
   // What these cost, in terms of a formula; empirical.
   static constexpr std::size_t kStepsToCopy = 20;     ///< A node.
   static constexpr std::size_t kStepsToCompare = 10;  ///< A byte of two spellings.
@@ -98,9 +100,17 @@ class Scope : Reporter {
   long whole_number(Expr expression, const Token& place, std::string_view what) const;
   Expr sum(std::span<const Term> terms, Expr low, Expr high, Arguments arguments);
   Expr shifted(const Token& name, Expr places);
+
+  void check_count(const Term& call, std::size_t wanted) const;
+
+  // The past: scope_past.cpp.
   Expr delay_in(const Token& name, Expr moment);
   Expr delayed(const Token& name, Expr expression, Expr delay);
-  void check_count(const Term& call, std::size_t wanted) const;
+  Expr delayed_slope(const Token& name, int state, Expr delay);
+  /// `terms` are the Integral and its integrand.
+  Expr integral(std::span<const Term> terms, Expr low, Expr high, Arguments arguments);
+  /// Without t if that cancels, as it does in t - (t - s).
+  Expr without_idle_time(Expr expression);
 
   // Definitions that hold their own value: scope_solving.cpp.
   static bool may_hold_itself(const Symbol& symbol);
@@ -128,6 +138,7 @@ class Scope : Reporter {
   std::unordered_map<NodeId, Expr> delay_of_moment_;
   std::map<std::pair<NodeId, NodeId>, Expr> delayed_;
   std::unordered_map<NodeId, std::size_t> delay_places_;
+  int open_integrals_ = 0;
   int depth_ = 0;
   std::size_t calls_ = 0;
   std::size_t steps_ = 0;

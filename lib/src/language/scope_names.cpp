@@ -14,12 +14,15 @@ using Kind = Statement::Kind;
 
 constexpr std::array<std::string_view, 3> kConstants{"t", "pi", "π"};
 
+constexpr std::string_view kIntegralAdvice =
+    "a distributed delay is written integral(k(s)*x(t - s), s = 0:inf)";
+
 /// A name that is not known, and why.
 using Absent = std::pair<std::string_view, std::string_view>;
 constexpr Absent kAbsentFromModels[]{
-    {"int", "distributed delays are not supported"},
-    {"integral", "distributed delays are not supported"},
-    {"integrate", "distributed delays are not supported"},
+    {"int", kIntegralAdvice},
+    {"integral", kIntegralAdvice},
+    {"integrate", kIntegralAdvice},
     {"delay", "write x(t - tau); delay(x, tau) is for XPPAUT files, whose names end in .ode"}};
 constexpr Absent kAbsentFromXppaut[]{
     {"ran", "noise (ran) is not supported"},

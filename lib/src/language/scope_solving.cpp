@@ -7,49 +7,10 @@
 #include <cmath>
 #include <optional>
 
+#include "expression/derivative.hpp"
 #include "language/scope.hpp"
 
 namespace hopfline::detail {
-namespace {
-
-/// slope * u + offset.
-struct Affine {
-  Expr slope, offset;
-};
-
-/// Empty unless the expression is affine in the leaf u as it is written.
-std::optional<Affine> affine_in(Expr expression, Expr u) {
-  Graph& graph = *u.graph;
-  std::unordered_map<NodeId, Affine> with_u{{u.id, {graph.constant(1), graph.constant(0)}}};
-  const auto part = [&](NodeId id) {
-    return with_u.contains(id) ? with_u.at(id) : Affine{graph.constant(0), graph.at(id)};
-  };
-  for (const NodeId id : graph.reachable({&expression.id, 1})) {
-    const GraphNode node = graph[id];
-    const bool in_left = with_u.contains(node.left);
-    const bool in_right = with_u.contains(node.right);
-    if (!in_left && !in_right) continue;
-    const Affine a = part(node.left);
-    const Affine b = part(node.right);
-    const bool is_product = node.op == Op::Multiply || node.op == Op::Scale;
-    Expr slope;
-    if (node.op == Op::Negate) {
-      slope = -a.slope;
-    } else if (node.op == Op::Add || node.op == Op::Subtract) {
-      slope = call(node.op, a.slope, b.slope);
-    } else if ((is_product || node.op == Op::Divide) && !in_right) {
-      slope = call(node.op, a.slope, b.offset);
-    } else if (is_product && !in_left) {
-      slope = call(node.op, a.offset, b.slope);
-    } else {
-      return {};
-    }
-    with_u[id] = {slope, call(node.op, a.offset, b.offset)};
-  }
-  return part(expression.id);
-}
-
-}  // namespace
 
 bool Scope::may_hold_itself(const Symbol& symbol) {
   const Statement::Kind kind = symbol.statement->kind;

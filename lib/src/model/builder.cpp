@@ -50,7 +50,9 @@ struct detail::Draft {
                             int binding) {
     constexpr std::size_t kLongest = 1000;
     const std::shared_ptr<Draft> draft = common(nullptr, parts);
-    if (!draft || text.size() <= kLongest) return {draft, std::move(text), binding};
+    // A name could not see the variable of an integral.
+    if (!draft || text.size() <= kLongest || draft->has_variables)
+      return {draft, std::move(text), binding};
     std::string name = fmt::format("part_{}_", ++draft->named);
     draft->text += fmt::format("let {} = {}\n", name, text);
     return {draft, std::move(name), kAtom};
@@ -71,6 +73,7 @@ struct detail::Draft {
 
   std::string text;
   int named = 0;
+  bool has_variables = false;
 };
 
 using detail::Draft;
@@ -108,6 +111,14 @@ Expression call(std::string_view function, std::initializer_list<Expression> arg
       kAtom);
 }
 
+Expression integral(const Expression& integrand, const Expression& variable, const Expression& low,
+                    const Expression& high) {
+  return Draft::made_of({integrand, variable, low, high},
+                        fmt::format("integral({}, {} = {}:{})", integrand.text_, variable.text_,
+                                    low.text_, high.text_),
+                        kAtom);
+}
+
 Expression State::delayed(const Expression& delay) const {
   return Draft::made_of({*this, delay},
                         fmt::format("{}(t - {})", text_, Draft::operand(delay, kProduct)), kAtom);
@@ -126,6 +137,17 @@ State ModelBuilder::state(const std::string& name) const {
   return State(Expression(draft_, checked_name(name), kAtom));
 }
 Expression ModelBuilder::time() const { return {draft_, "t", kAtom}; }
+
+Expression ModelBuilder::variable(const std::string& name) const {
+  draft_->has_variables = true;
+  return {draft_, checked_name(name), kAtom};
+}
+
+Expression ModelBuilder::infinity() const { return {draft_, "∞", kAtom}; }
+
+void ModelBuilder::period(const Expression& value) {
+  Draft::state(draft_, "period {}\n", value, value);
+}
 
 void ModelBuilder::equation(const State& state, const Expression& rate) {
   Draft::state(draft_, "{}' = {}\n", state, rate);

@@ -17,6 +17,16 @@ struct Located {
   std::size_t offset;
 };
 
+/// What sets a model apart from an autonomous one with constant delays.
+struct Classes {
+  bool varying_lags = false;  ///< That depend on the state or on time.
+  bool distributed = false;
+  bool neutral = false;
+  bool forced = false;  ///< The equations hold t, with or without a period.
+
+  bool any() const { return varying_lags || distributed || neutral || forced; }
+};
+
 /// A model as it was read: expressions of parameters, delayed states and time.
 struct Definition {
   Source source;
@@ -34,8 +44,11 @@ struct Definition {
   /// Empty, unless a rewrite has put logarithms in the place of some states: then it tells which.
   std::vector<bool> logarithmic;
 
-  /// The delays that the equations use.
+  /// The constant delays that the equations use, and the limits of distributed ones.
   std::vector<Located> delays;
+  Classes classes;
+  /// Of the forcing: an expression of the parameters.
+  std::optional<Located> period;
   /// What equations were divided by, to solve them for their highest derivatives.
   std::vector<NodeId> leading_coefficients;
 

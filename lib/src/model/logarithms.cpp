@@ -68,10 +68,15 @@ class LogarithmRewriter {
 
   Monomial form_of(NodeId id) {
     const GraphNode node = graph_[id];
-    if (node.op == Op::State && states_[node.index]) return {graph_.constant(1), {{id, 1}}};
+    if (node.op == Op::State) {
+      const Expr state = graph_.state(node.index, value(node.left));
+      return states_[node.index] ? Monomial{graph_.constant(1), {{state.id, 1}}} : Monomial{state};
+    }
     if (is_leaf(node.op)) return {graph_.at(id)};
     Monomial left = forms_.at(node.left);
     if (node.op == Op::Negate) return {-left.coefficient, left.powers};
+    if (node.op == Op::Slope && !left.powers.empty())  // x' = x·y'
+      return {call(Op::Slope, graph_.at(left.powers.begin()->first)), left.powers};
     if (is_unary(node.op)) return {call(node.op, expanded(left))};
     const Monomial& right = forms_.at(node.right);
     if (is_sum(node.op)) return sum_of(node.op, left, right);

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include <algorithm>
 #include "expression/derivative.hpp"
 #include "language/scope.hpp"
 #include "model/xppaut_settings.hpp"
@@ -42,8 +43,18 @@ class Reader : Reporter {
     diagnostics.throw_errors();
     std::vector<NodeId> rates;
     for (const Located& rate : model_.rates) rates.push_back(rate.expression);
-    model_.delays = delays_in(rates);
     model_.auxiliary_delays = delays_in(model_.auxiliary_formulas);
+    if (model_.classes.varying_lags || model_.classes.distributed) {
+      source.fail(
+          0,
+          "an auxiliary quantity with an integral, or with a delay that varies, is not supported");
+    }
+    model_.classes = {};
+    model_.delays = delays_in(rates);
+    if (model_.period && !model_.classes.forced) {
+      warn({.offset = model_.period->offset}, "the period is ignored: no equation depends on t");
+      model_.period.reset();
+    }
     model_.leading_coefficients = scope_.leading_coefficients;
     start_derivatives();
     if (xppaut()) apply_xppaut_settings(model_, statements_, scope_, diagnostics);
@@ -62,6 +73,7 @@ class Reader : Reporter {
       case Kind::Init: return set_start(model_.history, statement);
       case Kind::Start: return set_start(model_.initial, statement);
       case Kind::Auxiliary: return add_auxiliary(statement);
+      case Kind::Period: return set_period(statement);
       case Kind::Option: return;
       default: return scope_.check(statement);
     }
@@ -77,12 +89,26 @@ class Reader : Reporter {
     return node.value;
   }
 
+  void set_period(const Statement& statement) {
+    const NodeId value = scope_.build(statement.formula).id;
+    if (model_.period) fail(statement.name, "the model already has a period");
+    if (varies(value) || model_.graph.contains(value, Op::Integral))
+      fail(statement.name, "the period must be a formula of the parameters alone");
+    model_.period = {value, statement.name.offset};
+  }
+
+  bool varies(NodeId id) const {
+    return model_.graph.contains(id, Op::State) || model_.graph.contains(id, Op::Time);
+  }
+
   void set_start(std::vector<NodeId>& values, const Statement& statement) {
     const Token& name = statement.name;
     const int index = state(name);
     const NodeId value = scope_.build(statement.formula).id;
     if (model_.graph.contains(value, Op::State))
       fail(name, "the starting value of {} cannot depend on a state", quote(name));
+    if (model_.graph.contains(value, Op::Integral))
+      fail(name, "the starting value of {} cannot hold an integral", quote(name));
     if (statement.kind != Kind::Init && model_.graph.contains(value, Op::Time))
       fail(name, "the {} {} cannot depend on time",
            statement.kind == Kind::Guess ? "guess for" : "starting value of", quote(name));
@@ -124,30 +150,51 @@ class Reader : Reporter {
          suggestion(name.text, model_.states));
   }
 
-  /// Visits each node once, however many formulas share it.
+  /// The lags that an integral has at its limits.
+  std::vector<Located> outer_lags(NodeId integral) {
+    Graph& graph = model_.graph;
+    const GraphNode node = graph[integral];
+    const GraphNode limits = graph[graph[node.left].right];
+    std::vector<Located> lags;
+    for (const NodeId id : graph.reachable({&node.right, 1})) {
+      const NodeId lag = graph[id].left;
+      if (graph[id].op != Op::State || !graph.contains(lag, Op::Lag)) continue;
+      for (const NodeId limit : {limits.left, limits.right}) {
+        if (std::isinf(graph[limit].value)) continue;
+        lags.push_back({graph.substitute(graph.at(lag), graph.leaf(Op::Lag), graph.at(limit)).id,
+                        scope_.place_of_delay(lag)});
+      }
+    }
+    return lags;
+  }
+
+  /// Also notes the classes that the formulas belong to.
   std::vector<Located> delays_in(const std::vector<NodeId>& formulas) {
     std::vector<Located> delays;
     const Graph& graph = model_.graph;
     std::vector<bool> visited(graph.size());
-    std::vector<bool> listed(graph.size());
-    std::size_t count = 0;
-    for (const NodeId formula : formulas) {
-      for (std::vector<NodeId> pending{formula}; !pending.empty();) {
-        const NodeId id = pending.back();
-        pending.pop_back();
-        if (id == kNoNode || visited[id]) continue;
-        visited[id] = true;
-        const GraphNode& node = graph[id];
-        if (node.op != Op::State) {
-          pending.insert(pending.end(), {node.right, node.left});
-        } else if (!listed[node.left]) {
-          listed[node.left] = true;
-          count += graph.equals(node.left, 0) ? 0 : 1;
-          delays.push_back({node.left, scope_.place_of_delay(node.left)});
-        }
-      }
+    std::set<NodeId> listed;
+    const auto list = [&](Located delay) {
+      if (!graph.contains(delay.expression, Op::Lag) && listed.insert(delay.expression).second)
+        delays.push_back(delay);
+    };
+    Classes& classes = model_.classes;
+    for (std::vector<NodeId> pending(formulas.rbegin(), formulas.rend()); !pending.empty();) {
+      const NodeId id = pending.back();
+      pending.pop_back();
+      if (id == kNoNode || visited[id]) continue;
+      visited[id] = true;
+      const GraphNode node = graph[id];
+      pending.insert(pending.end(), {node.right, node.left});
+      classes.forced |= node.op == Op::Time;
+      classes.neutral |= node.op == Op::Slope;
+      classes.distributed |= node.op == Op::Integral;
+      classes.varying_lags |= node.op == Op::State && varies(node.left);
+      if (node.op == Op::Integral) std::ranges::for_each(outer_lags(id), list);
+      if (node.op == Op::State && !varies(node.left))
+        list({node.left, scope_.place_of_delay(node.left)});
     }
-    if (count > kMostDelays)
+    if (delays.size() - listed.count(model_.graph.constant(0).id) > kMostDelays)
       fail({.offset = delays.back().offset}, "the model has more than the limit of {} delays",
            kMostDelays);
     return delays;

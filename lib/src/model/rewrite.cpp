@@ -13,6 +13,7 @@ Definition substituted(Definition model, const Substitution& rule) {
                      &model.leading_coefficients}) {
     for (NodeId& formula : *list) formulas.push_back(&formula);
   }
+  if (model.period) formulas.push_back(&model.period->expression);
   std::erase_if(formulas, [](const NodeId* formula) { return *formula == kNoNode; });
 
   std::vector<NodeId> roots;

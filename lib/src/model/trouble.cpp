@@ -91,7 +91,7 @@ std::string find_undefined(const Definition& model, std::span<const double> para
   });
   for (std::size_t j = 0; j < model.rates.size(); ++j) {
     const NodeId rate = model.rates[j].expression;
-    if (std::isfinite(values[rate])) continue;
+    if (std::isfinite(values[rate]) || model.graph.contains(rate, Op::Integral)) continue;
     const GraphNode& node = model.graph[origin_of_trouble(model.graph, values, rate)];
     const auto operand = [&](NodeId id) { return id == kNoNode ? 0 : values[id]; };
     if (node.op == Op::Divide && values[node.right] == 0 &&

@@ -106,4 +106,17 @@ Complex Lu<Scalar>::log_determinant() const {
 template class Lu<double>;
 template class Lu<Complex>;
 
+Matrix inverse_of(const Matrix& matrix) {
+  const Index size = matrix.rows();
+  std::vector<Triplet<double>> entries;
+  entries.reserve(matrix.size());
+  for (Index k = 0; k < matrix.size(); ++k)
+    entries.push_back({k % size, k / size, matrix(k % size, k / size)});
+  Matrix inverse = Matrix::Constant(size, size, kNaN);
+  Lu<double> lu;
+  if (!lu.factor(size, entries)) return inverse;
+  for (Index j = 0; j < size; ++j) inverse.col(j) = lu.solve(Vector::Unit(size, j));
+  return inverse;
+}
+
 }  // namespace hopfline::detail

@@ -45,4 +45,7 @@ class Lu {
 extern template class Lu<double>;
 extern template class Lu<Complex>;
 
+/// The inverse of a small matrix; not finite if it is singular.
+Matrix inverse_of(const Matrix& matrix);
+
 }  // namespace hopfline::detail

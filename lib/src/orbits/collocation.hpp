@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include <optional>
 #include "model/field.hpp"
 #include "orbits/profile.hpp"
 
@@ -11,19 +12,23 @@ namespace hopfline::detail {
 struct Variational {
   struct Term {
     Index row;
-    Index reading;
+    Index slot;
   };
 
   Index states = 0;
   Index intervals = 0;
-  std::vector<Field::Reading> readings;
+  std::vector<Field::Slot> slots;  ///< Those that the equation reads.
   std::vector<Term> terms;
-  Matrix coefficients;  ///< h·T·a: one row a Gauss point, one column a term.
-  /// Where the Gauss points read the solution: by tap, then by interval; none for the present. No
+  /// h·T·a: one row a Gauss point, one column a term. For a neutral term it is h·a over the width
+  /// of the interval that is read.
+  Matrix coefficients;
+  /// Where the Gauss points read the solution: by delay, then by interval; none for the present. No
   /// point reads an interval later than its own.
   std::vector<std::vector<Lookup>> lookups;
   /// The derivatives of the residual by the period and by each free parameter.
   Matrix borders;
+  /// Of the circle on which the multipliers of a neutral equation gather; otherwise 0.
+  double essential_radius = 0;
 };
 
 /// Gauss collocation for periodic orbits [Engelborghs 2001]. With time scaled by the period T and
@@ -32,7 +37,8 @@ struct Variational {
 ///
 ///     h [ u'(t) - T f(u(t), u(t - τ₁/T), ..., p) ] = 0
 ///
-/// at the kDegree Gauss points t of each interval, whose width is h.
+/// at the kDegree Gauss points t of each interval, whose width is h. The quadrature of an integral
+/// is refined with the mesh, so a finer mesh shows the error of both.
 class Collocation {
  public:
   Collocation(const Field& field, Vector scale, Mesh mesh)
@@ -63,13 +69,20 @@ class Collocation {
   /// T f at the given times, one row each. Off the Gauss points, u' differs from it by the defect.
   Matrix rates_at(const Vector& u, const Vector& times) const;
 
+  /// The least value along the orbit of a lag that varies, over its greatest; 1 if there is none.
+  double least_lag(const Vector& u) const;
+
  private:
-  std::vector<Lookup> look_back(double lag) const;
-  template <typename Read>
-  Matrix inputs(const Vector& u, const std::vector<Field::Reading>& readings, Index points,
-                Read read) const;
-  void differentiate(const Vector& u, const Profile& profile, const Matrix& outputs,
+  struct Readings;
+
+  /// Null if the mesh would need too fine a quadrature.
+  const Field* with_quadrature(const Vector& u) const;
+  std::vector<Lookup> look_back(const Vector& times, const Vector& lags, bool at_gauss) const;
+  /// The times fill whole lookups. Nothing if an iterate has diverged.
+  std::optional<Readings> read(const Vector& u, const Vector& times, bool at_gauss) const;
+  void differentiate(const Vector& u, Readings& readings, const Matrix& outputs,
                      Variational& linear) const;
+  double essential_radius(const Vector& u, const Readings& readings, const Matrix& outputs) const;
 
   const Field* field_;
   Vector scale_;

@@ -42,7 +42,9 @@ double remove_trivial(std::vector<Complex>& values) {
 }  // namespace
 
 Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory) {
-  const double floor = std::pow(kLeastWatched, 1 / std::max(1.0, periods_of_memory));
+  // Those of a neutral equation gather on a circle, and only the ones outside it can be listed.
+  const double floor = std::max(std::pow(kLeastWatched, 1 / std::max(1.0, periods_of_memory)),
+                                std::sqrt(propagator.essential_radius()));
   Multipliers result{
       {.boundary = Spectrum::Boundary::UnitCircle, .depth = 1 - floor, .resolved = false}};
   const auto outer = monodromy_spectrum(propagator, floor);

@@ -37,6 +37,18 @@ struct Basis {
     }
   }
 
+  /// The same, or their derivatives if that is what the slot reads.
+  Basis(const ElementTables& element, const Recursion::Slot& slot, int interval)
+      : Basis(element, slot.lookups[interval]) {
+    if (!slot.slope) return;
+    const Basis values = *this;
+    for (int j = 0; j <= kDegree; ++j) {
+      weights[j] = Lanes{};
+      for (int i = 0; i <= kDegree; ++i)
+        weights[j] += values.weights[i] * element.slope_at_points[i + (kDegree + 1) * j];
+    }
+  }
+
   /// Each lane from its own interval, whose values start at `piece(interval)`.
   template <typename Piece>
   void read(const Lookup& lookup, Piece piece, Lanes& result) const {
@@ -145,11 +157,11 @@ void assemble(const Recursion& recursion, const Recursion::Term& term, int inter
     return;
   }
   const auto& read = lookups[interval].interval;
-  const auto first = static_cast<int>(std::find(read.begin(), read.end(), interval) - read.begin());
-  if (first == kDegree) return;
-  const Basis basis(recursion.element, lookups[interval]);
-  for (int j = 0; j < kDegree; ++j)
-    block[j] -= from_lane(first) * coefficient * basis.weights[j + 1];
+  if (std::ranges::find(read, interval) == read.end()) return;
+  Lanes own{};
+  for (int g = 0; g < kDegree; ++g) own[g] = read[g] == interval ? 1 : 0;
+  const Basis basis(recursion.element, recursion.slots[term.slot], interval);
+  for (int j = 0; j < kDegree; ++j) block[j] -= own * coefficient * basis.weights[j + 1];
 }
 
 /// The slots at the Gauss points of an interval, with its unknown values taken as zero.
@@ -164,7 +176,7 @@ void read_slots(const Recursion& recursion, int interval, double* values, std::p
       ++k;
       continue;
     }
-    const Basis basis(recursion.element, lookups[interval]);
+    const Basis basis(recursion.element, slots[k], interval);
     for (; k < slots.size() && slots[k].lookups == lookups; ++k) {
       double* state = values + slots[k].state * stride;
       if (slots[k].reads_own) lanes(state + kDegree * interval + 1) = Lanes{};

@@ -27,6 +27,7 @@ struct ElementTables {
   const double* leading;
   const double* value_at_gauss;
   const double* slope_at_gauss;
+  const double* slope_at_points;
 };
 
 /// The values at the lookups of a periodic function of `intervals` pieces. Those of a piece are
@@ -45,6 +46,7 @@ struct Recursion {
     int state;
     const Lookup* lookups;  ///< One an interval; null for the present.
     bool reads_own;         ///< Whether some interval reads itself.
+    bool slope;             ///< Whether it reads the derivative, by the offset within an interval.
   };
   struct Term {
     int row;

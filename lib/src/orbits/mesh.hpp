@@ -22,7 +22,8 @@ struct Element {
   /// The values of the basis polynomials at x.
   Nodal basis(double x) const;
   ElementTables tables() const {
-    return {points.data(), leading.data(), value_at_gauss.data(), slope_at_gauss.data()};
+    return {points.data(), leading.data(), value_at_gauss.data(), slope_at_gauss.data(),
+            slope_at_points.data()};
   }
 };
 

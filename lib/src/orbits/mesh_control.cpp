@@ -49,13 +49,14 @@ double intervals_for_perturbations(const Variational& equation) {
   Characteristic average{.size = equation.states,
                          .delays = {Delay::constant(0), Delay::constant(1)}};
   for (Index k = 0; k < std::ssize(equation.terms); ++k) {
-    const Field::Reading& read = equation.readings[equation.terms[k].reading];
+    const Field::Slot& read = equation.slots[equation.terms[k].slot];
+    if (read.order > 0) continue;
     const auto coefficient = equation.coefficients.col(k);
-    const double mean = read.tap == 0 && read.state == equation.terms[k].row
+    const double mean = read.delay == 0 && read.state == equation.terms[k].row
                             ? coefficient.sum()
                             : std::copysign(coefficient.cwiseAbs().sum(), coefficient.sum());
     average.couplings.push_back(
-        {equation.terms[k].row, read.state, std::min(read.tap, 1), mean / kDegree});
+        {equation.terms[k].row, read.state, std::min(read.delay, 1), mean / kDegree});
   }
   const Characteristic reduced = average.reduced();
   const RootBounds bounds(reduced);

@@ -70,13 +70,15 @@ std::optional<Vector> solve_directly(const PeriodicSystem& system) {
       add(j * points + c, j, c / kDegree, element().slope_at_gauss.row(c % kDegree));
     }
     for (Index k = 0; k < std::ssize(equation.terms); ++k) {
-      const Field::Reading& read = equation.readings[equation.terms[k].reading];
+      const Field::Slot& slot = equation.slots[equation.terms[k].slot];
       const Index g = c % kDegree;
-      const Lookup* lookup = read.tap == 0 ? nullptr : &equation.lookups[read.tap][c / kDegree];
-      add(equation.terms[k].row * points + c, read.state,
+      const Lookup* lookup = slot.delay == 0 ? nullptr : &equation.lookups[slot.delay][c / kDegree];
+      Nodal weights = element().basis(lookup == nullptr ? element().gauss[g] : lookup->offset[g]);
+      if (slot.order > 0)
+        weights = Nodal(element().slope_at_points.transpose().lazyProduct(weights));
+      add(equation.terms[k].row * points + c, slot.state,
           lookup == nullptr ? c / kDegree : lookup->interval[g],
-          -equation.coefficients(c, k) *
-              element().basis(lookup == nullptr ? element().gauss[g] : lookup->offset[g]));
+          -equation.coefficients(c, k) * weights);
     }
   }
   const Index equations = equation.borders.rows();

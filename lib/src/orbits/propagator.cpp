@@ -9,12 +9,18 @@ namespace hopfline::detail {
 void Propagator::prepare(const Variational& equation) {
   history_length_.assign(equation.states, 1);
   past_nodes_ = 0;
-  for (const Field::Reading& read : equation.readings) {
-    if (read.tap == 0) continue;
-    const Index reach = -equation.lookups[read.tap].front().interval[0] * kDegree;
-    history_length_[read.state] = std::max(history_length_[read.state], reach + 1);
+  for (const Field::Slot& slot : equation.slots) {
+    int earliest = 0;
+    // Only a lag that varies can take a later point further back.
+    for (const Lookup& lookup : equation.lookups[slot.delay]) {
+      earliest = std::min(earliest, std::ranges::min(lookup.interval));
+      if (!slot.varies) break;
+    }
+    const Index reach = -earliest * kDegree;
+    history_length_[slot.state] = std::max(history_length_[slot.state], reach + 1);
     past_nodes_ = std::max(past_nodes_, reach);
   }
+  essential_radius_ = equation.essential_radius;
   history_size_ = std::accumulate(history_length_.begin(), history_length_.end(), Index{0});
   values_.resize(past_nodes_ + equation.intervals * kDegree + 1, equation.states);
   describe(equation);
@@ -29,14 +35,13 @@ void Propagator::describe(const Variational& equation) {
   std::vector<bool> reads_own(equation.lookups.size(), false);
   reads_own[0] = true;
   for (std::size_t tap = 1; tap < reads_own.size(); ++tap) {
-    for (int i = 0; i < r.intervals && !reads_own[tap]; ++i)
-      reads_own[tap] = equation.lookups[tap][i].interval.back() == i;
+    for (int i = 0; i < std::ssize(equation.lookups[tap]) && !reads_own[tap]; ++i)
+      reads_own[tap] = std::ranges::max(equation.lookups[tap][i].interval) == i;
   }
   r.slots.clear();
-  for (const Field::Reading& read : equation.readings)
-    r.slots.push_back({read.state, read.tap == 0 ? nullptr : equation.lookups[read.tap].data(),
-                       reads_own[read.tap]});
-
+  for (const Field::Slot& slot : equation.slots)
+    r.slots.push_back({slot.state, slot.delay == 0 ? nullptr : equation.lookups[slot.delay].data(),
+                       reads_own[slot.delay], slot.order > 0});
   std::set<std::pair<int, int>> pattern;
   for (const auto [row, slot] : equation.terms) {
     if (r.slots[slot].reads_own) pattern.emplace(row, r.slots[slot].state);
@@ -46,7 +51,7 @@ void Propagator::describe(const Variational& equation) {
   r.terms.clear();
   for (Index k = 0; k < std::ssize(equation.terms); ++k) {
     const auto row = static_cast<int>(equation.terms[k].row);
-    const auto slot = static_cast<int>(equation.terms[k].reading);
+    const auto slot = static_cast<int>(equation.terms[k].slot);
     r.terms.push_back({row, slot,
                        r.slots[slot].reads_own ? r.plan.blocks.at({row, r.slots[slot].state}) : -1,
                        equation.coefficients.col(k).data()});

@@ -17,6 +17,7 @@ class Propagator {
   void prepare(const Variational& equation);
 
   Index history_size() const { return history_size_; }
+  double essential_radius() const { return essential_radius_; }
   /// Integrates over one period with the collocation residuals set to `forcing` (none if it is
   /// empty), and returns the history at its end. Unforced, this is the monodromy operator.
   Vector sweep(const Vector& history, const Vector& forcing = {});
@@ -30,6 +31,7 @@ class Propagator {
 
   Recursion recursion_;
   std::set<std::pair<int, int>> pattern_;  ///< Of the couplings within an interval.
+  double essential_radius_ = 0;
   Index past_nodes_ = 0;
   Index history_size_ = 0;
   std::vector<Index> history_length_;  ///< Of each state.

@@ -13,7 +13,7 @@ Angles::Angles(const Field& field, Vector reference) : reference_(std::move(refe
   const auto repeats = [&](Index state, double turn) {
     Vector moved = input;
     for (Index k = 0; k < field.slot_count(); ++k)
-      moved[k] += field.slots()[k].state == state ? turn : 0;
+      moved[k] += field.has_column(k) && field.slots()[k].state == state ? turn : 0;
     return (field.rates().at(moved) - rates).norm() <= kSameRate * rates.norm();
   };
   for (Index j = 0; j < field.states(); ++j) {

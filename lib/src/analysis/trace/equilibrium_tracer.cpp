@@ -106,6 +106,10 @@ class EquilibriumTracer::EquilibriumWalk final : public BranchWalk {
     return least_population(diagram.model(), problem_.equilibrium(u));
   }
 
+  Margin margin(const Vector& u) const override {
+    return margin_of(tracer_.field_, problem_.equilibrium(u));
+  }
+
   bool wants_shorter(const Segment& segment) override {
     unresolved_ = segment.to.spectrum.resolved ? 0 : unresolved_ + 1;
     return unresolved_ > 0 && unresolved_ < kMostUnresolvedTries;

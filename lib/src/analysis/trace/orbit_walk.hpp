@@ -50,6 +50,7 @@ class OrbitWalk final : public BranchWalk {
  private:
   EndRecord fail(const Vector& u, std::string_view why) override;
   double positivity(const Vector& u) const override;
+  Margin margin(const Vector& u) const override { return margin_of(problem_->collocation(), u); }
   bool wants_shorter(const Segment& segment) override;
   std::optional<EndRecord> record(const Segment& segment, const Event& event) override;
   std::optional<EndRecord> after(const Segment& segment) override;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include "language/formula.hpp"
 
 namespace hopfline::detail {
@@ -43,8 +44,7 @@ class XppautFormulaParser : public FormulaParser {
   }
 
   void named(const Token& word) override {
-    if (word.is_word("int") && peek().is("{", "["))
-      fail(word, "Volterra integrals (int) are not supported");
+    if (word.is_word("int") && peek().is("{", "[")) return convolution(word);
     if (word.is_word("i") && accept("'"))
       return output.push_back({Term::Kind::Name, word.spelt(kSumIndex)});
     if (peek().is("'") && peek(1).is("=")) fail(word, kUnfinished);
@@ -82,6 +82,49 @@ class XppautFormulaParser : public FormulaParser {
     output.push_back({.kind = Term::Kind::Call, .token = word, .form = Term::Form::Sum});
     bracketed_after("of");
     output[place].arguments = static_cast<int>(output.size() - place - 1);
+  }
+
+  /// int{k(t)#u} is ∫ k(s) u(t - s) ds, and int[m]{...} divides its kernel by s^m.
+  void convolution(const Token& word) {
+    const Term lag{Term::Kind::Name, word.spelt("s'")};
+    const auto number = [&](double value) {
+      output.push_back({Term::Kind::Number, {Token::Kind::Number, word.text, word.offset, value}});
+    };
+    const std::size_t first = output.size();
+    const bool singular = accept("[");
+    if (singular) {
+      output.push_back(lag);
+      sum();
+      emit(word, Op::Negate);
+      emit(word, Op::Power);
+      expect("]");
+    }
+    expect("{");
+    const bool is_convolution = [&] {
+      std::size_t k = 0;
+      while (!peek(k).is("#", "}") && !peek(k).ends_statement()) ++k;
+      return peek(k).is("#");
+    }();
+    if (!is_convolution)
+      fail(word, "Volterra integrals other than convolutions, int{{k(t)#u}}, are not supported");
+    sum();
+    for (std::size_t k = first; k < output.size(); ++k) {
+      if (output[k].kind == Term::Kind::Name && output[k].token.is_word("t")) output[k] = lag;
+    }
+    if (singular) emit(word, Op::Multiply);
+    expect("#");
+    sum();
+    expect("}");
+    output.push_back(lag);
+    emit_call(word.spelt("delay"), 2);
+    emit(word, Op::Multiply);
+    const std::size_t limits = output.size();
+    number(0);
+    number(std::numeric_limits<double>::infinity());
+    emit_integral(lag.token, first, limits);
+    warn(word,
+         "XPPAUT's integral starts at t = 0, and this one takes in the history too; the two agree "
+         "where the history makes the integrand zero, and have the same equilibria and orbits");
   }
 
   void shift(const Token& word) {

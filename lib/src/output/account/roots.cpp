@@ -13,6 +13,9 @@ Cell roots_verdict(const RootsResult& result) {
   const std::string on_it = confirmed && result.on_axis > 0
                                 ? typed(phrase(", and {} on it", {counted(result.on_axis, "root")}))
                                 : "";
+  if (result.essential >= 0.0 && result.unstable > 0) {
+    return {"is unstable, with infinitely many roots", "Unstable, with infinitely many roots"};
+  }
   if (result.unstable > 0) {
     const auto roots = [&](std::string_view noun) {
       return phrase("{}{} right of the imaginary axis",
@@ -126,6 +129,13 @@ void tell(Account& account, const RootsResult& result, const Notation& names) {
   if (!result.characteristic.empty())
     account.terminal += characteristic_text(result.characteristic) + "\n";
   account.terminal += verdict.on_terminal + ".\n";
+  if (result.essential) {
+    const Text sentence =
+        phrase("At high frequency the roots approach the real part {}: the essential spectrum.",
+               {number(*result.essential)});
+    account.answer.push_back(sentence);
+    account.terminal += typed(sentence) + "\n";
+  }
   account.add(roots_table(result, names));
   if (result.confirmed_right_of) {
     account.print(

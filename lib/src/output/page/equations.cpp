@@ -7,6 +7,7 @@
 
 #include "language/parser.hpp"
 #include "model/definition.hpp"
+#include "numerics/algebra.hpp"
 #include "output/page/mathml.hpp"
 #include "output/page/page.hpp"
 
@@ -74,10 +75,19 @@ class Written {
                              : math_call(symbol(statement.name), arguments);
   }
 
-  Math side(const Formula& formula) const {
+  Math side(std::span<const Term> formula) const {
     if (formula.size() > kMostOperations) return kTooLong;
     std::vector<Math> stack;
-    for (const Term& term : formula) {
+    for (std::size_t k = 0; k < formula.size(); ++k) {
+      const Term& term = formula[k];
+      if (term.form == Term::Form::Integral) {
+        const Math high = std::move(stack.back());
+        stack.pop_back();
+        stack.back() = math_integral(
+            stack.back(), high, side(formula.subspan(k + 1, term.arguments)), symbol(term.token));
+        k += term.arguments;
+        continue;
+      }
       std::size_t count = term.kind == Term::Kind::Call ? term.arguments : 0;
       if (term.kind == Term::Kind::Operator) count = is_unary(term.op) ? 1 : 2;
       Math result = applied(term, std::span(stack).last(count));
@@ -90,7 +100,9 @@ class Written {
   Math applied(const Term& term, std::span<const Math> operands) const {
     switch (term.kind) {
       case Term::Kind::Number: return math_number(term.token.value);
-      case Term::Kind::Name: return symbol(term.token);
+      case Term::Kind::Name:
+        return term.token.text == "inf" && !defined_.contains("inf") ? math_number(kInfinity)
+                                                                     : symbol(term.token);
       case Term::Kind::Operator: return math_operation(term.op, operands.front(), operands.back());
       default: break;
     }
@@ -176,6 +188,14 @@ class Expanded {
       case Op::Constant: return math_number(std::abs(node.value));
       case Op::Parameter: return symbol(model_.parameters[node.index]);
       case Op::Time: return symbol("t");
+      case Op::Lag: return symbol("s");
+      case Op::Integral: {
+        const GraphNode& limits = graph_[graph_[node.left].right];
+        return math_integral(
+            formula(limits.left), formula(limits.right),
+            math_operation(Op::Multiply, formula(graph_[node.left].left), formula(node.right)),
+            symbol("s"));
+      }
       case Op::Add:
       case Op::Subtract: return formula(id);
       case Op::State: break;

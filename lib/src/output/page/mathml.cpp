@@ -103,6 +103,7 @@ Math math_builtin(std::string_view name, std::span<const Math> arguments) {
   if (name == "abs" && arguments.size() == 1) return fenced(row(arguments[0]), '|', '|');
   if (name == "pow" && arguments.size() == 2)
     return math_operation(Op::Power, arguments[0], arguments[1]);
+  if (name == "gamma") return math_call({R"(<mi mathvariant="normal">Γ</mi>)"}, arguments);
   return math_call({identifier(std::string(name))}, arguments);
 }
 
@@ -126,6 +127,13 @@ Math math_operation(Op op, const Math& a, const Math& b) {
       return math_builtin(name_of(op), std::span(arguments).first(is_unary(op) ? 1 : 2));
     }
   }
+}
+
+Math math_integral(const Math& low, const Math& high, const Math& integrand, const Math& variable) {
+  return {fmt::format(R"(<msubsup><mo>∫</mo>{}{}</msubsup>{}{}<mi mathvariant="normal">d</mi>{})",
+                      row(low), row(high), operand(integrand, Binding::Negation).markup, kThinSpace,
+                      variable.markup),
+          Binding::Product};
 }
 
 Math math_derivative(const Math& state) {

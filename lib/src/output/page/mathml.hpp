@@ -28,6 +28,7 @@ Math math_call(const Math& function, std::span<const Math> arguments);
 Math math_builtin(std::string_view name, std::span<const Math> arguments);
 /// A unary operation ignores `b`.
 Math math_operation(Op op, const Math& a, const Math& b = {});
+Math math_integral(const Math& low, const Math& high, const Math& integrand, const Math& variable);
 Math math_derivative(const Math& state);
 
 /// A line of the page, which can be broken between the terms of a sum.
