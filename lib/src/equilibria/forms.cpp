@@ -5,12 +5,13 @@
 
 namespace hopfline::detail {
 
-Forms::Forms(const Field& field, const Equilibrium& equilibrium)
-    : field_(field),
+Forms::Forms(const Field& field, const Equilibrium& equilibrium, double frequency)
+    : field_(frequency > 0 ? field.with_quadrature(field.panels_for(equilibrium.p, frequency))
+                           : field),
       scale_(equilibrium.scale),
       parameters_(equilibrium.p),
-      input_(field.constant_input(equilibrium.x, equilibrium.p)),
-      delays_(field.delays_at(input_)) {}
+      input_(field_.constant_input(equilibrium.x, equilibrium.p)),
+      delays_(field_.delays_at(input_)) {}
 
 ComplexVector Forms::mode(Complex lambda, const ComplexVector& v) const {
   ComplexVector input = ComplexVector::Zero(field_.inputs());

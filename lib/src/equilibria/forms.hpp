@@ -8,7 +8,9 @@ namespace hopfline::detail {
 /// of the field; their results, like the vectors p and q, are in the scaled states of Δ.
 class Forms {
  public:
-  Forms(const Field& field, const Equilibrium& equilibrium);
+  /// `frequency` is the highest in a product of arguments, which an integral has to resolve. The
+  /// gradient needs none.
+  Forms(const Field& field, const Equilibrium& equilibrium, double frequency = 0);
 
   /// The input that the function v exp(λθ) gives.
   ComplexVector mode(Complex lambda, const ComplexVector& v) const;

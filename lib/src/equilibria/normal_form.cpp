@@ -20,7 +20,7 @@ std::optional<HopfNormalForm> hopf_normal_form(const Field& field, const Equilib
   if (!matrix.factor(2.0 * lambda, at_twice) || !matrix.factor(0, at_zero)) return {};
 
   // Worked in scaled states with |q| = 1; c₁ scales with |q|².
-  const Forms forms(field, equilibrium);
+  const Forms forms(field, equilibrium, 3 * omega);
   const ComplexVector phi = forms.mode(lambda, critical->q);
   const ComplexVector h20 = at_twice.solve(forms.second(phi, phi));
   const ComplexVector h11 = at_zero.solve(forms.second(phi, phi.conjugate()));

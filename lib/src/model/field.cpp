@@ -257,10 +257,12 @@ const Field& Field::with_quadrature(int panels) const {
 }
 
 int Field::panels_for(const Vector& p, double frequency) const {
-  int panels = 1;
+  int panels = 2;
   if (!has_integrals()) return panels;
-  for (const KernelFormula& kernel : integrals_->kernels())
-    panels = std::max(panels, kernel.at(p)->panels_for(frequency));
+  for (const KernelFormula& kernel : integrals_->kernels()) {
+    const int wanted = kernel.at(p)->panels_for(frequency);
+    while (panels < wanted) panels += (panels + 3) / 4;  // Few sizes, since each is compiled.
+  }
   return panels;
 }
 

@@ -85,9 +85,7 @@ const Field* Collocation::with_quadrature(const Vector& u) const {
   std::ranges::sort(widths);
   const double narrow =
       widths[static_cast<std::size_t>(kNarrowShare * static_cast<double>(widths.size()))];
-  const int wanted = field_->panels_for(parameters(u), kRadians / (narrow * period(u)));
-  int panels = 2;
-  while (panels < wanted) panels += (panels + 3) / 4;  // Few sizes, since each is compiled.
+  const int panels = field_->panels_for(parameters(u), kRadians / (narrow * period(u)));
   return panels <= kMostPanels ? &field_->with_quadrature(panels) : nullptr;
 }
 
