@@ -15,6 +15,7 @@ int main() {
     charts(report);
     papers(report);
     dynamics(report);
+    classes(report);
     return report.close();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "validation stopped: %s\n", error.what());

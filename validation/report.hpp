@@ -42,5 +42,6 @@ void reference_values(Report& report);
 void charts(Report& report);
 void papers(Report& report);
 void dynamics(Report& report);
+void classes(Report& report);
 
 }  // namespace hopfline::validation

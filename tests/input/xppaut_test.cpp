@@ -182,7 +182,7 @@ TEST(Xppaut, WarnsWhereItsRulesSurpriseOrAreNotFollowed) {
 
 TEST(Xppaut, WhatCannotBeDoneIsRefusedByNameWithItsLine) {
   for (const auto& [text, cause] : Texts{{"y(t)=int{exp(-t)#x}", "Volterra"},
-                                         {"y'=int[.5]{1#x}", "Volterra"},
+                                         {"y'=int{t*x}", "Volterra"},
                                          {"volt y=x", "Volterra"},
                                          {"y(t)=x\nz'=y", "Volterra"},
                                          {"table w % 3 0 1 t\ny'=w(x)", "table"},
@@ -197,8 +197,7 @@ TEST(Xppaut, WhatCannotBeDoneIsRefusedByNameWithItsLine) {
                                          {"special k=conv(even,3,1,w,x)", "special"},
                                          {"export {x} {x}", "export"},
                                          {"#include more.ode", "#include"},
-                                         {"y'=delay(y,x)", "state-dependent"},
-                                         {"y'=delay(y,t/2)", "varies with time"},
+
                                          {"y'=x(t-1)", "delay(x, tau)"},
                                          {"par a=1/2", "plain number"},
                                          {"par a=2pi", "plain number"},

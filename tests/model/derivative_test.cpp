@@ -122,18 +122,17 @@ TEST(Derivatives, OfHighOrderAgreeWithClosedForms) {
 }
 
 TEST(Delay, TheSymbolsDerivativesAgreeWithDifferences) {
-  const auto delay = [](double s) { return Delay{{{0.5 + 2 * s, 0.3, 2}, {1.5 - s, -0.8, -1}}}; };
+  const auto delay = [](double s) { return Delay{1.5 + 2 * s, 2, 1}; };
   const Complex lambda(-0.4, 2);
   const auto parts = [](Complex z) { return Vector(Eigen::Vector2d(z.real(), z.imag())); };
   const Symbol symbol = delay(0).symbol(lambda);
-  expect_close(parts(symbol.value),
-               parts(0.3 * std::exp(-0.5 * lambda) - 0.8 * std::exp(-1.5 * lambda)), "value");
+  expect_close(parts(symbol.value), parts(lambda * std::exp(-1.5 * lambda)), "value");
   expect_close(parts(symbol.by_lambda),
                difference([&](double h) { return parts(delay(0).symbol(lambda + h).value); }),
                "by λ");
   expect_close(parts(symbol.slope),
                difference([&](double h) { return parts(delay(h).symbol(lambda).value); }), "slope");
-  EXPECT_LE(std::abs(symbol.value), delay(0).bound(lambda.real()));
+  EXPECT_NEAR(std::abs(symbol.value / lambda), delay(0).bound(lambda.real()), 1e-14);
   EXPECT_EQ(delay(0).reach(), 1.5);
 }
 

@@ -104,6 +104,33 @@ TEST(PeriodicSolve, BothSolversInvertTheDerivativeOfTheResidual) {
   EXPECT_LT((solve_directly(system).value() - v).norm(), 1e-6);
 }
 
+TEST(PeriodicSolve, BothSolversInvertTheDerivativeForEveryClassOfDelay) {
+  for (const char* term :
+       {"x(t - p - 0.2*y(t - 1 - 0.3*x))", "x(t - 0.05 - 0.02*p*y)", "x*y'(t - p)", "y'(t - 0.1*p)",
+        "integral(exp(-p*s)*sin(x(t - s) - y), s = 0.1*p:2)",
+        "cos(2*t)*x(t - p - 0.3*sin(2*t))\nperiod pi"}) {
+    const Model model = Model::parse(fmt::format("param p = 0.7\nx' = y\ny' = -x + 0.4*{}", term));
+    const Field field(model.definition(), model.definition().defaults, std::array{0});
+    const Collocation scheme(field, Eigen::Vector2d(0.8, 1.3),
+                             Mesh::uniform(5).redistributed(1.5 + Random(2).vector(5).array()));
+    Vector u = RotatingWave::exact(scheme.mesh()).u;
+    u.tail(2) << 3, 0.7;
+    Variational equation;
+    ASSERT_NE(scheme.evaluate(u, &equation).size(), 0);
+    Propagator propagator;
+    propagator.prepare(equation);
+    const Vector v = Random(0).vector(u.size());
+    const Matrix rows = Random(1).vector(2 * u.size()).reshaped(u.size(), 2);
+    const PeriodicSystem system{
+        equation, rows, (scheme.evaluate(u + 1e-7 * v) - scheme.evaluate(u - 1e-7 * v)) / 2e-7,
+        rows.transpose() * v};
+    EXPECT_LT((solve_by_sweeps(system, propagator, Vector::Ones(2), 1e-10).value() - v).norm(),
+              1e-5)
+        << term;
+    EXPECT_LT((solve_directly(system).value() - v).norm(), 1e-5) << term;
+  }
+}
+
 TEST(PeriodicSolve, SweepsAgreeWithTheSparseSolverOnRandomNetworks) {
   // Stiff terms make the blocks exchange pivots; the delays lie within, across and beyond
   // intervals.

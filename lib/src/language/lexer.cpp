@@ -96,7 +96,7 @@ class Lexer : Reporter {
 
   void line_end() {
     const bool goes_on = language_ != Language::Xppaut && !tokens_.empty() &&
-                         tokens_.back().kind == Token::Kind::Symbol && !tokens_.back().is(")", "'");
+                         tokens_.back().kind == Token::Kind::Symbol && !tokens_.back().is(")", "'") && !(language_ == Language::Model && tokens_.back().is(":"));
     if (goes_on || starts_statement()) return rest_.remove_prefix(1);
     emit(Token::Kind::EndOfStatement, "", 1);
   }

@@ -152,6 +152,11 @@ void Scope::check(const Statement& statement) {
       fail(argument, "two arguments are named {}", quote(argument));
   }
   for (const Term& term : statement.formula) {
+    if (term.form != Term::Form::Integral) continue;
+    arguments.try_emplace(term.token.text);
+    arguments.try_emplace("inf");
+  }
+  for (const Term& term : statement.formula) {
     const Token& name = term.token;
     if (!name.is_name() || term.form == Term::Form::Sum ||
         (language_ == Language::Xppaut && name.text == kSumIndex))

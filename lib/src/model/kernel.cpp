@@ -89,6 +89,9 @@ void Kernel::measure(bool endless) {
     mass_.tail(free) += cell.span.width() * cell.coefficients.row(0).tail(free).transpose();
     total += cell.mass;
   }
+  // The panels of a kernel that changes sign must resolve it too.
+  const bool one_sign = std::abs(mass_[0]) >= (1 - kLargestKernelError) * total;
+  for (const LegendreCell& cell : cells_) own_frequency_ += one_sign ? 0 : 2 * cell.variation / total;
   if (!(std::abs(mass_[0]) > kLeastMean * total))
     mass_[0] = std::max(kLeastMean * total, std::sqrt(std::numeric_limits<double>::min()));
   // The height that holds the bulk; a singularity is higher, but has next to no mass.
@@ -145,6 +148,11 @@ std::optional<Kernel::GammaShape> Kernel::gamma_shape(const Sampler& sample) con
     found.shape[f] = f == 0 ? a + 1 : a;
     found.rate[f] = b;
   }
+  // The samples could all miss a gap.
+  const double shape = found.shape[0];
+  const double scaled = found.rate[0] * mean;
+  const double mass = samples(1, 0) * mean * std::exp(std::log(std::tgamma(shape)) + scaled - shape * std::log(scaled));
+  if (!(std::abs(mass / mass_[0] - 1) < kLargestKernelError)) return {};
   return found;
 }
 
@@ -242,7 +250,7 @@ double Kernel::lag_speed(const Vector& direction) const {
 int Kernel::panels_for(double frequency) const {
   constexpr double kMostPanels = 1e6;
   if (!problem_.empty()) return 1;
-  const double radians = frequency * std::abs(ends_(1, 0)) * stretched_.back();
+  const double radians = (frequency * std::abs(ends_(1, 0)) + own_frequency_) * stretched_.back();
   return radians > kPanelRadians
              ? static_cast<int>(std::min(kMostPanels, std::ceil(radians / kPanelRadians)))
              : 1;

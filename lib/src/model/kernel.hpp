@@ -59,6 +59,7 @@ class Kernel {
   std::string_view problem_;
   Vector mass_;
   double reach_ = 0;
+  double own_frequency_ = 0;  ///< In u.
   double abscissa_ = -kInfinity;
   std::vector<double> stretched_;  ///< At the cells' ends: the variable in which panels are equal.
   std::optional<GammaShape> gamma_;

@@ -187,6 +187,7 @@ std::array<Complex, kLegendreTerms> legendre_transforms(Complex z) {
 WeightedRule gauss_rule(std::span<const LegendreCell> cells, Interval part, int nodes) {
   // Where the function vanishes, this share of an even weight keeps the nodes apart.
   constexpr double kEvenShare = 1e-12;
+  constexpr double kRipple = 1e-9;  // Of the other sign, which the series may have beside a jump.
   const UnitCell& unit = unit_cell();
   const Vector gauss = unit.points.segment(1, kTerms);
   const auto first =
@@ -208,8 +209,9 @@ WeightedRule gauss_rule(std::span<const LegendreCell> cells, Interval part, int 
         (width * unit.weights).asDiagonal() * Matrix(values.lazyProduct(cell->coefficients));
   }
   const Vector sizes = masses.col(0).cwiseAbs();
+  const bool one_sign = std::abs(masses.col(0).sum()) > (1 - kRipple) * sizes.sum();
   const LagrangeBasis basis(orthogonal_zeros(
-      points, sizes.sum() > 0 ? Vector(sizes / sizes.sum() + kEvenShare * even) : even, nodes));
+      points, one_sign ? Vector(sizes / sizes.sum() + kEvenShare * even) : even, nodes));
   WeightedRule rule{part.low + part.width() * basis.points().array(),
                     Matrix::Zero(nodes, masses.cols())};
   for (Index i = 0; i < points.size(); ++i)
