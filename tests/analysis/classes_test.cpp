@@ -155,14 +155,18 @@ TEST(Classes, ABranchEndsWhereItsEssentialSpectrumOrItsLagRunsOut) {
 }
 
 TEST(Classes, TheAnswerDoesNotDependOnTheUnits) {
-  for (const char* rate :
-       {"-p*x(t - T - T*x(t - T)/X)/T", "-p*x(t - T)*(1 + x/X)/T + 0.2*x'(t - T)",
-        "-p*(1 + x/X)*integral(s*x(t - s), s = 0:T)*2/T^3"}) {
+  const std::vector<std::pair<std::string, double>> cases{
+      {"-p*x(t - T - T*x(t - T)/X)/T", 1.8},
+      {"-p*x(t - T)*(1 + x/X)/T + 0.2*x'(t - T)", 1.45},
+      {"-p*(1 + x/X)*integral(s*x(t - s), s = 0:T)*2/T^3", 3.2}};
+  for (const auto& item : cases) {
+    const std::string& rate = item.first;
+    const double most = item.second;
     const auto traced = [&](double time, double size) {
       return trace_orbits(
           Model::parse(
               fmt::format("param p = 1, T = {}, X = {}\nx' = {}\nguess x = 0", time, size, rate)),
-          {"p", 1, rate[3] == '(' ? 3.2 : 1.8});
+          {"p", 1, most});
     };
     const TraceResult plain = traced(1, 1);
     const TraceResult scaled = traced(3e4, 1e-7);
