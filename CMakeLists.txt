@@ -11,6 +11,7 @@ option(HOPFLINE_INSTALL "Install the program and the library, and let CPack pack
 option(HOPFLINE_TESTS "Build the tests and the validation program" ${standalone})
 option(HOPFLINE_BENCHMARKS "Build the benchmarks" OFF)
 option(HOPFLINE_FUZZ "Build the fuzz targets with libFuzzer, which needs clang" OFF)
+option(HOPFLINE_ARB "Link Arb if it is installed, for proofs" ON)
 option(HOPFLINE_UNITY "Compile each folder as one unit" ON)
 option(HOPFLINE_WERROR "Treat compiler warnings in the source as errors" OFF)
 

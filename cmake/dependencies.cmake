@@ -23,3 +23,11 @@ if(missing)
   message(FATAL_ERROR "hopfline needs system libraries that are missing. On Debian or Ubuntu:\n"
           "  sudo apt-get install${missing}\n")
 endif()
+
+# Only `check --prove` needs Arb.
+set(HOPFLINE_WITH_ARB OFF)
+if(HOPFLINE_ARB AND TARGET hopfline::flint-arb AND TARGET hopfline::flint)
+  set(HOPFLINE_WITH_ARB ON)
+elseif(HOPFLINE_ARB)
+  message(STATUS "Arb (libflint-arb-dev) was not found, so `check --prove` will be refused")
+endif()

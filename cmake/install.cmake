@@ -9,7 +9,8 @@ install(DIRECTORY lib/include/hopfline TYPE INCLUDE)
 install(EXPORT hopflineTargets NAMESPACE hopfline:: DESTINATION ${package_dir})
 # Every release keeps the interface of those before it.
 write_basic_package_version_file(hopflineConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/hopflineConfig.cmake cmake/system_libraries.cmake
+configure_file(cmake/hopflineConfig.cmake hopflineConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/hopflineConfig.cmake cmake/system_libraries.cmake
         ${PROJECT_BINARY_DIR}/hopflineConfigVersion.cmake DESTINATION ${package_dir})
 
 install(TARGETS hopfline_cli)
@@ -32,5 +33,5 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, libfmt-dev, libsuitesparse-dev, libutf8proc-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, libfmt-dev, libsuitesparse-dev, libutf8proc-dev, libflint-arb-dev")
 include(CPack)

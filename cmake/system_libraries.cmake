@@ -13,3 +13,5 @@ endfunction()
 
 hopfline_system_library(klu klu.h)
 hopfline_system_library(utf8proc utf8proc.h)
+hopfline_system_library(flint flint/flint.h)
+hopfline_system_library(flint-arb acb.h)

@@ -1,4 +1,10 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+if(HOPFLINE_WITH_ARB)
+  list(FILTER sources EXCLUDE REGEX "/without_arb\\.cpp$")
+else()
+  list(FILTER sources EXCLUDE REGEX "/lib/src/(proof|analysis/prove)/[^/]*$")
+  list(APPEND sources ${CMAKE_CURRENT_SOURCE_DIR}/src/analysis/prove/without_arb.cpp)
+endif()
 add_library(hopfline ${sources})
 add_library(hopfline::hopfline ALIAS hopfline)
 target_compile_features(hopfline PUBLIC cxx_std_20)
@@ -7,6 +13,9 @@ target_include_directories(hopfline PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOU
 # Those that are only headers are of no concern to users of the installed library.
 target_link_libraries(hopfline PRIVATE fmt::fmt hopfline::klu hopfline::utf8proc Threads::Threads
   "$<BUILD_INTERFACE:Boost::headers;Eigen3::Eigen;nlohmann_json::nlohmann_json;Spectra::Spectra>")
+if(HOPFLINE_WITH_ARB)
+  target_link_libraries(hopfline PRIVATE hopfline::flint-arb hopfline::flint)
+endif()
 set_source_files_properties(src/kinds/kinds.cpp PROPERTIES
                             COMPILE_DEFINITIONS HOPFLINE_VERSION="${PROJECT_VERSION}")
 hopfline_warnings(hopfline)
@@ -25,7 +34,8 @@ hopfline_embed(hopfline hopfline::detail::report kPageStyle src/output/page/page
 hopfline_embed(hopfline hopfline::detail::report kPageScript src/output/page/page.js)
 
 # The solvers' adapters share little, and each is slow enough to deserve a core of its own.
-list(FILTER sources EXCLUDE REGEX "/src/numerics/[^/]*$")
+# That for Arb would pass FLINT's macros on.
+list(FILTER sources EXCLUDE REGEX "/src/numerics/[^/]*$|/src/proof/ball\\.cpp$")
 hopfline_unite(hopfline ${sources})
 
 # For tests and benchmarks that reach behind the public headers.

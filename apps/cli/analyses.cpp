@@ -46,6 +46,7 @@ void add_check(CLI::App& program, Commands& commands) {
   command.app->add_flag(
       "--characteristic", options->characteristic,
       "Print the characteristic function beside every claim about it, not only where one fails");
+  command.app->add_flag("--prove", options->prove, "Try to prove each verdict in ball arithmetic");
   command.add_threads(options->threads);
   command.action = [&command, options] { return command.run<Claims>(*options, check); };
 }

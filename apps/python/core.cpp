@@ -116,6 +116,7 @@ void read(const Keywords& from, ChartOptions& options) {
 
 void read(const Keywords& from, CheckOptions& options) {
   from.read("characteristic", options.characteristic);
+  from.read("prove", options.prove);
   from.read("threads", options.threads);
 }
 

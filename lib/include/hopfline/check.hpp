@@ -31,7 +31,12 @@ struct CheckOptions : CommonOptions {
   /// Gives the characteristic function with every claim about it, not only with those that fail.
   bool characteristic = false;
   int threads = 0;  ///< 0 for all the cores. The result does not depend on it.
+  /// Tries to prove each verdict in ball arithmetic. It is an InputError unless `can_prove()`.
+  bool prove = false;
 };
+
+/// Whether the library was built with Arb.
+bool can_prove();
 
 enum class Verdict { Holds, Fails, Undecided };
 
@@ -44,7 +49,9 @@ enum class Slip {
   WholeTurns,
   OtherArccosBranch,
   FrozenCoefficients,
-  FrozenEquilibrium
+  FrozenEquilibrium,
+  OtherNormalisation,
+  EarlierCoefficient  ///< A quantity that this one is computed from is already wrong.
 };
 
 std::string_view name_of(Verdict verdict);
@@ -67,6 +74,18 @@ struct RootDerivative {
   std::complex<double> frozen_equilibrium;   ///< With the delays and explicit coefficients moving.
 };
 
+/// Proved bounds on a real quantity.
+struct Enclosure {
+  double low = 0;
+  double high = 0;
+};
+
+/// Such as a state, the critical value, "hopf.omega" or "re(hopf.dlambda)".
+struct EnclosedQuantity {
+  std::string name;
+  Enclosure bounds;
+};
+
 /// The values are those at one point: where the claim fails, or is undecided, or comes closest to
 /// that.
 struct ClaimResult {
@@ -86,6 +105,15 @@ struct ClaimResult {
   std::vector<double> state;
   std::optional<RootDerivative> derivative;  ///< If the claim uses it.
   std::vector<CharacteristicTerm> characteristic;
+  /// At a Hopf point: its data as a trace has them, whatever the context's convention,
+  std::optional<HopfData> hopf = {};
+  std::string varied = {};  ///< and the parameter that was moved to it.
+  bool proved = false;      ///< Whether the verdict is.
+  std::string proof = {};   ///< If one was asked for: what was proved, or why nothing was.
+  /// Of a real left side, and of the equilibrium and the Hopf point: throughout the box if the
+  /// claim is proved to hold, and otherwise at `parameters`.
+  std::optional<Enclosure> enclosure = {};
+  std::vector<EnclosedQuantity> enclosures = {};
 };
 
 struct CheckResult : CommonResult {

@@ -65,6 +65,15 @@ struct HopfData {
   double beta2 = 0;  ///< 2 Re c₁
   double t2 = 0;     ///< -(Im c₁ + μ₂ Im dλ) / ω
   Criticality criticality = Criticality::Degenerate;
+  /// Δ(iω)q = 0 and pΔ(iω) = 0, by state. The first non-zero entry of q is real and positive. Both
+  /// are empty, and the coefficients below mean nothing, where there is no normal form.
+  std::vector<std::complex<double>> q = {};
+  std::vector<std::complex<double>> p = {};
+  /// On the centre manifold, z' = iωz + g₂₀z²/2 + g₁₁zz̄ + g₀₂z̄²/2 + g₂₁z²z̄/2 + ...
+  std::complex<double> g20 = {};
+  std::complex<double> g11 = {};
+  std::complex<double> g02 = {};
+  std::complex<double> g21 = {};
 };
 
 struct OrbitData {

@@ -66,6 +66,10 @@ std::string to_html(const Result& result);
 /// A `tabular` of the special points, verdicts or values; empty if the result has none.
 std::string to_latex(const Result& result);
 
+/// LaTeX to paste into a paper: the model, the equilibrium, the characteristic equation, the Hopf
+/// points and what was proved. Empty for any result but that of `trace` or `check`.
+std::string to_manuscript(const Result& result);
+
 /// Creates the folder if need be and checks that it can be written. Throws OutputError.
 void prepare_folder(const std::filesystem::path& folder);
 /// Also checks that no file of the user's has a name that the command, such as "trace", writes.

@@ -22,8 +22,10 @@ std::optional<HopfNormalForm> hopf_normal_form(const Field& field, const Equilib
   // Worked in scaled states with |q| = 1; c₁ scales with |q|².
   const Forms forms(field, equilibrium);
   const ComplexVector phi = forms.mode(lambda, critical->q);
-  const ComplexVector h20 = at_twice.solve(forms.second(phi, phi));
-  const ComplexVector h11 = at_zero.solve(forms.second(phi, phi.conjugate()));
+  const ComplexVector b20 = forms.second(phi, phi);
+  const ComplexVector b11 = forms.second(phi, phi.conjugate());
+  const ComplexVector h20 = at_twice.solve(b20);
+  const ComplexVector h11 = at_zero.solve(b11);
   Eigen::MatrixXcd terms(matrix.size, 3);
   terms << forms.third(phi, phi.conjugate()) / 2,
       forms.second(phi.conjugate(), forms.mode(2.0 * lambda, h20)) / 2,
@@ -40,7 +42,28 @@ std::optional<HopfNormalForm> hopf_normal_form(const Field& field, const Equilib
   const double noise = cancellation * (kSafety * terms.cwiseAbs().sum() + kLeastTerm * omega);
   const double reach = 1 / std::max({std::sqrt(std::abs(c1) / omega), h20.norm() / 2, h11.norm()});
   const double unit = length * length;
-  return {{omega, critical->root.slope, q / length, c1 / unit, noise / unit, reach * length}};
+  const auto projected = [&](const ComplexVector& b) {
+    return critical->p.cwiseProduct(b).sum() / length;
+  };
+  return {{omega, critical->root.slope, q / length, c1 / unit, noise / unit, reach * length,
+           critical->p.cwiseQuotient(equilibrium.scale) * length, projected(b20), projected(b11),
+           projected(b20.conjugate())}};
+}
+
+HopfData renormalised(HopfData hopf, bool first_entry_one, double time_unit) {
+  double stretch = 1;  // Of q.
+  if (first_entry_one) stretch = hopf.q.empty() || hopf.q[0] == 0.0 ? kNaN : 1 / hopf.q[0].real();
+  for (Complex& entry : hopf.q) entry *= stretch;
+  for (Complex& entry : hopf.p) entry /= stretch;
+  for (Complex* quadratic : {&hopf.g20, &hopf.g11, &hopf.g02}) *quadratic *= stretch * time_unit;
+  const double area = stretch * stretch;
+  hopf.g21 *= area * time_unit;
+  hopf.c1 *= area * time_unit;
+  hopf.beta2 *= area * time_unit;
+  hopf.mu2 *= area * time_unit;
+  hopf.l1 *= area;
+  hopf.t2 *= area;
+  return hopf;
 }
 
 }  // namespace hopfline::detail

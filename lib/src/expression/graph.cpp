@@ -1,6 +1,7 @@
 #include "expression/graph.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <unordered_set>
@@ -25,7 +26,20 @@ bool same(const GraphNode& a, const GraphNode& b) {
          std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value);
 }
 
+/// On halves of this size these operations do not round.
+bool folds_exactly(Op op, double a, double b) {
+  constexpr auto kExact = std::to_array({Op::Add, Op::Subtract, Op::Multiply, Op::Scale, Op::Negate,
+                                         Op::Abs, Op::Sign, Op::Heaviside, Op::Floor});
+  return std::ranges::count(kExact, op) > 0 && is_exact(a) && is_exact(b) &&
+         is_exact(apply(op, a, b));
+}
+
 }  // namespace
+
+bool is_exact(double constant) {
+  constexpr double kLargest = 0x1p25;  // The product of two such halves has at most 52 bits.
+  return std::abs(constant) <= kLargest && 2 * constant == std::round(2 * constant);
+}
 
 void Graph::grow_table() {
   std::vector<Slot> table(std::max<std::size_t>(32, 2 * known_.size()));
@@ -68,7 +82,9 @@ Expr Graph::state(int index, Expr delay) {
 Expr Graph::make(Op op, Expr left, Expr right) {
   if (literal) return intern({.op = op, .left = left.id, .right = right.id});
   if (is_constant(left.id) && (is_unary(op) || is_constant(right.id))) {
-    return constant(apply(op, nodes_[left.id].value, is_unary(op) ? 0 : nodes_[right.id].value));
+    const double a = nodes_[left.id].value;
+    const double b = is_unary(op) ? 0 : nodes_[right.id].value;
+    if (!exact || folds_exactly(op, a, b)) return constant(apply(op, a, b));
   }
   if (const Expr simple = simplified(op, left, right); simple.id != kNoNode) return simple;
   const bool commutes = op == Op::Add || op == Op::Multiply || op == Op::Scale;

@@ -23,6 +23,10 @@ struct GraphNode {
   double value = 0;  ///< Of a constant.
 };
 
+/// Whether a constant stands for just itself, as 2 and 1/2 do, and not for a number that was
+/// rounded to it, as π is.
+bool is_exact(double constant);
+
 class Graph;
 
 /// A node together with its graph, so that formulas can be written with operators.
@@ -44,6 +48,8 @@ class Graph {
   /// While this is set, nodes are made as written. Folding would take sqrt(-1) for a real NaN, and
   /// 0*x for zero where x is not finite.
   bool literal = false;
+  /// While this is set, constants are folded only where that makes no rounding error.
+  bool exact = false;
 
   const GraphNode& operator[](NodeId id) const { return nodes_[id]; }
   std::size_t size() const { return nodes_.size(); }

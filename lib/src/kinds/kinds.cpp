@@ -153,6 +153,8 @@ KeyRow row_of(Slip slip) {
     case Slip::OtherArccosBranch: return {"other_arccos_branch"};
     case Slip::FrozenCoefficients: return {"frozen_coefficients"};
     case Slip::FrozenEquilibrium: return {"frozen_equilibrium"};
+    case Slip::OtherNormalisation: return {"other_normalisation"};
+    case Slip::EarlierCoefficient: return {"earlier_coefficient"};
   }
   return {};
 }

@@ -9,8 +9,11 @@ namespace hopfline::detail {
 namespace {
 
 /// In the order of Relation.
-constexpr std::string_view kRelationWords[]{
-    "=", "!=", "<", ">", "stable", "unstable", "supercritical", "subcritical"};
+constexpr std::string_view kRelationWords[]{"=",           "!=",       "<",
+                                            ">",           "<=",       ">=",
+                                            "stable",      "unstable", "supercritical",
+                                            "subcritical", "periodic", "quasiperiodic",
+                                            "chaotic"};
 constexpr double kLastHopfPoint = 1e6;
 
 /// Drops comments, and makes each run of blanks and line ends one space.
@@ -25,6 +28,25 @@ std::string on_one_line(std::string_view text) {
   return result.erase(result.find_last_not_of(' ') + 1);
 }
 
+/// 2i becomes (2*i).
+std::vector<Token> with_imaginary_numbers(const std::vector<Token>& tokens) {
+  std::vector<Token> result;
+  for (const Token& token : tokens) {
+    if (token.text != "i" || result.empty() || !result.back().is_number() ||
+        !result.back().adjoins(token)) {
+      result.push_back(token);
+      continue;
+    }
+    const Token number = result.back();
+    const auto sign = [&](std::string_view text) {
+      return Token{Token::Kind::Symbol, text, number.offset};
+    };
+    result.back() = sign("(");
+    result.insert(result.end(), {number, sign("*"), token, sign(")")});
+  }
+  return result;
+}
+
 class ClaimParser : FormulaParser {
  public:
   ClaimParser(const Source& text, Diagnostics& notes)
@@ -33,7 +55,7 @@ class ClaimParser : FormulaParser {
   ClaimSyntax run() {
     std::vector<Token> tokens = tokenize(source, Language::Claims, diagnostics);
     join_primes(tokens, *result_.made_names);
-    start(std::move(tokens));
+    start(with_imaginary_numbers(tokens));
     each_statement([&] { statement(name()); });
     if (result_.model.text.empty()) {
       diagnostics.throw_errors();
@@ -58,16 +80,20 @@ class ClaimParser : FormulaParser {
       result_.lines.push_back({ClaimLine::Kind::Over, keyword, bindings(true)});
     } else if (keyword.text == "at") {
       at(keyword);
+    } else if (keyword.text == "convention") {
+      expect("hassard");
+      result_.lines.push_back({ClaimLine::Kind::Convention, keyword});
     } else if (keyword.text == "claim") {
       claim(keyword);
     } else {
-      const std::vector<std::string> known{"model", "let", "set", "guess", "over", "at", "claim"};
+      const std::vector<std::string> known{"model", "let", "set",        "guess",
+                                           "over",  "at",  "convention", "claim"};
       const std::string hint = suggestion(keyword.text, known);
       if (!hint.empty())
         fail(keyword, "unknown statement {}{} A comment starts with #", quote(keyword), hint);
       fail(keyword,
-           "unknown statement {}; a line starts with model, let, set, guess, over, at or claim, "
-           "and a comment with #",
+           "unknown statement {}; a line starts with model, let, set, guess, over, at, convention "
+           "or claim, and a comment with #",
            quote(keyword));
     }
   }
@@ -122,31 +148,41 @@ class ClaimParser : FormulaParser {
       expect("=");
     } else {
       line.left = formula();
-      if (peek().is("<=", ">="))
-        fail(peek(), "write < or >: numbers cannot tell equality from a near miss");
-      line.relation = relation_among(Relation::Equal, Relation::Greater, "=, !=, < or >");
+      line.relation = relation_among(Relation::Equal, Relation::AtLeast, "=, !=, <, >, <= or >=");
     }
     line.right = formula();
+    while (peek().is("=", "!=", "<", ">", "<=", ">=")) {
+      if (!is_order(line.relation) || peek().is("=", "!="))
+        fail(peek(), "only <, >, <= and >= can form a chain");
+      const Relation next = relation_among(Relation::Less, Relation::AtLeast, "");
+      line.further.emplace_back(next, formula());
+    }
     if (peek().text != "within") return;
-    if (line.relation == Relation::Less || line.relation == Relation::Greater)
-      fail(peek(), "'within' goes with = and != only");
+    if (is_order(line.relation)) fail(peek(), "'within' goes with = and != only");
     take();
     line.within = formula();
   }
 
   void claim(const Token& keyword) {
     ClaimLine line{ClaimLine::Kind::Claim, keyword};
-    if (peek().text == "hopf" && peek(1).text == "exists") {
+    const bool denied = peek().text == "no" && peek(1).text == "hopf";
+    if (denied || (peek().text == "hopf" && peek(1).text == "exists")) {
       skip(2);
       expect("in");
-      line.relation = Relation::HopfExists;
+      line.relation = denied ? Relation::NoHopf : Relation::HopfExists;
       line.bindings = {binding(true)};
+    } else if (peek().text == "stable" && peek(1).text == "for") {
+      skip(2);
+      expect("all");
+      line.relation = Relation::StableForAll;
+      line.bindings = {{name()}};
     } else if (!peek().is_name() || peek(1).kind != Token::Kind::EndOfStatement) {
       comparison(line);
     } else {
       line.relation =
-          relation_among(Relation::Stable, Relation::Subcritical,
-                         "stable, unstable, supercritical, subcritical or a comparison");
+          relation_among(Relation::Stable, Relation::Chaotic,
+                         "stable, unstable, supercritical, subcritical, periodic, quasiperiodic, "
+                         "chaotic or a comparison");
     }
     line.text = on_one_line(
         std::string_view(source.text).substr(keyword.offset, peek().offset - keyword.offset));

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <utility>
 #include "language/parser.hpp"
 
 namespace hopfline::detail {
@@ -13,13 +14,25 @@ enum class Relation : std::uint8_t {
   Unequal,
   Less,
   Greater,
+  AtMost,
+  AtLeast,
   Stable,
   Unstable,
   Supercritical,
   Subcritical,
+  Periodic,
+  Quasiperiodic,
+  Chaotic,
   HopfExists,
-  Characteristic
+  NoHopf,
+  StableForAll,
+  Characteristic,
+  Chain
 };
+
+constexpr bool is_order(Relation relation) {
+  return relation >= Relation::Less && relation <= Relation::AtLeast;
+}
 
 /// `name = first`, or `name = first:second`.
 struct Binding {
@@ -30,7 +43,7 @@ struct Binding {
 
 /// A line of a claims file other than `model` and `let`, its names not yet looked up.
 struct ClaimLine {
-  enum class Kind : std::uint8_t { Set, Guess, Over, At, Claim };
+  enum class Kind : std::uint8_t { Set, Guess, Over, At, Convention, Claim };
 
   Kind kind;
   Token keyword;
@@ -40,7 +53,8 @@ struct ClaimLine {
   Relation relation = Relation::Equal;
   Token variable;  ///< Of `characteristic`.
   Formula left, right, within;
-  std::string text;  ///< Without comments, on one line.
+  std::vector<std::pair<Relation, Formula>> further;  ///< The links of a chain after its first.
+  std::string text;                                   ///< Without comments, on one line.
 };
 
 struct ClaimSyntax {

@@ -179,7 +179,8 @@ class Lexer : Reporter {
     std::size_t bytes = 0;
     while (bytes < rest_.size()) {
       const Character next = first_character(rest_.substr(bytes));
-      const bool dot = language_ == Language::Claims && rest_.substr(0, bytes + 1) == "hopf.";
+      const std::string_view so_far = rest_.substr(0, bytes + 1);
+      const bool dot = language_ == Language::Claims && (so_far == "hopf." || so_far == "orbit.");
       if (!is_letter(next.code) && !is_digit(next.code) && !dot) break;
       bytes += next.bytes;
     }

@@ -39,7 +39,7 @@ Expr Scope::build(std::span<const Term> formula, const Arguments& arguments) {
     const Term& term = formula[k];
     spend(1, term.token);
     if (term.kind == Term::Kind::Number) {
-      stack.push_back(graph_.constant(term.token.value));
+      stack.push_back(make_number ? make_number(term.token) : graph_.constant(term.token.value));
     } else if (term.kind == Term::Kind::Name) {
       stack.push_back(value(respelt(term.token, arguments), arguments));
     } else if (term.form == Term::Form::Shift) {

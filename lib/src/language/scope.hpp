@@ -37,6 +37,8 @@ class Scope : Reporter {
   using Arguments = std::map<std::string_view, Expr>;
   /// Names that mean these unless the user defines them.
   Arguments predefined;
+  /// If given, it makes the numbers, which are otherwise the nearest doubles.
+  std::function<Expr(const Token&)> make_number;
   /// What the equations were divided by, to solve them for their highest derivatives.
   std::vector<NodeId> leading_coefficients;
 

@@ -1,13 +1,14 @@
 #include "model/claim_set.hpp"
 
 #include <algorithm>
-#include <charconv>
+
 #include <cmath>
 
+#include <map>
+#include <utility>
 #include "expression/estimate.hpp"
 #include "hopfline/error.hpp"
 #include "language/scope.hpp"
-#include "text/characters.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -15,34 +16,32 @@ namespace {
 using Kind = ClaimLine::Kind;
 
 constexpr std::array<std::string_view, kLambda> kInputNames{
-    "hopf.omega", "hopf.dlambda", "hopf.c1", "hopf.l1", "hopf.mu2", "hopf.beta2", "hopf.T2", "i"};
+    "hopf.omega", "hopf.dlambda", "hopf.c1",  "hopf.l1",  "hopf.mu2", "hopf.beta2",  "hopf.T2",
+    "hopf.g20",   "hopf.g11",     "hopf.g02", "hopf.g21", "i",        "orbit.period"};
 constexpr std::size_t kMostBoxSides = 8;
 
-/// One unit in the last digit, if the formula is a signed number with digits after a point.
-std::optional<double> last_digit(const Formula& formula) {
-  const bool alone = formula.size() == 1 || (formula.size() == 2 && formula[1].op == Op::Negate);
-  if (!alone || formula[0].kind != Term::Kind::Number) return {};
-  const std::string_view text = formula[0].token.text;
-  const std::size_t end = std::min(text.size(), text.find_first_of("eE"));
-  const std::size_t point = text.find('.');
-  if (point >= end - 1) return {};
-  double exponent = 0;
-  if (end < text.size()) {
-    std::from_chars(&text[text.find_first_of("0123456789", end)], text.data() + text.size(),
-                    exponent);
-    if (plain_sign(first_character(text.substr(end + 1)).code) == '-') exponent = -exponent;
-  }
-  return std::pow(10, exponent - static_cast<double>(end - point - 1));
+constexpr std::size_t kMostNamedEntries = 100;  ///< Of q and p.
+constexpr std::size_t kDigitsOfDouble = 15;
+
+Relation reversed(Relation order) {
+  if (order == Relation::Less) return Relation::Greater;
+  if (order == Relation::Greater) return Relation::Less;
+  return order == Relation::AtMost ? Relation::AtLeast : Relation::AtMost;
 }
 
 class ClaimReader : Reporter {
  public:
-  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax, Diagnostics& notes)
-      : Reporter(set.source, notes), set_(set) {
+  /// `exact`, if given, is what `set` belongs to.
+  ClaimReader(ClaimSet& set, const ClaimSyntax& syntax, Diagnostics& notes,
+              ExactClaims* exact = nullptr)
+      : Reporter(set.source, notes), set_(set), exact_(exact) {
     outer_.declare_all(statements_);
+    if (exact != nullptr) read_model_exactly();
     set.graph.literal = true;
-    for (int k = 0; k < kLambda; ++k)
-      scope_.predefined[kInputNames[k]] = set.graph.leaf(Op::Input, k);
+    for (int k = 0; k < input_of_q(std::min(model_.states.size(), kMostNamedEntries)); ++k) {
+      if (k != kLambda)
+        scope_.predefined[names_.emplace_back(name_of_input(k))] = set.graph.leaf(Op::Input, k);
+    }
     scope_.declare_all(syntax.definitions);
     for (const Statement& definition : syntax.definitions)
       diagnostics.attempt([&] { scope_.check(definition); });
@@ -58,6 +57,7 @@ class ClaimReader : Reporter {
       return;
     }
     if (context.at) fail(line.keyword, "'at' must be the last line of its context");
+    if (line.kind == Kind::Convention) context.hassard = true;
     if (line.kind == Kind::At) context.at.emplace(Assignment{-1});  // Likewise, should it fail.
     for (const Binding& binding : line.bindings) {
       const Assignment item = assignment(binding, line.kind == Kind::Guess);
@@ -70,7 +70,64 @@ class ClaimReader : Reporter {
     context.which = line.which;
   }
 
+  void add_exactly(const CommonOptions& options) {
+    const auto parameter = [&](const std::string& name) {
+      const std::vector<int> same = matching_names(name, model_.parameters, Case::Matters);
+      return (same.empty() ? matching_names(name, model_.parameters, Case::Ignored) : same).at(0);
+    };
+    for (const auto& [name, value] : options.set)
+      exact_->options.emplace_back(parameter(name), set_.graph.constant(value).id);
+    for (const auto& [name, text] : options.tie) {
+      const Source option{"--set " + name, text};
+      Diagnostics notes(option);
+      Scope scope(option, set_.graph, notes);
+      make_exact(scope);
+      const Formula formula = parse_formula(option);
+      for (const Term& term : formula) {
+        const std::string_view word = term.token.text;
+        const bool known = !matching_names(word, model_.parameters, case_in(language_)).empty();
+        const bool constant = word == "pi" && std::ranges::count(model_.parameters, word) == 0;
+        if (term.kind == Term::Kind::Name && known && !constant)
+          scope.predefined[word] = set_.graph.leaf(Op::Parameter, parameter(std::string(word)));
+      }
+      exact_->options.emplace_back(parameter(name), scope.build(formula).id);
+    }
+  }
+
  private:
+  Expr decimal(const std::string& text) {
+    const std::size_t next = model_.parameters.size() + exact_->decimals.size();
+    const auto [place, added] = decimals_.try_emplace(text, static_cast<int>(next));
+    if (added) exact_->decimals.push_back(text);
+    return set_.graph.leaf(Op::Parameter, place->second);
+  }
+
+  void make_exact(Scope& scope) {
+    scope.predefined["pi"] = scope.predefined["π"] = decimal("pi");
+    scope.make_number = [this](const Token& token) {
+      const std::string text = numeral_of(token);
+      // Two numerals that are so short differ as doubles, if they differ at all.
+      if (text.empty() || (is_exact(token.value) && text.size() <= kDigitsOfDouble))
+        return set_.graph.constant(token.value);
+      return token.value < 0 ? -decimal(text) : decimal(text);
+    };
+  }
+
+  void read_model_exactly() {
+    set_.graph.exact = true;
+    make_exact(outer_);
+    make_exact(scope_);
+    for (const Statement& statement : statements_) {
+      if (statement.kind == Statement::Kind::Parameter)
+        exact_->defaults.push_back(outer_.build(statement.formula).id);
+      if (statement.kind == Statement::Kind::Equation)
+        exact_->rates.push_back(outer_.rate(statement).id);
+    }
+    if (exact_->rates.size() != model_.states.size() ||
+        exact_->defaults.size() != model_.parameters.size())
+      throw InputError("this kind of model cannot be read with exact numbers");
+  }
+
   /// Whether an expression follows a parameter, itself or through the context's `set` lines.
   bool follows(NodeId expression, int parameter, const Context& context) const {
     std::vector<int> followers{parameter};
@@ -139,24 +196,67 @@ class ClaimReader : Reporter {
     return line_ += between.line_of(between.text.size()) - 1;
   }
 
+  /// A model may have an `i` of its own.
+  bool means_imaginary_unit() {
+    const Term name{Term::Kind::Name, {Token::Kind::Name, "i"}};
+    return scope_.build({&name, 1}).id == set_.graph.leaf(Op::Input, kImaginaryUnit).id;
+  }
+
+  void set_tolerance(Claim& claim, const ClaimLine& line) {
+    if (!line.within.empty()) {
+      claim.within = scope_.build(line.within).id;
+      if (exact_ == nullptr) claim.tolerance = tolerance(line.within);
+      return;
+    }
+    if (line.left.empty()) return;
+    for (const auto& digits : {last_digits(line.left), last_digits(line.right)}) {
+      if (!digits || (digits->imaginary && !means_imaginary_unit())) continue;
+      const double unit =
+          std::pow(10, std::max(digits->real, digits->imaginary.value_or(digits->real)));
+      if (claim.tolerance && unit <= *claim.tolerance) continue;
+      claim.tolerance = unit;
+      claim.digits = digits;
+    }
+  }
+
+  void add_link(Claim& chain, Relation relation, NodeId left, NodeId right) const {
+    Claim link{chain.line, chain.text, relation, left, right};
+    link.inputs = inputs_in({left, right});
+    chain.inputs.insert(link.inputs.begin(), link.inputs.end());
+    chain.links.push_back(std::move(link));
+  }
+
+  std::set<int> inputs_in(std::vector<NodeId> sides) const {
+    std::erase(sides, kNoNode);
+    std::set<int> inputs;
+    for (const NodeId id : set_.graph.reachable(sides)) {
+      if (set_.graph[id].op == Op::Input) inputs.insert(set_.graph[id].index);
+    }
+    return inputs;
+  }
+
   Claim claim(const ClaimLine& line, const Context& context) {
     Claim result{line_at(line.keyword.offset), line.text, line.relation};
     if (!line.bindings.empty()) result.range = assignment(line.bindings[0], false);
-    if (!line.left.empty()) {
-      result.left = scope_.build(line.left).id;
-      result.tolerance = std::max(last_digit(line.left), last_digit(line.right));
-    }
+    if (!line.left.empty()) result.left = scope_.build(line.left).id;
     if (!line.right.empty())
       result.right =
           scope_.build(line.right, {{line.variable.text, set_.graph.leaf(Op::Input, kLambda)}}).id;
-    if (!line.within.empty()) result.tolerance = tolerance(line.within);
-
-    bool needs_hopf =
-        line.relation == Relation::Supercritical || line.relation == Relation::Subcritical;
-    for (int k = 0; k < kImaginaryUnit; ++k) {
-      needs_hopf = needs_hopf || set_.uses(result.left, Op::Input, k) ||
-                   set_.uses(result.right, Op::Input, k);
+    set_tolerance(result, line);
+    result.inputs = inputs_in({result.left, result.right});
+    if (!line.further.empty()) {
+      add_link(result, reversed(line.relation), result.right, result.left);
+      NodeId last = result.right;
+      for (const auto& [relation, formula] : line.further) {
+        const NodeId next = scope_.build(formula).id;
+        add_link(result, relation, std::exchange(last, next), next);
+      }
+      result.relation = Relation::Chain;
     }
+
+    const bool needs_hopf = line.relation == Relation::Supercritical ||
+                            line.relation == Relation::Subcritical ||
+                            std::ranges::any_of(result.inputs, is_of_hopf);
     if (needs_hopf && !context.at) {
       fail(line.keyword,
            "this claim is about a Hopf point: put a line such as 'at first hopf in tau = 0:10' "
@@ -166,6 +266,9 @@ class ClaimReader : Reporter {
   }
 
   ClaimSet& set_;
+  ExactClaims* exact_;
+  MadeNames names_;
+  std::map<std::string, int> decimals_;
   const Definition& model_ = set_.model.definition();
   Diagnostics model_diagnostics_{model_.source};
   std::vector<Statement> statements_ = parse_statements(model_.source, model_diagnostics_);
@@ -197,6 +300,12 @@ Model model_named(const Source& source, const Token& name, const ModelReader& re
 
 }  // namespace
 
+std::string name_of_input(int input) {
+  if (input < kLambda) return std::string(kInputNames[input]);
+  const int entry = input - kClaimInputs;
+  return fmt::format("hopf.{}{}", entry % 2 == 0 ? 'q' : 'p', entry / 2 + 1);
+}
+
 bool ClaimSet::uses(NodeId expression, Op leaf, int index) const {
   return expression != kNoNode && graph.uses({&expression, 1}, leaf, index);
 }
@@ -220,6 +329,17 @@ ClaimSet read_claims(Source source, const ModelReader& read_model) {
                 "no claim follows this line");
   }
   return set;
+}
+
+ExactClaims read_exactly(const ClaimSet& set, const CommonOptions& options) {
+  ExactClaims exact{{set.source, set.model}};
+  Diagnostics diagnostics(exact.set.source);
+  const ClaimSyntax syntax = parse_claims(exact.set.source, diagnostics);
+  ClaimReader reader(exact.set, syntax, diagnostics, &exact);
+  for (const ClaimLine& line : syntax.lines) reader.add(line);
+  reader.add_exactly(options);
+  diagnostics.throw_errors();
+  return exact;
 }
 
 }  // namespace hopfline::detail

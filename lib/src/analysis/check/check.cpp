@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "analysis/check/judge.hpp"
+#include "analysis/check/proof.hpp"
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
@@ -52,7 +54,8 @@ void describe_counterexample(const ContextSolver& solver, const Situation& situa
 }
 
 ClaimResult decide(const ContextSolver& solver, const Claim& claim,
-                   const std::vector<Situation>& situations, CheckResult& whole) {
+                   const std::vector<Situation>& situations, CheckResult& whole,
+                   std::optional<Verdict> proved = {}) {
   ClaimResult result{
       .line = claim.line, .text = claim.text, .points = static_cast<int>(situations.size())};
   const std::vector<Finding> findings = solver.gather(situations.size(), [&](std::size_t k) {
@@ -66,18 +69,21 @@ ClaimResult decide(const ContextSolver& solver, const Claim& claim,
     return std::pair(severity(f.verdict), interest(claim, f));
   };
   const auto telling = std::ranges::max_element(findings, {}, rank);
-  const Situation& situation = situations[telling - findings.begin()];
+  Situation situation = situations[telling - findings.begin()];
+  if (telling->witness) situation = solver.moved(situation, claim.range->index, *telling->witness);
 
-  result.verdict = telling->verdict;
+  result.verdict = proved.value_or(telling->verdict);
   result.comparison = telling->comparison;
-  result.note = telling->note;
-  result.failures = static_cast<int>(failures.size());
+  if (result.verdict == telling->verdict) result.note = telling->note;
+  result.failures = std::max(static_cast<int>(failures.size()), proved == Verdict::Fails ? 1 : 0);
   result.parameters = situation.parameters;
   result.state = as_list(situation.x);
   if (result.verdict != Verdict::Holds)
     describe_counterexample(solver, situation, whole.options, result);
   find_slip(solver, claim, failures, result);
-  if (situation.hopf && uses_dlambda(solver.set, claim)) result.derivative = situation.derivative;
+  if (situation.hopf && claim.inputs.contains(kDlambda)) result.derivative = situation.derivative;
+  result.hopf = situation.hopf;
+  if (situation.hopf) result.varied = solver.model.parameters[situation.varied];
   if (claim.relation == Relation::Characteristic && situation.missing.empty() &&
       (whole.options.characteristic || result.verdict == Verdict::Fails)) {
     result.characteristic = expand_or_warn(characteristic_of(solver.model, situation), whole);
@@ -85,24 +91,56 @@ ClaimResult decide(const ContextSolver& solver, const Claim& claim,
   return result;
 }
 
-void check_context(const ContextSolver& solver, CheckResult& result) {
+/// A proof overrules the samples.
+void add_proof(const ContextSolver& solver, const Claim& claim, Proof proof, ClaimResult& result,
+               CheckResult& whole) {
+  if (proof.verdict == Verdict::Fails && proof.counterexample) {
+    std::vector<Situation> there = solver.situations_at(*proof.counterexample);
+    if (there.size() > 1) there = {there.at(proof.hopf_point)};
+    const ClaimResult sampled =
+        std::exchange(result, decide(solver, claim, there, whole, proof.verdict));
+    result.points += sampled.points;
+    result.failures += sampled.failures;
+    result.lines_followed = sampled.lines_followed;
+  } else if (proof.verdict != Verdict::Undecided && proof.verdict != result.verdict) {
+    result.verdict = proof.verdict;
+    result.failures = 0;
+    result.cause.reset();
+    for (std::string* text :
+         {&result.note, &result.explanation, &result.counterexample, &result.guess})
+      text->clear();
+  }
+  result.proved = proof.verdict != Verdict::Undecided;
+  result.proof = std::move(proof.account);
+  result.enclosure = proof.left;
+  result.enclosures = std::move(proof.enclosures);
+}
+
+void check_context(const ContextSolver& solver, const std::optional<Prover>& prover,
+                   CheckResult& result) {
   const Context& context = solver.context;
-  const std::vector<Situation> sampled = situations_of(solver);
+  std::vector<Situation> sampled = situations_of(solver);
+  if (std::ranges::any_of(context.claims, is_about_attractor)) {
+    sampled = solver.gather(sampled.size(), [&](std::size_t k) {
+      std::vector one{sampled[k]};
+      add_attractor(solver, one.front());
+      return one;
+    });
+  }
   std::optional<FollowedLines> followed;
   for (const Claim& claim : context.claims) {
-    const bool stability =
-        claim.relation == Relation::Stable || claim.relation == Relation::Unstable;
-    if (!stability || context.at) {
-      result.claims.push_back(decide(solver, claim, sampled, result));
-      continue;
-    }
-    if (!followed) {
+    const bool follows =
+        (claim.relation == Relation::Stable || claim.relation == Relation::Unstable) && !context.at;
+    if (follows && !followed) {
       followed = follow_roots(solver, sampled);
       followed->situations.insert(followed->situations.begin(), sampled.begin(), sampled.end());
     }
-    result.claims.push_back(decide(solver, claim, followed->situations, result));
-    result.claims.back().lines_followed = followed->lines;
+    ClaimResult decided = decide(solver, claim, follows ? followed->situations : sampled, result);
+    if (follows) decided.lines_followed = followed->lines;
+    if (prover) add_proof(solver, claim, (*prover)(solver, claim, decided), decided, result);
+    result.claims.push_back(std::move(decided));
   }
+  trace_to_first_error(solver.set, context, std::span(result.claims).last(context.claims.size()));
 }
 
 }  // namespace
@@ -125,12 +163,14 @@ CheckResult check(const Claims& claims, const CheckOptions& options, const Obser
       {.model = set.model, .warnings = set.warnings}, options, set.source.name, set.source.text};
   const Request request(result.options, result);
   check_delays(request);
+  std::optional<Prover> prover;
+  if (options.prove) prover = make_prover(set, options, observer);
   find_equilibrium(request, result);
   for (const Context& context : set.contexts) {
     if (observer.cancelled && observer.cancelled()) break;
     if (observer.progress)
       observer.progress(fmt::format("checking line {}", context.claims.front().line));
-    check_context({set, context, request, result, observer}, result);
+    check_context({set, context, request, result, observer}, prover, result);
   }
   if (observer.cancelled && observer.cancelled())
     give_up(result, "cancelled before all the claims were checked");

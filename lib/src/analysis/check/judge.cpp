@@ -34,8 +34,9 @@ Finding compared(const Estimate& left, const Estimate& right) {
   return finding;
 }
 
-/// Whether left > right, or with `sense` -1 the reverse.
-Finding judge_order(const Estimate& left, const Estimate& right, double sense) {
+Finding judge_order(const Estimate& left, const Estimate& right, Relation order) {
+  const double sense = order == Relation::Greater || order == Relation::AtLeast ? 1 : -1;
+  const bool strict = order == Relation::Less || order == Relation::Greater;
   Finding finding = compared(left, right);
   if (!finding.note.empty()) return finding;
   const double excess = sense * (left.value - right.value).real();
@@ -46,7 +47,7 @@ Finding judge_order(const Estimate& left, const Estimate& right, double sense) {
   } else if (std::abs(excess) <= error && error > 0) {
     finding.note = kWithinError;
   } else {
-    finding.verdict = from(excess > 0);
+    finding.verdict = from(excess > 0 || (excess == 0 && !strict));
   }
   return finding;
 }
@@ -65,27 +66,6 @@ Finding judge_inequality(const Claim& claim, const Estimate& left, const Estimat
   return finding;
 }
 
-Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable) {
-  const Field field(solver.model, situation.parameters);
-  const RightmostRoots found = find_roots(characteristic_of(solver.model, situation), {0, 1});
-  const Spectrum roots = found.spectrum();
-  if (!roots.resolved || roots.values.empty())
-    return {.note = roots.resolved ? "no root was found" : found.problem};
-  const Eigenvalue& first = roots.values.front();
-  Finding finding{
-      from((roots.unstable() == 0) == stable), Comparison{first.value.real(), 0, first.noise},
-      fmt::format("the rightmost root is {:.6g}{}", first.value.real(),
-                  first.is_real() ? "" : fmt::format(" ± {:.6g}i", first.value.imag()))};
-  if (roots.unstable() == 0 && (roots.count_on_side(0) > 0 || situation.hopf)) {
-    finding.verdict = Verdict::Undecided;
-    finding.note += ": a root on the imaginary axis leaves stability open";
-  } else if (has_kink_at(field, measured(field, situation.x))) {
-    finding.verdict = Verdict::Undecided;
-    finding.note += ", but the equations have a kink at the equilibrium";
-  }
-  return finding;
-}
-
 Finding judge_criticality(const Situation& situation, Criticality claimed) {
   const Criticality actual = situation.hopf->criticality;
   return {actual == Criticality::Degenerate ? Verdict::Undecided : from(actual == claimed),
@@ -100,9 +80,10 @@ Finding judge_existence(const ContextSolver& solver, const Claim& claim,
   std::erase_if(branch.points, [](const SpecialPoint& point) { return !point.hopf; });
   const auto count = static_cast<double>(branch.points.size());
   if (count == 0 && !branch.complete) return {.note = branch.warnings.back()};
-  if (count == 0) return {Verdict::Fails, Comparison{}, "there is no Hopf point in the range"};
+  const bool denied = claim.relation == Relation::NoHopf;
+  if (count == 0) return {from(denied), Comparison{}, "there is no Hopf point in the range"};
   const double first = branch.points.front().parameters[claim.range->index];
-  return {Verdict::Holds, Comparison{count, 0},
+  return {from(!denied), Comparison{count, 0},
           fmt::format("the first is at {} = {:.9g}", axis.name, first)};
 }
 
@@ -148,9 +129,54 @@ Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Si
   return worst;
 }
 
+/// The link that fails, or comes nearest to that.
+Finding judge_chain(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
+  std::vector<Finding> findings;
+  for (const Claim& link : claim.links) findings.push_back(judge(solver, link, situation));
+  return std::ranges::max(findings, {}, [](const Finding& f) {
+    return std::pair(severity(f.verdict),
+                     f.comparison ? -std::abs(f.comparison->left - f.comparison->right) : 0);
+  });
+}
+
+/// Each part of a printed complex number holds to its own last digit.
+Finding judge_parts(const LastDigits& digits, const Estimate& left, const Estimate& right) {
+  const auto part = [&](int digit, double a, double b) {
+    return judge_equality({.tolerance = std::pow(10, digit)}, {a, left.error}, {b, right.error});
+  };
+  Finding worst = std::ranges::max(part(digits.real, left.value.real(), right.value.real()),
+                                   part(*digits.imaginary, left.value.imag(), right.value.imag()),
+                                   {}, [](const Finding& f) { return severity(f.verdict); });
+  worst.comparison->left = left.value;
+  worst.comparison->right = right.value;
+  return worst;
+}
+
 }  // namespace
 
+Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable) {
+  const Field field(solver.model, situation.parameters);
+  const RightmostRoots found = find_roots(characteristic_of(solver.model, situation), {0, 1});
+  const Spectrum roots = found.spectrum();
+  if (!roots.resolved || roots.values.empty())
+    return {.note = roots.resolved ? "no root was found" : found.problem};
+  const Eigenvalue& first = roots.values.front();
+  Finding finding{
+      from((roots.unstable() == 0) == stable), Comparison{first.value.real(), 0, first.noise},
+      fmt::format("the rightmost root is {:.6g}{}", first.value.real(),
+                  first.is_real() ? "" : fmt::format(" ± {:.6g}i", first.value.imag()))};
+  if (roots.unstable() == 0 && (roots.count_on_side(0) > 0 || situation.hopf)) {
+    finding.verdict = Verdict::Undecided;
+    finding.note += ": a root on the imaginary axis leaves stability open";
+  } else if (has_kink_at(field, measured(field, situation.x))) {
+    finding.verdict = Verdict::Undecided;
+    finding.note += ", but the equations have a kink at the equilibrium";
+  }
+  return finding;
+}
+
 Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate& right) {
+  if (claim.digits && claim.digits->imaginary) return judge_parts(*claim.digits, left, right);
   Finding finding = compared(left, right);
   Comparison& c = *finding.comparison;
   // Nothing is within 1e-7 of zero in relative terms, so there the terms of the sum set the scale.
@@ -173,21 +199,30 @@ Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate&
 }
 
 Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
-  const Graph& graph = solver.set.graph;
-  const auto needs_equilibrium = [&](NodeId id) {
-    return id == kNoNode || graph.contains(id, Op::State) || graph.contains(id, Op::Input);
+  if (claim.relation == Relation::Chain) return judge_chain(solver, claim, situation);
+  const auto has_state = [&](NodeId id) {
+    return id == kNoNode || solver.set.graph.contains(id, Op::State);
   };
+  const bool of_regime = claim.left == kNoNode && is_about_attractor(claim);
   const bool self_contained =
-      claim.range || (!needs_equilibrium(claim.left) && !needs_equilibrium(claim.right));
+      claim.range || of_regime || (!has_state(claim.left) && !has_state(claim.right));
   if (!situation.missing.empty() && (situation.varied >= 0 || !self_contained))
     return {.note = situation.missing};
+  if (claim.inputs.contains(kPeriod) && situation.attractor->regime != Regime::Periodic) {
+    return {.note = "there is no period: " + judge_regime(situation, Regime::Periodic).note};
+  }
   switch (claim.relation) {
     case Relation::Stable:
     case Relation::Unstable:
       return judge_stability(solver, situation, claim.relation == Relation::Stable);
     case Relation::Supercritical: return judge_criticality(situation, Criticality::Supercritical);
     case Relation::Subcritical: return judge_criticality(situation, Criticality::Subcritical);
-    case Relation::HopfExists: return judge_existence(solver, claim, situation);
+    case Relation::Periodic: return judge_regime(situation, Regime::Periodic);
+    case Relation::Quasiperiodic: return judge_regime(situation, Regime::Quasiperiodic);
+    case Relation::Chaotic: return judge_regime(situation, Regime::Chaotic);
+    case Relation::HopfExists:
+    case Relation::NoHopf: return judge_existence(solver, claim, situation);
+    case Relation::StableForAll: return judge_all_delays(solver, situation, claim.range->index);
     case Relation::Characteristic: return judge_characteristic(solver, claim, situation);
     default: break;
   }
@@ -195,7 +230,7 @@ Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& 
   const Estimate right = evaluate(solver.set, claim.right, situation);
   if (claim.relation == Relation::Equal) return judge_equality(claim, left, right);
   if (claim.relation == Relation::Unequal) return judge_inequality(claim, left, right);
-  return judge_order(left, right, claim.relation == Relation::Greater ? 1 : -1);
+  return judge_order(left, right, claim.relation);
 }
 
 }  // namespace hopfline::detail

@@ -12,6 +12,7 @@ struct Finding {
   Verdict verdict = Verdict::Undecided;
   std::optional<Comparison> comparison;
   std::string note;
+  std::optional<double> witness = {};  ///< Of `stable for all`: the delay that this is about.
 };
 
 /// One failure settles a claim, and one doubt outweighs any number of agreements.
@@ -19,11 +20,15 @@ inline int severity(Verdict verdict) {
   return verdict == Verdict::Holds ? 0 : 1 + static_cast<int>(verdict == Verdict::Fails);
 }
 
-inline bool uses_dlambda(const ClaimSet& set, const Claim& claim) {
-  return set.uses(claim.left, Op::Input, kDlambda) || set.uses(claim.right, Op::Input, kDlambda);
+inline bool is_about_attractor(const Claim& claim) {
+  return (claim.relation >= Relation::Periodic && claim.relation <= Relation::Chaotic) ||
+         claim.inputs.contains(kPeriod);
 }
 
 Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation);
+Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable);
+Finding judge_all_delays(const ContextSolver& solver, const Situation& situation, int parameter);
+Finding judge_regime(const Situation& situation, Regime claimed);
 
 /// Whether two values are equal to the claim's tolerance, or else to 1e-7 of their size.
 Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate& right);
@@ -32,5 +37,10 @@ Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate&
 /// situations, in which an equality fails.
 void find_slip(const ContextSolver& solver, const Claim& claim,
                std::span<const Situation* const> failures, ClaimResult& result);
+
+/// Gives a failing claim about a Hopf point, if it has no cause yet, the first quantity that it is
+/// computed from and that another claim of the context has wrong.
+void trace_to_first_error(const ClaimSet& set, const Context& context,
+                          std::span<ClaimResult> results);
 
 }  // namespace hopfline::detail

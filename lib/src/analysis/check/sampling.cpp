@@ -3,7 +3,7 @@
 #include <set>
 
 #include "analysis/check/situation.hpp"
-#include "analysis/delays.hpp"
+
 #include "numerics/random.hpp"
 
 namespace hopfline::detail {
@@ -73,12 +73,8 @@ std::vector<Situation> along(const ContextSolver& solver, const Assignment& side
 
 std::vector<Situation> situations_of(const ContextSolver& solver) {
   const std::vector<std::vector<double>> points = points_in_box(solver);
-  return solver.gather(points.size(), [&](std::size_t k) {
-    const Request here = solver.request.at(points[k]);
-    check_delays(here, {}, " with the values that a claim is tried at");
-    const Situation situation = solver.equilibrium_at(here.parameters());
-    return solver.context.at ? solver.hopf_points(situation) : std::vector{situation};
-  });
+  return solver.gather(points.size(),
+                       [&](std::size_t k) { return solver.situations_at(points[k]); });
 }
 
 FollowedLines follow_roots(const ContextSolver& solver, const std::vector<Situation>& sampled) {

@@ -6,11 +6,14 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/trace/run.hpp"
+#include "equilibria/normal_form.hpp"
 #include "equilibria/root_polish.hpp"
 #include "equilibria/steady.hpp"
 #include "equilibria/units.hpp"
+#include "model/lags.hpp"
 #include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
@@ -117,6 +120,51 @@ Estimate evaluate(const ClaimSet& set, NodeId expression, const Situation& situa
     return {situation.parameters[leaf.index],
             situation.parameter_errors.empty() ? 0 : situation.parameter_errors[leaf.index]};
   });
+}
+
+void set_hopf_inputs(Situation& situation, Normalisation normalisation) {
+  double unit = normalisation.delay_as_unit ? situation.delay : 1;
+  HopfData h = renormalised(*situation.hopf, normalisation.first_entry_one, unit);
+  double omega_error =
+      kRoundingError * h.omega + situation.parameter_errors[situation.varied] * std::abs(h.dlambda);
+  double slope_error = situation.slope_error;
+  if (normalisation.of_roots_too) {  // The root is then τλ.
+    h.dlambda = kI * h.omega + unit * h.dlambda;
+    h.t2 -= h.mu2 / (unit * unit);
+    h.mu2 /= unit;
+    slope_error = omega_error + unit * slope_error;
+    omega_error *= unit;
+    h.omega *= std::exchange(unit, 1);
+  }
+  const double relative = situation.hopf_error;
+  const double c1_error =
+      relative * std::abs(h.c1) +
+      (h.criticality == Criticality::Degenerate ? 2 * std::abs(h.c1.real()) : 0);
+  const double mu2_error = (c1_error + std::abs(h.mu2) * slope_error) / std::abs(h.dlambda.real());
+  const double omega = h.omega * unit;
+  const double size = h.q.empty() ? kNaN : std::abs(h.g20) + std::abs(h.g11) + std::abs(h.g02);
+  std::vector<Estimate>& inputs = situation.inputs;
+  const Estimate period = inputs[kPeriod];
+  inputs = {
+      {h.omega, omega_error},
+      {h.dlambda, slope_error},
+      {h.c1, c1_error},
+      {h.l1, c1_error / omega},
+      {h.mu2, mu2_error},
+      {h.beta2, 2 * c1_error},
+      {h.t2, (c1_error + mu2_error * std::abs(h.dlambda) + std::abs(h.mu2) * slope_error) / omega},
+      {h.g20, relative * size},
+      {h.g11, relative * size},
+      {h.g02, relative * size},
+      {h.g21, relative * (std::abs(h.g21) + size * size / omega)}};
+  inputs.resize(input_of_q(situation.x.size()), {kNaN});
+  inputs[kPeriod] = period;
+  for (const auto& [vector, first] : {std::pair(&h.q, input_of_q(0)), {&h.p, input_of_p(0)}}) {
+    double largest = 0;
+    for (const Complex entry : *vector) largest = std::max(largest, std::abs(entry));
+    for (std::size_t j = 0; j < vector->size(); ++j)
+      inputs[first + 2 * j] = {(*vector)[j], relative * largest};
+  }
 }
 
 Characteristic characteristic_of(const Definition& model, const Situation& situation) {
@@ -241,24 +289,26 @@ Situation ContextSolver::at_hopf(const SpecialPoint& point, const Axis& axis) co
 
   const HopfData& h = *point.hopf;
   const double speed = std::abs(h.dlambda);
-  const double relative = kNormalFormError + kSensitivity * point.error * speed / h.omega;
+  situation.hopf_error = kNormalFormError + kSensitivity * point.error * speed / h.omega;
   // The differences are the less accurate route; only a clear disagreement is held against dλ/dp.
   const double disagreement = std::abs(h.dlambda - situation.derivative.by_differences);
-  const double slope_error =
-      disagreement <= kDifferenceError * speed ? relative * speed : disagreement;
-  const double c1_error =
-      relative * std::abs(h.c1) +
-      (h.criticality == Criticality::Degenerate ? 2 * std::abs(h.c1.real()) : 0);
-  const double mu2_error = (c1_error + std::abs(h.mu2) * slope_error) / std::abs(h.dlambda.real());
-  situation.inputs = {
-      {{h.omega, kRoundingError * h.omega + point.error * speed},
-       {h.dlambda, slope_error},
-       {h.c1, c1_error},
-       {h.l1, c1_error / h.omega},
-       {h.mu2, mu2_error},
-       {h.beta2, 2 * c1_error},
-       {h.t2, (c1_error + mu2_error * speed + std::abs(h.mu2) * slope_error) / h.omega}}};
+  situation.slope_error =
+      disagreement <= kDifferenceError * speed ? situation.hopf_error * speed : disagreement;
+  if (is_in_a_lag(moving.model(), axis.index)) situation.delay = point.parameters[axis.index];
+  set_hopf_inputs(situation, normalisation());
   return situation;
+}
+
+Situation ContextSolver::moved(const Situation& situation, int parameter, double value) const {
+  const Axis axis{parameter};
+  return equilibrium_at(varying(axis, situation.parameters).at(axis, value).parameters());
+}
+
+std::vector<Situation> ContextSolver::situations_at(const std::vector<double>& parameters) const {
+  const Request here = request.at(parameters);
+  check_delays(here, {}, " with the values that a claim is tried at");
+  const Situation situation = equilibrium_at(here.parameters());
+  return context.at ? hopf_points(situation) : std::vector{situation};
 }
 
 std::vector<Situation> ContextSolver::hopf_points(const Situation& start) const {

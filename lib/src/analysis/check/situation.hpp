@@ -8,11 +8,21 @@
 #include "equilibria/characteristic.hpp"
 #include "expression/estimate.hpp"
 #include "hopfline/check.hpp"
+#include "hopfline/sweep.hpp"
 #include "hopfline/trace.hpp"
 #include "model/claim_set.hpp"
 #include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
+
+/// How the quantities of a Hopf point are scaled; see `renormalised`.
+struct Normalisation {
+  bool first_entry_one = false;
+  bool delay_as_unit = false;
+  bool of_roots_too = false;  ///< ω and dλ are also those of the equation in scaled time.
+
+  bool operator==(const Normalisation&) const = default;
+};
 
 /// One point at which claims are tried.
 struct Situation {
@@ -25,7 +35,12 @@ struct Situation {
   std::vector<double> parameter_errors;  ///< Of it, and of those tied to it.
   std::optional<HopfData> hopf;
   RootDerivative derivative;
-  std::array<Estimate, kClaimInputs> inputs{};
+  double hopf_error = 0;   ///< Relative, of the normal form.
+  double slope_error = 0;  ///< Of dλ/dp.
+  double delay = 1;        ///< The varied parameter, if it is a delay.
+
+  std::optional<SweepCell> attractor;  ///< If a claim is about it.
+  std::vector<Estimate> inputs = std::vector<Estimate>(kClaimInputs);
 };
 
 /// Finds the equilibria and Hopf points that the claims of one context speak of.
@@ -66,17 +81,30 @@ class ContextSolver {
   /// The Hopf points that the context's `at` line asks for, or one situation that says why there is
   /// none.
   std::vector<Situation> hopf_points(const Situation& start) const;
+  /// The situations at one point of the box.
+  std::vector<Situation> situations_at(const std::vector<double>& parameters) const;
+
+  /// The request for varying a parameter from these values. A tie of its own only gave it a start.
+  Request varying(const Axis& axis, const std::vector<double>& parameters) const;
+  /// The equilibrium with one parameter, and those tied to it, moved.
+  Situation moved(const Situation& situation, int parameter, double value) const;
+  Normalisation normalisation() const { return {context.hassard, context.hassard}; }
+  bool cancelled() const { return observer_.cancelled && observer_.cancelled(); }
 
  private:
   std::optional<Vector> continued_to(const std::vector<double>& parameters) const;
-  /// The request for varying a parameter from these values. A tie of its own only gave it a start.
-  Request varying(const Axis& axis, const std::vector<double>& parameters) const;
   Situation at_hopf(const SpecialPoint& point, const Axis& axis) const;
 
   const CheckResult& base_;
   Observer observer_;
   int threads_;
 };
+
+/// Gives the inputs that belong to the situation's Hopf point their values and errors.
+void set_hopf_inputs(Situation& situation, Normalisation normalisation);
+
+/// Simulates from the model's history, and notes what that settles on.
+void add_attractor(const ContextSolver& solver, Situation& situation);
 
 /// The value of a claim's expression.
 Estimate evaluate(const ClaimSet& set, NodeId expression, const Situation& situation);

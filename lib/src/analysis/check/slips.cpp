@@ -18,7 +18,7 @@ class Detective {
  public:
   Detective(const ContextSolver& solver, const Claim& claim,
             std::span<const Situation* const> failures)
-      : set_(solver.set), claim_(claim), failures_(failures) {}
+      : set_(solver.set), own_(solver.normalisation()), claim_(claim), failures_(failures) {}
 
   /// The explanation is empty if no slip fits.
   std::pair<Slip, std::string> run() const {
@@ -28,7 +28,7 @@ class Detective {
     // Two signs can only be opposite.
     if (first.imag() == 0 && std::abs(first) == 1 && second == -first) return {};
 
-    if (uses_dlambda(set_, claim_)) {
+    if (claim_.inputs.contains(kDlambda)) {
       const std::string held = "this is the derivative with the ";
       if (with_derivative([](const RootDerivative& d) { return d.frozen_coefficients; }))
         return {FrozenCoefficients,
@@ -39,6 +39,8 @@ class Detective {
       if (with_derivative([](const RootDerivative& d) { return 1.0 / d.total; }))
         return {Reciprocal, "dp/dλ stands for dλ/dp, or the reverse"};
     }
+    if (const std::string_view other = other_normalisation(); !other.empty())
+      return {OtherNormalisation, fmt::format("this is the value with {}", other)};
     if (matches([](Complex z) { return -z; })) return {OppositeSign, "the sign is the opposite"};
     if (matches([](Complex z) { return std::conj(z); }))
       return {Conjugate, "one side is the conjugate of the other"};
@@ -93,6 +95,29 @@ class Detective {
     });
   }
 
+  /// In words; empty if none fits.
+  std::string_view other_normalisation() const {
+    constexpr std::pair<Normalisation, std::string_view> kKnown[]{
+        {{}, "|q| = 1 in the model's own time; leave out 'convention hassard'"},
+        {{true, false}, "the first entry of q equal to 1, in the model's own time"},
+        {{false, true}, "|q| = 1, and time in units of the delay"},
+        {{true, true},
+         "the first entry of q equal to 1, and time in units of the delay; write 'convention "
+         "hassard'"},
+        {{true, true, true},
+         "the first entry of q equal to 1, and time in units of the delay, for ω and dλ too"}};
+    for (const auto& known : kKnown) {
+      const auto fits = [&](const Situation* situation) {
+        if (!situation->hopf) return false;
+        Situation altered = *situation;
+        set_hopf_inputs(altered, known.first);
+        return agree(side(claim_.left, altered), side(claim_.right, altered));
+      };
+      if (known.first != own_ && std::ranges::all_of(failures_, fits)) return known.second;
+    }
+    return "";
+  }
+
   /// Whether one side is a sum of parameters that holds the varied one.
   bool is_critical_delay() const {
     const auto plain = [&](NodeId id) {
@@ -140,11 +165,77 @@ class Detective {
   }
 
   const ClaimSet& set_;
+  Normalisation own_;
   const Claim& claim_;
   std::span<const Situation* const> failures_;
 };
 
+/// The step of Hassard's algorithm that gives a quantity. Each uses all the steps before it.
+int step_of(int input) {
+  if (input >= kClaimInputs) return 1 + (input - kClaimInputs) % 2;
+  switch (input) {
+    case kG20:
+    case kG11:
+    case kG02: return 3;
+    case kG21: return 4;
+    case kC1: return 5;
+    case kL1:
+    case kBeta2:
+    case kMu2: return 6;
+    case kT2: return 7;
+    default: return 0;
+  }
+}
+
+bool is_computed_from(int later, int earlier) {
+  if (earlier == kDlambda) return later == kMu2 || later == kT2;
+  if (earlier == kL1 || earlier == kBeta2 || !is_of_hopf(earlier)) return false;
+  return step_of(earlier) < step_of(later);
+}
+
+/// The input whose value a claim states, or -1.
+int stated_input(const ClaimSet& set, const Claim& claim) {
+  if (claim.relation != Relation::Equal) return -1;
+  for (NodeId side : {claim.left, claim.right}) {
+    if (set.graph[side].op == Op::Real || set.graph[side].op == Op::Imaginary)
+      side = set.graph[side].left;
+    if (set.graph[side].op == Op::Input && set.graph[side].index != kImaginaryUnit)
+      return set.graph[side].index;
+  }
+  return -1;
+}
+
 }  // namespace
+
+void trace_to_first_error(const ClaimSet& set, const Context& context,
+                          std::span<ClaimResult> results) {
+  std::vector<std::pair<int, int>> wrong;  // The input, and the line.
+  for (std::size_t k = 0; k < results.size(); ++k) {
+    const int input = stated_input(set, context.claims[k]);
+    if (input >= 0 && results[k].verdict == Verdict::Fails &&
+        results[k].cause != Slip::OtherNormalisation)
+      wrong.emplace_back(input, results[k].line);
+  }
+  std::ranges::stable_sort(wrong, {}, [](const auto& item) { return step_of(item.first); });
+  for (std::size_t k = 0; k < results.size(); ++k) {
+    const Claim& claim = context.claims[k];
+    const bool direction =
+        claim.relation == Relation::Supercritical || claim.relation == Relation::Subcritical;
+    const std::set<int> used = direction ? std::set<int>{kL1} : claim.inputs;
+    const auto first = std::ranges::find_if(wrong, [&](const auto& item) {
+      return std::ranges::any_of(used,
+                                 [&](int input) { return is_computed_from(input, item.first); });
+    });
+    ClaimResult& result = results[k];
+    if (result.verdict != Verdict::Fails || result.cause || first == wrong.end() ||
+        first->second == result.line)
+      continue;
+    result.cause = Slip::EarlierCoefficient;
+    result.explanation =
+        fmt::format("it is computed from {}, which is the first to be wrong, on line {}",
+                    name_of_input(first->first), first->second);
+  }
+}
 
 void find_slip(const ContextSolver& solver, const Claim& claim,
                std::span<const Situation* const> failures, ClaimResult& result) {

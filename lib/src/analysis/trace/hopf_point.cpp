@@ -11,6 +11,8 @@ namespace {
 
 /// Empirical: a smaller share of dλ/ds is no reliable real part.
 constexpr double kLeastCrossingSpeed = 1e-9;
+/// Empirical: a smaller share of the largest entry, in natural units, is rounding.
+constexpr double kLeastEntryOfQ = 1e-11;
 
 /// Why the sign of l1 does not tell the criticality; empty if it does.
 std::string degeneracy(const Field& field, const Equilibrium& equilibrium, const Event& event,
@@ -29,6 +31,24 @@ std::string degeneracy(const Field& field, const Equilibrium& equilibrium, const
   return "";
 }
 
+/// Turns q so that its first non-zero entry is positive, and p and the coefficients with it.
+void add_centre_manifold(HopfData& hopf, const HopfNormalForm& form, const Vector& scale) {
+  const Vector sizes = form.q.cwiseAbs().cwiseQuotient(scale);
+  Index first = 0;
+  while (sizes[first] < kLeastEntryOfQ * sizes.maxCoeff()) ++first;
+  const Complex turn = std::abs(form.q[first]) / form.q[first];
+  for (Index j = 0; j < form.q.size(); ++j) {
+    hopf.q.push_back(j < first ? 0 : form.q[j] * turn);
+    hopf.p.push_back(form.p[j] / turn);
+  }
+  hopf.q[first].imag(0);
+  hopf.g20 = form.g20 * turn;
+  hopf.g11 = form.g11 / turn;
+  hopf.g02 = form.g02 / (turn * turn * turn);
+  const Complex quadratic = hopf.g20 * hopf.g11 - 2 * std::norm(hopf.g11) - std::norm(hopf.g02) / 3;
+  hopf.g21 = 2.0 * hopf.c1 - kI * quadratic / hopf.omega;
+}
+
 }  // namespace
 
 void describe_hopf(Diagram& diagram, PointId id, const Field& field, const Equilibrium& equilibrium,
@@ -44,6 +64,7 @@ void describe_hopf(Diagram& diagram, PointId id, const Field& field, const Equil
   hopf.mu2 = -hopf.c1.real() / hopf.dlambda.real();
   hopf.beta2 = 2 * hopf.c1.real();
   hopf.t2 = -(hopf.c1.imag() + hopf.mu2 * hopf.dlambda.imag()) / hopf.omega;
+  if (simple) add_centre_manifold(hopf, *form, equilibrium.scale);
 
   if (const std::string why = degeneracy(field, equilibrium, event, form); why.empty()) {
     hopf.criticality = hopf.l1 < 0 ? Criticality::Supercritical : Criticality::Subcritical;

@@ -172,15 +172,16 @@ class Parser : XppautFormulaParser {
   }
 
   /// XPPAUT would take the number that a formula starts with, and drop the rest.
-  double signed_number(std::string_view advice) {
+  Token signed_number(std::string_view advice) {
     const bool negative = accept_sign();
     if (peek().kind == Token::Kind::Invalid) expected("a number");
-    const Token number = peek();
+    Token number = peek();
     if (number.is_number()) take();
     const bool glued = peek().is_name() && number.adjoins(peek());
     if (!number.is_number() || glued || !at_end_of_item())
       fail(peek(), "XPPAUT takes only a plain number here{}", advice);
-    return negative ? -number.value : number.value;
+    if (negative) number.value = -number.value;
+    return number;
   }
 
   /// Items are separated by commas or blanks.
@@ -189,7 +190,7 @@ class Parser : XppautFormulaParser {
                                                         : "; for a formula, write !name=...";
     do {
       const Token item = name();
-      double value = 0;
+      Token value{.text = "0"};
       if (accept("=")) {
         value = signed_number(advice);
       } else if (at_end_of_item()) {
@@ -197,7 +198,7 @@ class Parser : XppautFormulaParser {
       } else {
         expected("'='");
       }
-      statements_.push_back({kind, item, {}, constant(item, value)});
+      statements_.push_back({kind, item, {}, constant(item.spelt(value.text), value.value)});
       while (accept_comma()) {
       }
     } while (!peek().ends_statement() && !peek().is(";"));
@@ -216,7 +217,7 @@ class Parser : XppautFormulaParser {
       for (const std::string_view known : {"total", "dt", "nout", "njmp", "t0"}) {
         if (word != known) continue;
         const Token plain = option.spelt(known == "njmp" ? "nout" : known);
-        statements_.push_back({Kind::Option, plain, {}, constant(option, signed_number(""))});
+        statements_.push_back({Kind::Option, plain, {}, constant(option, signed_number("").value)});
         accept_comma();
       }
     }

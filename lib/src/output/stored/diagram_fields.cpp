@@ -17,17 +17,6 @@ void profile_fields(const Entry& e, OrbitData& orbit) {
   });
 }
 
-void hopf_fields(const Entry& e, HopfData& hopf) {
-  e("omega", hopf.omega);
-  e("dlambda", hopf.dlambda);
-  e("c1", hopf.c1);
-  e("l1", hopf.l1);
-  e("mu2", hopf.mu2);
-  e("beta2", hopf.beta2);
-  e("T2", hopf.t2);
-  e("criticality", hopf.criticality);
-}
-
 void small_ratio(const Entry& e, std::string& text) {
   e.copy(text);
   const auto digit = [](char c) { return c >= '1' && c <= '9'; };

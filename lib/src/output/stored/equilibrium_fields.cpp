@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include "model/definition.hpp"
 #include "output/stored/fields.hpp"
 
@@ -28,6 +29,25 @@ void derivative_fields(const Entry& e, RootDerivative& derivative) {
   e("by_differences", derivative.by_differences);
   e("frozen_coefficients", derivative.frozen_coefficients);
   e("frozen_equilibrium", derivative.frozen_equilibrium);
+}
+
+void bounds(const Entry& e, Enclosure& enclosure) {
+  finite(e.sized(2).at(0), enclosure.low);
+  finite(e.at(1), enclosure.high);
+}
+
+void enclosed_fields(const Entry& e, EnclosedQuantity& quantity) {
+  e("name", quantity.name);
+  e("enclosure", quantity.bounds, bounds);
+}
+
+void proof_fields(const Entry& e, ClaimResult& claim) {
+  e.added("proved", claim.proved);
+  e.added("proof", claim.proof, null_unless(!claim.proof.empty()));
+  e.derived("enclosure", nullptr);
+  if (Enclosure* enclosure = e.part("enclosure", claim.enclosure))
+    e("enclosure", *enclosure, bounds);
+  e.unless_empty("enclosures", claim.enclosures, each(enclosed_fields));
 }
 
 /// The text for --set that leads from the model's own values to these.
@@ -70,9 +90,37 @@ void claim_fields(const Entry& e, ClaimResult& claim, const Model& model) {
   if (RootDerivative* derivative = e.part("dlambda", claim.derivative))
     e("dlambda", *derivative, derivative_fields);
   e.unless_empty("characteristic", claim.characteristic, each(term_fields));
+  if (HopfData* hopf = e.part("hopf", claim.hopf)) {
+    e("hopf", *hopf, hopf_fields);
+    e("varied", claim.varied);
+    e["varied"].require(std::ranges::count(model.parameters(), claim.varied) == 1,
+                        "must name a parameter");
+  }
+  proof_fields(e, claim);
 }
 
 }  // namespace
+
+void hopf_fields(const Entry& e, HopfData& hopf) {
+  e("omega", hopf.omega);
+  e("dlambda", hopf.dlambda);
+  e("c1", hopf.c1);
+  e("l1", hopf.l1);
+  e("mu2", hopf.mu2);
+  e("beta2", hopf.beta2);
+  e("T2", hopf.t2);
+  e("criticality", hopf.criticality);
+  const auto vector = [](const Entry& entry, std::vector<std::complex<double>>& values) {
+    entry.sized(entry.document().states.size()).copy(values);
+  };
+  e.added("q", hopf.q, null_unless(!hopf.q.empty(), vector));
+  const bool known = !hopf.q.empty();
+  e.added("p", hopf.p, null_unless(known, vector));
+  e.added("g20", hopf.g20, null_unless(known));
+  e.added("g11", hopf.g11, null_unless(known));
+  e.added("g02", hopf.g02, null_unless(known));
+  e.added("g21", hopf.g21, null_unless(known));
+}
 
 void fields(const Entry& e, RootsResult& result) {
   const Entry options = e["options"];
@@ -108,6 +156,7 @@ CsvFiles csv_files(const EquilibriaResult& result, Json& json) {
 
 void fields(const Entry& e, CheckResult& result) {
   e["options"]("characteristic", result.options.characteristic);
+  e["options"].added("prove", result.options.prove);
   start_fields(e, result.equilibrium);
   e["claims_file"]("name", result.file);
   e["claims_file"]("text", result.text);
@@ -118,7 +167,7 @@ void fields(const Entry& e, CheckResult& result) {
 CsvFiles csv_files(const CheckResult& result, Json& json) {
   Csv table(
       "line text verdict left_re left_im right_re right_im difference error tolerance points cause "
-      "counterexample");
+      "counterexample proved low=enclosure/0 high=enclosure/1");
   for (std::size_t k = 0; k < result.claims.size(); ++k) {
     Json& claim = json["claims"][k];
     claim["text"] = in_quotes(result.claims[k].text);

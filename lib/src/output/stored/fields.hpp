@@ -27,6 +27,7 @@ CsvFiles csv_files(const LyapunovResult& result, Json& json);
 CsvFiles csv_files(const SweepResult& result, Json& json);
 
 /// `state_key` is where the equilibrium itself goes.
+void hopf_fields(const Entry& e, HopfData& hopf);
 void start_fields(const Entry& e, StartingEquilibrium& start, std::string_view state_key = "state");
 /// Also adds the parameter to the document's `varied`.
 void range_fields(const Entry& e, Range& range);

@@ -1,0 +1,78 @@
+#pragma once
+
+#include "analysis/check/situation.hpp"
+#include "analysis/prove/statement.hpp"
+
+namespace hopfline::detail::proof {
+
+/// A part of a context's box: an interval for each side.
+using Piece = std::vector<Interval>;
+
+/// One claim, to be proved on pieces of its box.
+///
+/// The ordinary numerics, at a piece's centre, say which equilibrium is meant and where its Hopf
+/// points lie. That is a guess, and all else is enclosed.
+class PieceProver {
+ public:
+  /// `claim` is the solver's, and `exact_claim` the same in `exact`. Throws InputError if the model
+  /// allows no proof.
+  PieceProver(const ExactClaims& exact, const ContextSolver& solver, const Claim& claim,
+              const ClaimResult& sampled);
+
+  /// Doubles just outside the exact ends of the box, and just inside.
+  const Piece& outer() const { return outer_; }
+  const Piece& inner() const { return inner_; }
+  /// All the parameters, at the centre.
+  std::vector<double> parameters_at(const Piece& piece) const;
+
+  /// A claim is said to fail only on a piece that is a point. Any thread may call it.
+  Outcome on(const Piece& piece, const Budget& budget) const;
+
+ private:
+  /// What the work on one piece shares.
+  struct Site {
+    Forms box;
+    std::size_t variable;  ///< The first ε that the box does not use.
+    std::vector<double> parameters;
+    const Budget& budget;
+
+    bool is_point() const { return variable == 0; }
+  };
+  /// The numerical branch along the varied parameter, and the exact ends of its range.
+  struct Search {
+    std::vector<SpecialPoint> points;  ///< Its Hopf points.
+    std::optional<Path> path;
+    Forms ends;
+  };
+
+  bool agrees(const Forms& coordinates, const std::vector<double>& parameters) const;
+  std::optional<Forms> equilibrium(const Site& site, const Situation& guess, double varied) const;
+  bool is_admitted(const Forms& point, const std::vector<double>& guess) const;
+  void add_states(Outcome& outcome, const Forms& point) const;
+  Search search(const Site& site) const;
+  std::optional<Crossing> crossing(Search& search, std::size_t number) const;
+  Outcome at_crossing(const Site& site, const Crossing& crossing) const;
+
+  Outcome at_equilibrium(const Site& site) const;
+  Outcome at_hopf_points(const Site& site) const;
+  Outcome of_existence(const Site& site) const;
+  Outcome for_all_delays(const Site& site) const;
+
+  const ContextSolver& solver_;
+  const Claim& claim_;
+  const Context& exact_context_;
+  const Assignment* range_;  ///< Of the varied parameter; null if there is none.
+  /// Where the samples refuted a claim about all delays or every Hopf point.
+  std::optional<double> witness_;
+  Substitution substitution_;
+  Assertion assertion_;
+  std::optional<ExactField> field_;
+  bool needs_manifold_ = false;
+  Program parameters_, ends_;
+  Piece outer_, inner_;
+};
+
+/// Widens the enclosures of `whole` to hold those of `part`, and drops those that this lacks.
+void unite(Outcome& whole, const Outcome& part);
+
+}  // namespace hopfline::detail::proof
