@@ -182,6 +182,9 @@ void define_result(py::module_& module) {
       .def(
           "latex", [](const Stored& stored) { return to_latex(stored.result); }, without_gil)
       .def(
+          "manuscript", [](const Stored& stored) { return to_manuscript(stored.result); },
+          without_gil)
+      .def(
           "save",
           [](const Stored& stored, const std::string& folder) { save(stored.result, folder); },
           without_gil)

@@ -71,6 +71,10 @@ class Result:
         """A LaTeX table of the special points, verdicts or values."""
         return self._stored.latex()
 
+    def to_manuscript(self) -> str:
+        """LaTeX to paste into a paper; empty unless the result is of `trace` or `check`."""
+        return self._stored.manuscript()
+
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write result.json, the tables, the figures and index.html; see `load_result`."""
         self._stored.save(os.fsencode(folder))

@@ -43,6 +43,7 @@ void save_as(const Result& result, std::string_view json, std::string_view compu
   };
   for (const auto& [name, content] : csv_files(result)) write(name, content);
   if (const std::string table = to_latex(result); !table.empty()) write("table.tex", table);
+  if (const std::string text = to_manuscript(result); !text.empty()) write("manuscript.tex", text);
   const Plots plots = plots_of(result);
   for (const Plot& plot : plots) write(plot.name + ".svg", svg_of(plot, Medium::File));
   write("index.html", page_of(result, plots, computed_by));

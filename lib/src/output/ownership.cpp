@@ -98,7 +98,8 @@ bool is_written_by(const fs::path& file, std::string_view command) {
 bool starts_as_ours(const fs::path& file) {
   const std::string start = start_of(file, 256).value_or("");
   if (file.filename() == "index.html") return start.starts_with(kPageOpening);
-  if (file.filename() == "table.tex") return start.starts_with(kLatexOpening);
+  if (file.filename() == "table.tex" || file.filename() == "manuscript.tex")
+    return start.starts_with(kLatexOpening);
   if (file.extension() == ".svg") return start.starts_with(svg_opening(file.stem().string()));
   return std::ranges::any_of(kProducts, [&](const Product& p) {
     return is_named(file, p) && start.starts_with(p.header);
@@ -121,7 +122,8 @@ void check_nothing_in_the_way(const fs::path& folder, std::string_view command) 
     const bool is_result = file.filename() == "result.json";
     const bool wanted =
         is_result || file.filename() == "index.html" || is_written_by(file, command) ||
-        (file.filename() == "table.tex" && !command.empty() && command != "simulate");
+        (file.filename() == "table.tex" && !command.empty() && command != "simulate") ||
+        (file.filename() == "manuscript.tex" && (command == "trace" || command == "check"));
     // An empty file holds nothing to lose; a shell's redirection makes one.
     if (!wanted || start_of(file, 1) == "") continue;
     if (is_result ? command_in(file).has_value() : starts_as_ours(file)) continue;

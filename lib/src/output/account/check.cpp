@@ -52,6 +52,10 @@ std::vector<Cell> remarks_on(const ClaimResult& claim) {
   if (!claim.characteristic.empty())
     remarks.push_back(terminal_only(characteristic_text(claim.characteristic)));
   if (claim.cause) remarks.emplace_back("cause: " + claim.explanation);
+  if (!claim.proof.empty())
+    remarks.emplace_back((claim.proved ? "proved: " : "not proved: ") + claim.proof);
+  if (claim.enclosure)
+    remarks.emplace_back("the left side lies in " + enclosure_text(*claim.enclosure));
   if (claim.verdict == Verdict::Holds) return remarks;
   remarks.emplace_back(
       (claim.verdict == Verdict::Fails ? "counterexample: " : "at ") +
@@ -65,7 +69,8 @@ Row row_for(const ClaimResult& claim) {
   constexpr std::string_view kKeyword = "claim ";
   const std::string text =
       claim.text.substr(claim.text.starts_with(kKeyword) ? kKeyword.size() : 0);
-  Row row{{claim.line, Text(text, Style::Code), name_of(claim.verdict), "", "", ""}};
+  Row row{{claim.line, Text(text, Style::Code), name_of(claim.verdict), "", "", "", ""}};
+  if (!claim.proof.empty()) row.cells[6] = claim.proved ? "yes" : "no";
   if (const auto& c = claim.comparison; has_sides(claim)) {
     row.cells[3] = supported(c->left, c->error, sides_digits(*c));
     row.cells[4] = supported(c->right, c->error, sides_digits(*c));
@@ -79,7 +84,8 @@ Row row_for(const ClaimResult& claim) {
 void tell(Account& account, const CheckResult& result, const Notation& /*names*/) {
   constexpr std::size_t kMostLinesListed = 12;
   account.terminal = start_text(result) + "\n";
-  Table table{"Verdicts", {"line", "claim", "verdict", "left side", "right side", "error"}};
+  Table table{"Verdicts",
+              {"line", "claim", "verdict", "left side", "right side", "error", "proved"}};
   std::map<Verdict, std::vector<Text>> lines;
   for (const ClaimResult& claim : result.claims) {
     lines[claim.verdict].emplace_back(claim.line);
@@ -99,8 +105,10 @@ void tell(Account& account, const CheckResult& result, const Notation& /*names*/
       parts.back() +=
           phrase(" ({} {})", {its.size() == 1 ? "line" : "lines", listed(its, kMostLinesListed)});
   }
-  account.print(fmt::format("holds: {}, fails: {}, undecided: {}\n", lines[Verdict::Holds].size(),
-                            lines[Verdict::Fails].size(), lines[Verdict::Undecided].size()));
+  const auto proved = std::ranges::count(result.claims, true, &ClaimResult::proved);
+  account.print(fmt::format("holds: {}, fails: {}, undecided: {}{}\n", lines[Verdict::Holds].size(),
+                            lines[Verdict::Fails].size(), lines[Verdict::Undecided].size(),
+                            result.options.prove ? fmt::format("; proved: {}", proved) : ""));
   account.answer = {"No claim was checked."};
   if (result.claims.empty()) return;
   account.tables = {table};
@@ -108,6 +116,12 @@ void tell(Account& account, const CheckResult& result, const Notation& /*names*/
       phrase("Of {} checked, {}.", {counted(result.claims.size(), "claim"), listed(parts)}),
       "A claim that holds was confirmed numerically at the points that were tried, which is not a "
       "proof."};
+  if (proved == 0) return;
+  account.answer.back() =
+      proved == std::ssize(result.claims)
+          ? "Every verdict is proved in ball arithmetic."
+          : counted(proved, "verdict is", "verdicts are") +
+                " proved in ball arithmetic. The others rest on the points that were tried.";
 }
 
 }  // namespace hopfline::detail::report

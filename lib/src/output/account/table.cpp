@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 
+#include <span>
 #include "text/source.hpp"
 
 namespace hopfline::detail::report {
@@ -45,6 +46,35 @@ std::string breakable(Text cell) {
     boost::replace_all(run.text, "/", "/\u200B");
   }
   return latex(cell);
+}
+
+// Empirical, in points: the text width of a plain article, and a generous width of a character.
+constexpr double kPageWidth = 345;
+constexpr double kColumnGap = 8;
+constexpr std::size_t kLeastBrokenWidth = 14;  // In characters.
+struct TypeSize {
+  std::string_view command;
+  double character;
+};
+constexpr TypeSize kTypeSizes[]{{"", 5.9}, {"\\footnotesize", 4.3}, {"\\scriptsize", 3.9}};
+
+/// The largest type in which the columns fit, and the width at which they are then broken.
+std::pair<TypeSize, std::size_t> fitted(const std::vector<std::size_t>& widths) {
+  const auto fits = [&](const TypeSize& size, std::size_t most) {
+    double total = 0;
+    for (const std::size_t width : widths)
+      total += size.character * static_cast<double>(std::min(width, most)) + kColumnGap;
+    return total <= kPageWidth;
+  };
+  const std::size_t widest = widths.empty() ? 0 : std::ranges::max(widths);
+  if (fits(kTypeSizes[0], widest)) return {kTypeSizes[0], widest};
+  for (const TypeSize& size : std::span(kTypeSizes).subspan(1)) {
+    for (std::size_t most = std::max(widest, kLeastBrokenWidth); most >= kLeastBrokenWidth;
+         --most) {
+      if (fits(size, most)) return {size, most};
+    }
+  }
+  return {kTypeSizes[2], kLeastBrokenWidth};
 }
 
 }  // namespace
@@ -88,30 +118,42 @@ std::string html(const Table& table) {
   return text;
 }
 
-std::string latex(const Table& table) {
-  constexpr std::size_t kLongestUnwrapped = 40;
+std::string tabular(const Table& table) {
   const std::vector<std::size_t> columns = used_columns(table, &Cell::set);
-  std::vector<bool> wraps(table.header.size());
-  std::string layout;
+  std::vector<std::size_t> widths;
   for (const std::size_t k : columns) {
-    // In the last column, \raggedright would change the meaning of the row's end.
-    wraps[k] = k != columns.back() && std::ranges::any_of(table.rows, [&](const Row& row) {
-                 return decoded(plain(row.cells[k].set)).size() > kLongestUnwrapped;
-               });
-    layout += wraps[k] ? "p{0.3\\linewidth}" : "l";
+    std::size_t& width = widths.emplace_back(decoded(plain(table.header[k].set)).size());
+    for (const Row& row : table.rows)
+      width = std::max(width, decoded(plain(row.cells[k].set)).size());
   }
+  const auto fit = fitted(widths);
+  const auto wraps = [&](std::size_t column) { return widths[column] > fit.second; };
+  const double share = fit.first.character * static_cast<double>(fit.second) / kPageWidth;
+  std::string layout;
+  for (std::size_t c = 0; c < columns.size(); ++c)
+    layout += wraps(c) ? fmt::format("p{{{:.3f}\\linewidth}}", share) : "l";
   const auto line = [&](const std::vector<Cell>& cells) {
     std::vector<std::string> parts;
-    for (const std::size_t k : columns)
-      parts.push_back(wraps[k] ? fmt::format("\\raggedright {}", breakable(cells[k].set))
-                               : latex(cells[k].set));
-    return fmt::format("{} \\\\\n", fmt::join(parts, " & "));
+    for (std::size_t c = 0; c < columns.size(); ++c) {
+      const Text& cell = cells[columns[c]].set;
+      parts.push_back(wraps(c) ? fmt::format("\\raggedright {}", breakable(cell)) : latex(cell));
+    }
+    // In the last column, \raggedright changes the meaning of \\.
+    const bool ragged = !columns.empty() && wraps(columns.size() - 1);
+    return fmt::format("{} {}\n", fmt::join(parts, " & "), ragged ? "\\tabularnewline" : "\\\\");
   };
-  std::string text = fmt::format(
-      "{} {}, for \\input; no package is needed.\n\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n",
-      kLatexOpening, plain(table.title), layout, line(table.header));
+  std::string text =
+      fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n", layout, line(table.header));
   for (const Row& row : table.rows) text += line(row.cells);
-  return text + "\\hline\n\\end{tabular}\n";
+  text += "\\hline\n\\end{tabular}";
+  if (fit.first.command.empty()) return text + '\n';
+  return fmt::format("{{{}\\setlength{{\\tabcolsep}}{{{}pt}}%\n{}}}\n", fit.first.command,
+                     kColumnGap / 2, text);
+}
+
+std::string latex(const Table& table) {
+  return fmt::format("{} {}, for \\input; no package is needed.\n{}", kLatexOpening,
+                     plain(table.title), tabular(table));
 }
 
 }  // namespace hopfline::detail::report

@@ -42,6 +42,9 @@ inline Cell typeset_only(Text words) { return {std::move(words), ""}; }
 /// Columns aligned on the left, two spaces apart.
 std::string typed(const Table& table);
 std::string html(const Table& table);
+/// Set smaller, and with its widest columns broken, if it would not fit an article's page.
+std::string tabular(const Table& table);
+/// The same as a file.
 std::string latex(const Table& table);
 constexpr std::string_view kLatexOpening = "% Written by hopfline.";
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -59,7 +60,38 @@ double rounded_up(double error, int digits) {
   return unit > 0 ? unit * std::ceil(error / unit - kSlack) : error;
 }
 
+/// The next decimal of so many digits in the direction `sense`, which is 1 or -1. Up to 15 digits
+/// come back unchanged from a double.
+Text outwards(double value, int digits, int sense) {
+  const std::string nearest = fmt::format("{:.{}e}", value, digits - 1);
+  const std::size_t mark = nearest.find('e');
+  std::string whole = nearest.substr(0, mark);
+  std::erase(whole, '.');
+  const auto value_of = [&](long long mantissa) {
+    const std::string text =
+        fmt::format("{}e{}", mantissa, std::stoi(nearest.substr(mark + 1)) - digits + 1);
+    double result = 0;
+    std::from_chars(text.data(), text.data() + text.size(), result);
+    return result;
+  };
+  const long long mantissa = std::stoll(whole);
+  const bool beyond = sense * value_of(mantissa) >= sense * value;
+  return rounded(value_of(beyond ? mantissa : mantissa + sense), digits, false);
+}
+
 }  // namespace
+
+Text enclosure_text(const Enclosure& enclosure) {
+  constexpr double kTiny = 1e-300;  // Smaller doubles have fewer digits.
+  const auto [low, high] = enclosure;
+  const double share = (high - low) / std::max({std::abs(low), std::abs(high), kTiny});
+  const int digits = static_cast<int>(std::clamp(2 - std::floor(std::log10(share)), 3.0, 15.0));
+  const auto end = [&](double value, int sense) {
+    if (value != 0 && std::abs(value) < kTiny) value = sense * value > 0 ? sense * kTiny : 0;
+    return outwards(value, digits, sense);
+  };
+  return "[" + end(low, -1) + ", " + end(high, 1) + "]";
+}
 
 Text fixed(double value, int decimals) {
   std::string text = fmt::format("{:.{}f}", value, std::max(0, decimals));

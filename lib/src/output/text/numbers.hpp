@@ -43,6 +43,8 @@ Text place_of(const Held& result, const SpecialPoint& point, const Notation& nam
 /// A value of the varied parameter to four digits, or as many as tell the special points apart, but
 /// no more than the error of one that lies there supports.
 Text in_brief(const TraceResult& result, double value);
+/// Such as "[1.41, 1.42]": rounded outwards, to the digits that show the width.
+Text enclosure_text(const Enclosure& enclosure);
 /// Rounded up.
 Text error_bound(double error, int digits = 1);
 /// Such as "0.068 ± 0.003", with so many digits of the error.
