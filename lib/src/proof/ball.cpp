@@ -67,6 +67,7 @@ void real_operation(Op op, arb_ptr f, arb_srcptr a, arb_srcptr b) {
     case Op::Max: return arb_max(f, a, b, kBits);
     case Op::Erf: return arb_hypgeom_erf(f, a, kBits);
     case Op::Erfc: return arb_hypgeom_erfc(f, a, kBits);
+    case Op::Gamma: return arb_gamma(f, a, kBits);
     case Op::Floor: return arb_floor(f, a, kBits);
     case Op::Atan2:
       if (arb_is_positive(b) != 0 || arb_is_nonzero(a) != 0) return arb_atan2(f, a, b, kBits);
@@ -118,6 +119,7 @@ void operation(Op op, Ball& result, const Ball& a, const Ball& b) {
     case Op::Asinh: return off_the_cuts(result, a, arb_asinh, acb_asinh);
     case Op::Acosh: return off_the_cuts(result, a, arb_acosh, acb_acosh);
     case Op::Atanh: return off_the_cuts(result, a, arb_atanh, acb_atanh);
+    case Op::Polygamma: return acb_polygamma(f, x, y, kBits);
     case Op::Abs: return acb_abs(re(result), x, kBits);
     case Op::Sign:
       return a.may_be_zero() && !a.is_zero() ? acb_indeterminate(f) : acb_sgn(f, x, kBits);

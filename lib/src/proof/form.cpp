@@ -86,6 +86,7 @@ bool is_unbroken(Op op, const Ball& a, const Ball& value) {
     case Op::Atan2:
     case Op::Erf:
     case Op::Erfc:
+    case Op::Gamma:
     case Op::BesselJ:
     case Op::BesselY:
     case Op::BesselI: return a.is_real() && value.is_real();

@@ -216,6 +216,8 @@ Finding judge_all_delays(const ContextSolver& solver, const Situation& situation
   if (first.verdict == Verdict::Fails) return first;
   const Situation start = solver.moved(situation, parameter, 0);
   if (!start.missing.empty()) return first;
+  if (solver.model.classes.any())
+    return search(solver, start, parameter, needs_constant_delays("'stable for all'", solver.model));
   if (first.verdict == Verdict::Undecided) return search(solver, start, parameter, first.note);
   const std::string& name = solver.model.parameters[parameter];
   const Request moving = solver.varying({parameter}, start.parameters);

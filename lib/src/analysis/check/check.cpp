@@ -165,7 +165,7 @@ CheckResult check(const Claims& claims, const CheckOptions& options, const Obser
   check_delays(request);
   std::optional<Prover> prover;
   if (options.prove) prover = make_prover(set, options, observer);
-  find_equilibrium(request, result);
+  if (!request.model().classes.forced) find_equilibrium(request, result);
   for (const Context& context : set.contexts) {
     if (observer.cancelled && observer.cancelled()) break;
     if (observer.progress)

@@ -154,10 +154,20 @@ Finding judge_parts(const LastDigits& digits, const Estimate& left, const Estima
 
 }  // namespace
 
+std::string needs_constant_delays(std::string_view what, const Definition& model) {
+  const Classes& classes = model.classes;
+  std::string_view has = "a neutral term";
+  if (classes.distributed) has = "a distributed delay";
+  if (classes.forced) has = "equations that depend on time";
+  if (classes.varying_lags) has = "a delay that depends on the state or on time";
+  return fmt::format("{} needs constant delays and an autonomous model, and this one has {}", what, has);
+}
+
 Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable) {
   const Field field(solver.model, situation.parameters);
   const RightmostRoots found = find_roots(characteristic_of(solver.model, situation), {0, 1});
   const Spectrum roots = found.spectrum();
+  if (found.essential.low > 0) return {from(!stable), Comparison{found.essential.low, 0}, found.problem};
   if (!roots.resolved || roots.values.empty())
     return {.note = roots.resolved ? "no root was found" : found.problem};
   const Eigenvalue& first = roots.values.front();
@@ -204,8 +214,10 @@ Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& 
     return id == kNoNode || solver.set.graph.contains(id, Op::State);
   };
   const bool of_regime = claim.left == kNoNode && is_about_attractor(claim);
-  const bool self_contained =
-      claim.range || of_regime || (!has_state(claim.left) && !has_state(claim.right));
+  const bool searches = claim.range && !solver.model.classes.forced;
+  const bool self_contained = searches || of_regime || (!has_state(claim.left) && !has_state(claim.right));
+  if (claim.relation == Relation::StableForAll && solver.model.classes.forced)
+    return {.note = needs_constant_delays("'stable for all'", solver.model)};
   if (!situation.missing.empty() && (situation.varied >= 0 || !self_contained))
     return {.note = situation.missing};
   if (claim.inputs.contains(kPeriod) && situation.attractor->regime != Regime::Periodic) {

@@ -26,6 +26,10 @@ inline bool is_about_attractor(const Claim& claim) {
 }
 
 Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation);
+
+/// Says that `what` needs an autonomous model with constant delays, and what this one has.
+std::string needs_constant_delays(std::string_view what, const Definition& model);
+
 Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable);
 Finding judge_all_delays(const ContextSolver& solver, const Situation& situation, int parameter);
 Finding judge_regime(const Situation& situation, Regime claimed);

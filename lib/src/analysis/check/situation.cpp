@@ -240,6 +240,7 @@ std::optional<Vector> ContextSolver::continued_to(const std::vector<double>& par
 }
 
 Situation ContextSolver::equilibrium_at(const std::vector<double>& parameters) const {
+  if (model.classes.forced) return {parameters, "the equations depend on time, and this claim is about an equilibrium"};
   Situation situation{parameters};
   Hints hints = request.at(parameters).search_hints();
   std::optional<Vector> x;
@@ -312,6 +313,7 @@ std::vector<Situation> ContextSolver::situations_at(const std::vector<double>& p
 }
 
 std::vector<Situation> ContextSolver::hopf_points(const Situation& start) const {
+  if (model.classes.forced) return {{.parameters = start.parameters, .missing = start.missing, .varied = context.at->index}};
   const Axis axis = axis_of(*context.at, start.parameters);
   const TraceResult branch = branch_through(start, axis);
   std::vector<Situation> found;

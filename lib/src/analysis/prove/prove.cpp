@@ -185,12 +185,13 @@ detail::Prover detail::make_prover(const ClaimSet& set, const CommonOptions& opt
   std::shared_ptr<const ExactClaims> exact;
   std::string refusal;
   try {
-    exact = std::make_shared<const ExactClaims>(read_exactly(set, options));
+    if (!set.model.definition().classes.any()) exact = std::make_shared<const ExactClaims>(read_exactly(set, options));
   } catch (const InputError& error) {
     refusal = proof::first_line_of(error);
   }
   return [exact, refusal, &observer](const ContextSolver& solver, const Claim& claim,
                                      const ClaimResult& sampled) -> Proof {
+    if (solver.model.classes.any()) return {.account = needs_constant_delays("a proof", solver.model)};
     if (!exact) return {.account = refusal};
     try {
       return proof::prove(*exact, solver, claim, sampled, observer);
