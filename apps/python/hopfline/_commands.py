@@ -94,7 +94,7 @@ def roots(
     tol: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The rightmost characteristic roots of the equilibrium."""
+    """The rightmost characteristic roots of the equilibrium, or a forced model's multipliers."""
     return _run(
         _core.roots,
         model,

@@ -124,7 +124,16 @@ def _chart(ax: Axes, result: Record, _: str) -> None:
         ax.legend()
 
 
+def _multipliers(ax: Axes, result: Record) -> None:
+    ax.add_patch(patches.Circle((0, 0), 1, fill=False, linewidth=0.6))
+    ax.plot(result.multipliers.real, result.multipliers.imag, "o")
+    ax.set(xlabel="Re μ", ylabel="Im μ", aspect="equal")
+
+
 def _spectra(ax: Axes, result: Record, _: str) -> None:
+    if "multipliers" in result:
+        _multipliers(ax, result)
+        return
     for equilibrium in result.get("equilibria", [result]):
         ax.plot(equilibrium.roots.real, equilibrium.roots.imag, "o")
     ax.axvline(0, color="black", linewidth=0.6)

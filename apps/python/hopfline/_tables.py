@@ -75,6 +75,8 @@ def table(result: Record, part: str | None) -> pd.DataFrame:
         return pd.DataFrame([_flat(row, _keys(row, scalars)) for row in result[part]])
     if part is not None:
         raise ValueError(f"a result of {result.command} has no table {part!r}")
+    if "multipliers" in result:
+        return pd.DataFrame({"multiplier": result.multipliers, "error": result.errors})
     if result.command == "roots":
         return pd.DataFrame({"root": result.roots, "error": result.errors})
     if result.command == "lyapunov":

@@ -39,10 +39,40 @@ double remove_trivial(std::vector<Complex>& values) {
   return std::abs(offset) * std::min(1.0, 2 * gap);
 }
 
+/// Sorts them, and gives them the noise that the defect calls for.
+void list_multipliers(std::vector<Complex> values, Multipliers& result) {
+  result.spectrum.resolved = result.defect < kLargestDefect;
+  std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
+    return std::pair(std::abs(a), a.imag()) > std::pair(std::abs(b), b.imag());
+  });
+  const double noise = std::min(kLeastNoise + 10 * result.defect, 10 * kLargestDefect);
+  for (const Complex value : values) result.spectrum.values.push_back({value, noise});
+}
+
+/// The error of a solution in each interval, relative to its size there. `values` has the nodes of
+/// a period and its end.
+Vector truncation_errors(const Matrix& values) {
+  // Empirical: the first Chebyshev coefficient that is left out, over the last that is kept;
+  constexpr double kNextCoefficient = 0.1;
+  constexpr double kLeastSize = 1e-4;  // and a floor, of the solution's largest value.
+  Nodal last_coefficient;
+  for (int j = 0; j <= kDegree; ++j)
+    last_coefficient[j] = (j % 2 == 0 ? 1.0 : -1.0) / (j % kDegree == 0 ? 2 * kDegree : kDegree);
+  const double floor = kLeastSize * values.cwiseAbs().maxCoeff();
+  Vector errors(values.rows() / kDegree);
+  for (Index i = 0; i < errors.size(); ++i) {
+    const auto piece = values.middleRows<kDegree + 1>(i * kDegree);
+    errors[i] = kNextCoefficient *
+                last_coefficient.transpose().lazyProduct(piece).cwiseAbs().maxCoeff() /
+                std::max(floor, piece.cwiseAbs().maxCoeff());
+  }
+  return errors;
+}
+
 }  // namespace
 
 Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory) {
-  const double floor = std::pow(kLeastWatched, 1 / std::max(1.0, periods_of_memory));
+  const double floor = least_watched(periods_of_memory);
   Multipliers result{
       {.boundary = Spectrum::Boundary::UnitCircle, .depth = 1 - floor, .resolved = false}};
   const auto outer = monodromy_spectrum(propagator, floor);
@@ -51,13 +81,62 @@ Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory
   std::vector<Complex> values(outer->values.begin(), outer->values.end());
   const double rounding = 100 * kEpsilon * std::abs(values.front());
   result.defect = std::max(remove_trivial(values), rounding);
-  result.spectrum.resolved = result.defect < kLargestDefect;
-  std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
-    return std::pair(std::abs(a), a.imag()) > std::pair(std::abs(b), b.imag());
-  });
-  const double noise = std::min(kLeastNoise + 10 * result.defect, 10 * kLargestDefect);
-  for (const Complex value : values) result.spectrum.values.push_back({value, noise});
+  list_multipliers(std::move(values), result);
   return result;
+}
+
+double least_watched(double periods_of_memory) {
+  return std::pow(kLeastWatched, 1 / std::max(1.0, periods_of_memory));
+}
+
+Multipliers forced_multipliers(Propagator& propagator, double floor) {
+  // The iteration knows that it has converged only by an eigenvalue above the floor. The operator
+  // gets one more dimension, with an arbitrary one that does the trivial multiplier's duty.
+  constexpr double kPlanted = 1.0731;
+  const Index size = propagator.history_size();
+  const auto outer = eigenvalues_above(
+      [&](const Vector& v) { return joined(propagator.sweep(v.head(size)), kPlanted * v[size]); },
+      size + 1, floor);
+  Multipliers result{
+      {.boundary = Spectrum::Boundary::UnitCircle, .depth = 1 - floor, .resolved = false}};
+  if (!outer || outer->values.size() == 0) return result;
+  Index planted = 0;
+  (outer->values.array() - kPlanted).abs().minCoeff(&planted);
+
+  std::vector<Complex> values;
+  Vector modes = Vector::Zero(size);
+  for (Index k = 0; k < outer->values.size(); ++k) {
+    if (k == planted) continue;
+    values.push_back(outer->values[k]);
+    if (values.back().imag() < 0) continue;
+    const auto mode = outer->vectors.col(k).head(size);
+    modes += (mode.real() + mode.imag()) / std::max(1.0, std::abs(values.back()));
+  }
+  result.defect = 100 * kEpsilon * std::abs(outer->values[0]);
+  if (!values.empty()) {
+    propagator.sweep(modes);
+    result.errors = truncation_errors(propagator.solution_to_end());
+    result.defect = std::max(result.defect, result.errors.maxCoeff());
+  }
+  list_multipliers(std::move(values), result);
+  return result;
+}
+
+Spectrum mean_of_pair(const Spectrum& pair) {
+  Spectrum mean = pair;
+  mean.depth = 1;
+  if (pair.values.empty()) return mean;
+  // Where the two meet each has the square root of the error, but this is stationary there.
+  const Complex value = pair.values.front().value;
+  mean.values = {{(value + 1.0 / value).real() / 2, pair.values.front().noise}};
+  return mean;
+}
+
+std::vector<Complex> pair_with_mean(double mean) {
+  const double root = std::sqrt(std::abs(mean * mean - 1));
+  if (std::abs(mean) < 1) return {{mean, root}, {mean, -root}};
+  const double larger = mean + std::copysign(root, mean);
+  return {larger, 1 / larger};
 }
 
 std::optional<Matrix> doubling_mode(Propagator& propagator) {

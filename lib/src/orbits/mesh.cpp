@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "numerics/polynomial.hpp"
+#include <iterator>
 
 namespace hopfline::detail {
 
@@ -98,32 +99,94 @@ Mesh Mesh::doubled() const {
     for (Index i = 0; i < intervals(); ++i) mesh.breaks_.push_back(shift + start(i) / 2);
   }
   mesh.breaks_.push_back(1);
+  mesh.pins_ = pins_;
+  if (!pins_.empty()) mesh.pins_.push_back(intervals());
+  for (const Index pin : pins_) mesh.pins_.push_back(intervals() + pin);
   return mesh;
 }
 
 std::optional<Mesh> Mesh::halved() const {
   Mesh half;
   for (Index i = 0; i <= intervals() / 2; ++i) half.breaks_.push_back(2 * start(i));
-  if (half.doubled().breaks_ != breaks_) return {};
+  std::ranges::copy_if(pins_, std::back_inserter(half.pins_),
+                       [&](Index pin) { return pin < half.intervals(); });
+  // The two halves are moved onto their pins apart, each with its own rounding.
+  const double rounding = pins_.empty() ? 0 : 100 * kEpsilon;
+  const auto same = [&](double a, double b) { return std::abs(a - b) <= rounding; };
+  if (!std::ranges::equal(half.doubled().breaks_, breaks_, same)) return {};
+  half.breaks_.back() = 1;
   return half;
 }
 
 Mesh Mesh::redistributed(const Vector& demand) const {
   assert(demand.size() == intervals());
   constexpr double kSumRounding = 1e-9;
-  const double count = std::ceil(demand.sum() - kSumRounding);
-  const double share = demand.sum() / count;
   Mesh mesh;
   mesh.breaks_.push_back(0);
-  double before = 0;
-  for (Index i = 0; i < intervals(); ++i) {
-    for (auto k = static_cast<double>(mesh.breaks_.size());
-         k < count && k * share <= before + demand[i]; k += 1) {
-      mesh.breaks_.push_back(start(i) + width(i) * (k * share - before) / demand[i]);
+  for (std::size_t piece = 0; piece <= pins_.size(); ++piece) {
+    const Index first = piece == 0 ? 0 : pins_[piece - 1];
+    const Index last = piece == pins_.size() ? intervals() : pins_[piece];
+    const double total = demand.segment(first, last - first).sum();
+    const double count = std::max(1.0, std::ceil(total - kSumRounding));
+    const double share = total / count;
+    double before = 0;
+    double k = 1;
+    for (Index i = first; i < last; before += demand[i++]) {
+      for (; k < count && k * share <= before + demand[i]; k += 1)
+        mesh.breaks_.push_back(start(i) + width(i) * (k * share - before) / demand[i]);
     }
-    before += demand[i];
+    mesh.breaks_.push_back(start(last));
+    if (last < intervals()) mesh.pins_.push_back(mesh.intervals());
   }
-  mesh.breaks_.push_back(1);
+  return mesh;
+}
+
+std::vector<double> Mesh::pins() const {
+  std::vector<double> times;
+  for (const Index pin : pins_) times.push_back(start(pin));
+  return times;
+}
+
+Mesh Mesh::pinned_at(const std::vector<double>& times) const {
+  Mesh cut;
+  std::ranges::set_union(breaks_, times, std::back_inserter(cut.breaks_));
+  Vector demand(cut.intervals());
+  for (Index i = 0, old = 0; i < cut.intervals(); ++i) {
+    while (start(old + 1) <= cut.start(i)) ++old;
+    demand[i] = cut.width(i) / width(old);
+    if (std::ranges::binary_search(times, cut.start(i))) cut.pins_.push_back(i);
+  }
+  return cut.redistributed(demand);
+}
+
+/// Distinct inner breaks, of which there must be enough.
+std::vector<Index> Mesh::breaks_nearest(const std::vector<double>& times) const {
+  std::vector<Index> places;
+  for (const double time : times) {
+    const Index above = std::ranges::upper_bound(breaks_, time) - breaks_.begin();
+    const Index nearest = start(above) - time < time - start(above - 1) ? above : above - 1;
+    places.push_back(std::clamp(nearest, places.empty() ? 1 : places.back() + 1,
+                                intervals() - std::ssize(times) + std::ssize(places)));
+  }
+  return places;
+}
+
+Mesh Mesh::moved_to(const std::vector<double>& times) const {
+  constexpr double kLongestMove = 1.5;  // Empirical, in mean widths.
+  if (std::ssize(times) >= intervals()) return *this;
+  const auto near = [&](Index pin, double time) {
+    return std::abs(start(pin) - time) * static_cast<double>(intervals()) < kLongestMove;
+  };
+  Mesh mesh = *this;
+  if (!std::ranges::equal(pins_, times, near)) mesh.pins_ = breaks_nearest(times);
+  for (std::size_t piece = 0; piece <= times.size(); ++piece) {
+    const Index first = piece == 0 ? 0 : mesh.pins_[piece - 1];
+    const Index last = piece == times.size() ? intervals() : mesh.pins_[piece];
+    const double end = piece == times.size() ? 1 : times[piece];
+    for (Index i = first + 1; i <= last; ++i)
+      mesh.breaks_[i] = std::lerp(mesh.start(first), end,
+                                  (start(i) - start(first)) / (start(last) - start(first)));
+  }
   return mesh;
 }
 

@@ -28,7 +28,8 @@ struct Element {
 
 const Element& element();
 
-/// A partition of one period, scaled to [0, 1]. Node i·kDegree + j is point j of interval i.
+/// A partition of one period, scaled to [0, 1]. Node i·kDegree + j is point j of interval i. Some
+/// of the inner breaks may be pins, which every mesh made from it keeps.
 class Mesh {
  public:
   static Mesh uniform(Index intervals);
@@ -57,8 +58,19 @@ class Mesh {
   /// A mesh that puts `demand[i]` intervals, which need not be a whole number, where interval i is.
   Mesh redistributed(const Vector& demand) const;
 
+  /// The times of the pins, rising.
+  std::vector<double> pins() const;
+  /// A mesh as dense as this one, with its pins at these times, which rise within (0, 1).
+  Mesh pinned_at(const std::vector<double>& times) const;
+  /// The same with as many intervals, stretched evenly between the pins. If the times are near the
+  /// present pins, those move there; otherwise the nearest breaks do.
+  Mesh moved_to(const std::vector<double>& times) const;
+
  private:
+  std::vector<Index> breaks_nearest(const std::vector<double>& times) const;
+
   std::vector<double> breaks_;
+  std::vector<Index> pins_;
 };
 
 }  // namespace hopfline::detail

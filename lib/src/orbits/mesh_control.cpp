@@ -14,11 +14,15 @@ Vector interval_errors(const Collocation& collocation, const Vector& u, const Ve
   constexpr double kLeastSwing = 0.05;      // of the orbit's amplitude
   constexpr double kDipAllowance = 30;      // times a state's own size in a dip
   constexpr double kDeepestDip = 1e-6;      // of its swing
+  constexpr double kBesideAJump = 1e-13;    // Derived: many roundings of a time.
   const Mesh& mesh = collocation.mesh();
   const Index count = mesh.intervals();
   Vector breaks(count + 1);
   for (Index i = 0; i <= count; ++i) breaks[i] = mesh.start(i);
-  const Matrix rates = collocation.rates_at(u, breaks);
+  // Forcing may jump at a break, so each interval reads the rates just inside its own ends.
+  const double inset = collocation.field().forced() ? kBesideAJump : 0;
+  const Matrix rates = collocation.rates_at(u, breaks.array() + inset);
+  const Matrix rates_before = inset > 0 ? collocation.rates_at(u, breaks.array() - inset) : rates;
   const Profile orbit = collocation.profile(u);
   const Vector lowest = orbit.values().colwise().minCoeff();
   const Vector highest = orbit.values().colwise().maxCoeff();
@@ -33,7 +37,7 @@ Vector interval_errors(const Collocation& collocation, const Vector& u, const Ve
     const Matrix slopes = orbit.slopes(j);
     for (Index i = 0; i < count; ++i) {
       const double defect = std::max(std::abs(slopes(0, i) - rates(i, j)),
-                                     std::abs(slopes(kDegree, i) - rates(i + 1, j)));
+                                     std::abs(slopes(kDegree, i) - rates_before(i + 1, j)));
       const double level =
           one_sign ? kDipAllowance * orbit.piece(i, j).cwiseAbs().maxCoeff() + kDeepestDip * swing
                    : swing;
@@ -84,7 +88,9 @@ std::optional<Mesh> better_mesh(const Mesh& mesh, const Vector& errors, double t
   }
   const auto now = static_cast<double>(count);
   const bool too_coarse = errors.maxCoeff() > tolerance || widths.maxCoeff() * fewest > 1.3;
-  if (!demand.allFinite() || (!too_coarse && demand.sum() > 0.8 * now - 1)) return {};
+  // The count is rounded up between each two pins.
+  const double needed = demand.sum() + static_cast<double>(mesh.pins().size());
+  if (!demand.allFinite() || (!too_coarse && needed > 0.8 * now - 1)) return {};
   return mesh.redistributed(demand * std::min(1.0, most / demand.sum()));
 }
 

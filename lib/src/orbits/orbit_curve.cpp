@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "orbits/floquet.hpp"
-
 namespace hopfline::detail {
 
 /// The step of the one-sided differences: about the square root of a multiplier's rounding error.
@@ -45,11 +43,8 @@ double OrbitCurve::slope_along(const Vector& direction) {
   const double length = norm(direction);
   if (length == 0) return 0;
   const Vector moved = u_ + kMultiplierStep / length * direction;
-  if (orbits_.collocation().evaluate(moved, &probe_equation_).size() == 0) return kNaN;
-  probe_.prepare(probe_equation_);
-  return (test(floquet_multipliers(probe_, orbits_.collocation().memory(moved)).spectrum) -
-          test(multipliers_)) *
-         length / kMultiplierStep;
+  const auto there = orbits_.probe(moved, probe_equation_, probe_);
+  return there ? (test(*there) - test(multipliers_)) * length / kMultiplierStep : kNaN;
 }
 
 std::optional<Vector> OrbitCurve::solve(const Vector& right, const Vector& row, double corner,
@@ -89,6 +84,7 @@ void OrbitCurve::rebase(Node& node) {
   }
   across_ -= dot(across_, node.tangent) / dot(node.tangent, node.tangent) * node.tangent;
   orbits_.across = across_ / norm(across_);
+  if (orbits_.move_pins(node)) settle_after_move(*this, node);
   orbits_.adapt(node);
   across_ = orbits_.across;
 }

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "continuation/corrector.hpp"
-#include "orbits/floquet.hpp"
 #include "orbits/mesh_control.hpp"
 #include "orbits/periodic_solve.hpp"
+#include <utility>
 
 namespace hopfline::detail {
 namespace {
@@ -25,11 +25,20 @@ constexpr double kShortStep = 3e-3;
 constexpr double kLeastPeriodShare = 0.4;
 constexpr double kLongestOrbitStep = 0.15;
 constexpr double kLongestParameterStep = 0.04;  // of its range
+/// Steps cover this share of the way to where two pins meet, and from this near the node is moved
+/// across.
+constexpr double kShareToMeeting = 0.97;
+constexpr double kAtMeeting = 3e-5;
+constexpr double kShareToResonance = 0.7;
 
 }  // namespace
 
 OrbitProblem::OrbitProblem(OrbitSetting setting, const Node& reference)
-    : setting_(std::move(setting)) {
+        : setting_(std::move(setting)) {
+  if (collocation().field().forced()) {
+    setting_.multiple = forcing_.emplace(collocation(), reference.u).multiple();
+    keeps_area_ = keeps_area(collocation().field());
+  }
   measure_at(reference);
 }
 
@@ -38,35 +47,57 @@ void OrbitProblem::measure_at(const Node& node) {
   const Profile orbit = scheme.profile(node.u);
   const Vector swing = orbit.values().colwise().maxCoeff() - orbit.values().colwise().minCoeff();
   size_ = (swing / 2).cwiseMax(1);
+  // A response stands in for an equilibrium, whose level may move far.
+  for (Index j = 0; forcing_ && j < size_.size(); ++j) {
+    if (!scheme.field().is_logarithm(j))
+      size_[j] = std::max(size_[j], orbit.values().col(j).cwiseAbs().maxCoeff() / 2);
+  }
   const Vector state_weights =
       size_.cwiseAbs2().cwiseInverse() / static_cast<double>(scheme.states());
   weights_.resize(node.u.size());
   weights_ << (scheme.mesh().node_weights() * state_weights.transpose()).reshaped(),
       std::pow(scheme.period(node.u), -2), setting_.parameter_sizes.cwiseAbs2().cwiseInverse();
 
+    reference_ = node.u;
+  if (forcing_) return set_period_row(node.u);
   Vector shift = Vector::Zero(node.u.size());
   shift.head(scheme.equations()) =
       (swing.isZero(0) ? scheme.profile(node.tangent) : orbit).node_slopes().reshaped();
   phase_row_ = shift.cwiseProduct(weights_) / norm(shift);
-  reference_ = node.u;
+}
+
+void OrbitProblem::set_period_row(const Vector& u) {
+  const Vector p = collocation().parameters(u);
+  phase_row_.setZero(u.size());
+  phase_row_.tail(1 + p.size()) << 1, -forcing_->period_gradient(p);
+  phase_row_ /= collocation().period(reference_);
+}
+
+Vector OrbitProblem::collocate(const Vector& u, Variational* linear) const {
+  return forcing_ ? forcing_->evaluate(collocation(), u, setting_.parameter_sizes, linear)
+                  : collocation().evaluate(u, linear);
 }
 
 std::optional<Vector> OrbitProblem::with_phase(const Vector& u, const Vector& collocated) const {
   if (collocated.size() == 0) return {};
   Vector all(collocated.size() + 1);
-  all << collocated, phase_row_.dot(u - reference_);
+  const Collocation& scheme = collocation();
+  all << collocated,
+      forcing_ ? (scheme.period(u) - forcing_->period(scheme.parameters(u))) / scheme.period(reference_)
+               : phase_row_.dot(u - reference_);
   return all;
 }
 
 std::optional<Vector> OrbitProblem::residual(const Vector& u) {
-  return with_phase(u, collocation().evaluate(u));
+  return with_phase(u, collocate(u, nullptr));
 }
 
 std::optional<Vector> OrbitProblem::linearize(const Vector& u) {
   // Such an iterate has diverged, and its history of many periods would make a solve very slow.
   if (collocation().period(u) < kLeastPeriodShare * collocation().period(reference_)) return {};
-  auto result = with_phase(u, collocation().evaluate(u, &equation_));
+  auto result = with_phase(u, collocate(u, &equation_));
   if (result) propagator_.prepare(equation_);
+  if (result && forcing_) set_period_row(u);
   return result;
 }
 
@@ -92,10 +123,26 @@ std::optional<Vector> OrbitProblem::solve_across(const Vector& right, const Vect
   return solve_directly(system);
 }
 
+Multipliers OrbitProblem::multipliers_from(Propagator& propagator, const Vector& u) const {
+  const double memory = collocation().memory(u);
+  if (!forcing_) return floquet_multipliers(propagator, memory);
+  Multipliers multipliers = forced_multipliers(propagator, least_watched(memory));
+  if (keeps_area_) multipliers.spectrum = mean_of_pair(multipliers.spectrum);
+  return multipliers;
+}
+
 Spectrum OrbitProblem::spectrum(const Node& node, const Spectrum& /*behind*/, double /*distance*/) {
-  Multipliers multipliers = floquet_multipliers(propagator_, collocation().memory(node.u));
+  Multipliers multipliers = multipliers_from(propagator_, node.u);
   defect_ = multipliers.defect;
+  mode_errors_ = std::move(multipliers.errors);
   return std::move(multipliers.spectrum);
+}
+
+std::optional<Spectrum> OrbitProblem::probe(const Vector& u, Variational& equation,
+                                            Propagator& propagator) const {
+  if (collocate(u, &equation).size() == 0) return {};
+  propagator.prepare(equation);
+  return multipliers_from(propagator, u).spectrum;
 }
 
 Outline OrbitProblem::outline(const Vector& u) const {
@@ -114,6 +161,47 @@ Outline OrbitProblem::outline(const Vector& u) const {
   return result;
 }
 
+/// A forced orbit may be far smoother than its modes, or even constant. Where those are not known,
+/// an error that asks for no change keeps the mesh from getting coarser.
+Vector OrbitProblem::errors_at(const Node& node, double tolerance) {
+  if (!forcing_) return interval_errors(collocation(), node.u, size_);
+  const Vector errors = interval_errors(collocation(), forcing_->in_step(collocation(), node.u), size_);
+  const Vector of_modes = std::exchange(mode_errors_, {});
+  if (of_modes.size() == errors.size()) return errors.cwiseMax(of_modes);
+  return errors.cwiseMax(tolerance / 10);
+}
+
+void OrbitProblem::change_mesh(Node& node, Mesh mesh) {
+  const Collocation& scheme = collocation();
+  for (Vector* vector : {&node.u, &node.tangent, &node.curvature, &across}) {
+    if (vector->size() != 0) *vector = transfer(*vector, scheme.states(), scheme.mesh(), mesh);
+  }
+  setting_.collocation = Collocation(scheme.field(), scheme.scale(), std::move(mesh));
+  mode_errors_.resize(0);
+  measure_at(node);
+}
+
+bool OrbitProblem::move_pins(Node& node) {
+  if (!forcing_) return false;
+  const std::size_t before = collocation().mesh().pins().size();
+  setting_.collocation = forcing_->fitted(collocation(), collocation().parameters(node.u));
+  const double to_meeting =
+      node.tangent.size() == 0 ? kInfinity : forcing_->room(collocation(), node).to_meeting;
+  if (to_meeting < kAtMeeting) node.u += (2 * to_meeting + kAtMeeting / 10) * node.tangent;
+  const std::vector<double> times = forcing_->breaking_points(collocation().parameters(node.u));
+  if (to_meeting >= kAtMeeting && times.size() == before) return false;
+  change_mesh(node, collocation().mesh().pinned_at(times));
+  return true;
+}
+
+void settle_after_move(Problem& problem, Node& node) {
+  auto again = node_near(problem, node.u, node.tangent);
+  if (!again) return;
+  node.u = std::move(again->u);
+  node.tangent = std::move(again->tangent);
+  node.curvature.setZero();
+}
+
 bool OrbitProblem::adapt_mesh(Node& node) {
   // A sensitive orbit needs a finer mesh than its own error suggests; the trivial multiplier tells.
   constexpr double kWantedDefect = 1e-6;
@@ -129,7 +217,7 @@ bool OrbitProblem::adapt_mesh(Node& node) {
 
   for (int pass = 0; pass < kMostRemeshings; ++pass) {
     const Collocation& scheme = collocation();
-    const Vector errors = interval_errors(scheme, node.u, size_);
+    const Vector errors = errors_at(node, tolerance);
     const bool far_off = errors.maxCoeff() > 100 * tolerance;
     mesh_exhausted_ = errors.maxCoeff() > kLargestMeshError &&
                       static_cast<double>(scheme.mesh().intervals()) >= most;
@@ -143,12 +231,8 @@ bool OrbitProblem::adapt_mesh(Node& node) {
                     : better_mesh(scheme.mesh(), errors, tolerance, fewest, most);
     if (mesh && half) mesh = mesh->doubled();
     if (!mesh) return pass > 0;
-    for (Vector* vector : {&node.u, &node.tangent, &node.curvature, &across}) {
-      if (vector->size() != 0) *vector = transfer(*vector, scheme.states(), scheme.mesh(), *mesh);
-    }
-    setting_.collocation = Collocation(scheme.field(), scheme.scale(), std::move(*mesh));
-    measure_at(node);
-    if (!far_off) break;
+    change_mesh(node, std::move(*mesh));
+if (!far_off) break;
     // What was carried over is no better than the old mesh was.
     const auto corrected = correct(*this, node.u, node.tangent.cwiseProduct(weights_));
     if (!corrected) break;
@@ -179,6 +263,7 @@ void OrbitProblem::solve_again(Node& node) {
 }
 
 void OrbitProblem::rebase(Node& node) {
+  if (move_pins(node)) settle_after_move(*this, node);
   // A change of mesh moves the branch a little. That shows if the steps are short, and in the fast
   // modes of an orbit with many multipliers.
   const bool sensitive = distance_from_base(node.u) < kShortStep || node.spectrum.values.size() > 4;
@@ -191,7 +276,7 @@ bool OrbitProblem::adapt(Node& node) {
   const bool first = node.curvature.size() == 0;
   const bool changed = !first && adapt_mesh(node);
   measure_at(node);
-  if (first) return false;
+  if (first || forcing_) return changed;
   // The tangent satisfies the old phase condition; a shift in time makes it satisfy the new one.
   const Vector shift = phase_row_.cwiseQuotient(weights_);
   node.tangent -= phase_row_.dot(node.tangent) * shift;
@@ -199,6 +284,7 @@ bool OrbitProblem::adapt(Node& node) {
 }
 
 OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
+  if (forcing_ && setting_.multiple % 2 != 0) return {kInfinity, 0};
   const Collocation& scheme = collocation();
   const Vector later = scheme.mesh().node_times().array() + 0.5;
   const auto vanishing_part = [&](const Vector& v) {
@@ -216,6 +302,21 @@ OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
   return {value, value > 1e-12 ? dot(part, vanishing_part(node.tangent)) / value : 1};
 }
 
+/// Where a pair of multipliers passes near ±1, it may turn real, cross the circle and come back, all
+/// between two nodes at which it has the same modulus: a thin tongue of parametric resonance. So
+/// it goes only part of the way there in a step.
+double OrbitProblem::longest_forced_step(const Node& node) const {
+  constexpr double kLeastDistance = 1e-4;  // Empirical, for a pair on the circle.
+  const auto [to_meeting, to_next_break] = forcing_->room(collocation(), node);
+  double longest = std::min(std::max(kShareToMeeting * to_meeting, kAtMeeting / 2), to_next_break);
+  for (const Eigenvalue& e : node.spectrum.values) {
+    if (e.value.imag() <= 0 || !(std::abs(e.slope) > 0)) continue;
+    const double distance = std::abs(e.value - std::copysign(1.0, e.value.real()));
+    longest = std::min(longest, kShareToResonance * std::max(distance, kLeastDistance) / std::abs(e.slope));
+  }
+  return longest;
+}
+
 double OrbitProblem::longest_step(const Node& node) const {
   double longest = std::min(
       kLongestOrbitStep, kLongestParameterStep / node.tangent.tail(setting_.parameter_sizes.size())
@@ -226,7 +327,7 @@ double OrbitProblem::longest_step(const Node& node) const {
     const auto [value, slope] = amplitude(node);
     if (slope < 0) longest = std::min(longest, 0.6 * value / -slope);
   }
-  return longest;
+    return forcing_ ? std::min(longest, longest_forced_step(node)) : longest;
 }
 
 }  // namespace hopfline::detail

@@ -1,14 +1,15 @@
 #pragma once
 
 #include "continuation/problem.hpp"
-#include "orbits/propagator.hpp"
+#include "orbits/floquet.hpp"
+#include "orbits/forcing.hpp"
 
 namespace hopfline::detail {
 
 /// What an orbit branch is computed with. With a node's vectors it describes an orbit completely.
 struct OrbitSetting {
   Collocation collocation;
-  int multiple = 1;  ///< Of the period of the orbit that the cascade began with.
+  int multiple = 1;  ///< Of the period of the forcing, or of the orbit that the cascade began with.
   Vector parameter_sizes = Vector::Ones(1);  ///< The widths of the ranges.
   double mesh_tolerance = 1e-7;
   double tightening = 1;  ///< Of that tolerance, when the trivial multiplier asks for it.
@@ -18,6 +19,7 @@ struct OrbitSetting {
 
 /// Periodic orbits: u = (profile, T, p). F is the collocation equations and
 /// the phase condition ∫ (u - r)·r' dt = 0, where r is the orbit that the step starts from.
+/// Forcing fixes the phase, and that condition is then T = multiple·period(p).
 class OrbitProblem final : public Problem {
  public:
   /// `reference` is r at first. If it is constant, its tangent gives the phase.
@@ -46,6 +48,12 @@ class OrbitProblem final : public Problem {
   /// The part of `rebase` that adapts the mesh, the weights and the phase; true if the mesh
   /// changed.
   bool adapt(Node& node);
+  /// The part before that, for a forced orbit: it moves the mesh's pins, and takes the node just
+  /// past a place where they change their order. If it returns true, the node is only a guess.
+  bool move_pins(Node& node);
+  /// The multipliers of an orbit near the base, in room that the caller lends. Nothing that the
+  /// problem has linearised is disturbed.
+  std::optional<Spectrum> probe(const Vector& u, Variational& equation, Propagator& propagator) const;
   double distance_from_base(const Vector& u) const { return norm(u - reference_); }
 
   const OrbitSetting& setting() const { return setting_; }
@@ -57,7 +65,8 @@ class OrbitProblem final : public Problem {
 
   /// The norm of the part of the orbit that vanishes where the branch ends on a simpler one, and
   /// its derivative along the tangent. That part is u less its mean, or for a doubled orbit the
-  /// part that changes sign over half a period.
+  /// part that changes sign over half a period. A forced orbit with an odd multiple has none, and an
+  /// infinite amplitude.
   struct Amplitude {
     double value;
     double slope;
@@ -65,23 +74,35 @@ class OrbitProblem final : public Problem {
   Amplitude amplitude(const Node& node) const;
 
  private:
+  Vector collocate(const Vector& u, Variational* linear) const;
+  Multipliers multipliers_from(Propagator& propagator, const Vector& u) const;
   std::optional<Vector> with_phase(const Vector& u, const Vector& collocated) const;
+  void set_period_row(const Vector& u);
+  Vector errors_at(const Node& node, double tolerance);
+  void change_mesh(Node& node, Mesh mesh);
+  double longest_forced_step(const Node& node) const;
   void measure_at(const Node& node);
   /// Returns whether the mesh changed.
   bool adapt_mesh(Node& node);
   void solve_again(Node& node);
 
   OrbitSetting setting_;
+  std::optional<Forcing> forcing_;
+  bool keeps_area_ = false;
   Vector size_;  ///< Of each scaled state.
   Vector weights_;
   Vector phase_row_;
   Vector reference_;
   Variational equation_;
   Propagator propagator_;
-  double defect_ = 0;  ///< Of the trivial multiplier last computed.
+  double defect_ = 0;  ///< Of the multipliers last computed.
+  Vector mode_errors_;  ///< Likewise, until the mesh has been adapted to them.
 
   bool sweeps_fail_ = false;
   bool mesh_exhausted_ = false;
 };
+
+/// Solves again for a node that `move_pins` has left as a guess; it stays so if that fails.
+void settle_after_move(Problem& problem, Node& node);
 
 }  // namespace hopfline::detail

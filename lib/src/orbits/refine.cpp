@@ -16,17 +16,6 @@ constexpr double kRoundingError = 100 * kEpsilon;  // of the parameter and its r
 /// A step across a branch point is lopsided, lest a trial point fall on it.
 constexpr double kLopsided = 1.1;
 
-Orbit on_finer_mesh(const Orbit& orbit) {
-  const Collocation& scheme = orbit.setting.collocation;
-  const Mesh mesh =
-      scheme.mesh().redistributed(Vector::Constant(scheme.mesh().intervals(), kFinerBy));
-  Orbit finer{orbit.setting, {}};
-  finer.setting.collocation = Collocation(scheme.field(), scheme.scale(), mesh);
-  finer.node.u = transfer(orbit.node.u, scheme.states(), scheme.mesh(), mesh);
-  finer.node.tangent = transfer(orbit.node.tangent, scheme.states(), scheme.mesh(), mesh);
-  return finer;
-}
-
 std::optional<Node> solved(OrbitProblem& problem, const Vector& guess, const Vector& heading) {
   auto node = node_near(problem, guess, heading);
   if (node) node->spectrum = problem.spectrum(*node, {}, 0);
@@ -86,6 +75,17 @@ RefinedOrbit settle(Orbit orbit, double tolerance, Relocate relocate) {
 }
 
 }  // namespace
+
+Orbit on_finer_mesh(const Orbit& orbit) {
+  const Collocation scheme = fitted_to(orbit.setting.collocation, orbit.node.u);
+  const Mesh mesh =
+      scheme.mesh().redistributed(Vector::Constant(scheme.mesh().intervals(), kFinerBy));
+  Orbit finer{orbit.setting, {}};
+  finer.setting.collocation = Collocation(scheme.field(), scheme.scale(), mesh);
+  finer.node.u = transfer(orbit.node.u, scheme.states(), scheme.mesh(), mesh);
+  finer.node.tangent = transfer(orbit.node.tangent, scheme.states(), scheme.mesh(), mesh);
+  return finer;
+}
 
 RefinedOrbit refine(const OrbitSetting& setting, const Event& event, double tolerance) {
   return settle({setting, event.node}, tolerance,

@@ -12,6 +12,9 @@ struct RefinedOrbit {
   double error;  ///< In the parameter; infinite if no finer mesh could be used.
 };
 
+/// The orbit and its tangent, carried over to a mesh with about a seventieth of the error.
+Orbit on_finer_mesh(const Orbit& orbit);
+
 /// Locates a bifurcation of orbits again on ever finer meshes, until the parameter moves by less
 /// than `tolerance` or stops settling. The error given is that last move, so it is the error of the
 /// last mesh but one; the orbit returned is the better one.

@@ -10,7 +10,7 @@
 namespace hopfline::detail {
 namespace {
 
-/// Adds the multipliers, of which one besides the trivial one is known to be 1.
+/// Adds the multipliers, of which one besides any trivial one is known to be 1.
 std::optional<Orbit> completed(Orbit start) {
   OrbitProblem problem(start.setting, start.node);
   if (!problem.linearize(start.node.u)) return {};
@@ -46,13 +46,21 @@ std::optional<Orbit> corrected_in_place(Orbit guess) {
         problem, from.u,
         along ? from.tangent : Vector(Vector::Unit(size, size - 1) * problem.parameter_scale()));
   };
+    problem.move_pins(guess.node);
   auto node = solved(guess.node);
   if (!node) return {};
-  node->curvature.setZero(node->u.size());  // Marks it as one whose mesh may be adapted.
-  if (problem.adapt(*node)) node = solved(*node);
-  if (!node) return {};
-  node->curvature.resize(0);
-  node->spectrum = problem.spectrum(*node, {}, 0);
+  // The mesh of a forced orbit must also fit its modes, which are known only once it nearly does.
+  constexpr int kMostForcedRounds = 6;
+  const int rounds = problem.collocation().field().forced() ? kMostForcedRounds : 1;
+  for (int round = 0; round < rounds; ++round) {
+    node->curvature.setZero(node->u.size());  // Marks it as one whose mesh may be adapted.
+    const bool changed = problem.adapt(*node);
+    node->curvature.resize(0);
+    if (!changed && round > 0) break;
+    if (changed) node = solved(*node);
+    if (!node) return {};
+    node->spectrum = problem.spectrum(*node, {}, 0);
+  }
   return Orbit{problem.setting(), std::move(*node)};
 }
 
@@ -88,7 +96,7 @@ std::optional<Orbit> start_at_doubling(const Orbit& parent) {
       problem.linearize(parent.node.u) ? doubling_mode(problem.propagator()) : std::nullopt;
   if (!mode) return {};
 
-  const Collocation& scheme = parent.setting.collocation;
+  const Collocation scheme = fitted_to(parent.setting.collocation, parent.node.u);
   const Matrix values = scheme.profile(parent.node.u).values().topRows(scheme.mesh().nodes());
   Matrix twice(2 * values.rows(), values.cols());
   Orbit start{parent.setting, {Vector(twice.size() + 2), Vector(twice.size() + 2)}};

@@ -66,7 +66,10 @@ Span span_over(const Extent& range, const TraceResult& result, const std::vector
   Span span{range};
   for (const Arc& arc : arcs) {
     if (!covers(arc.range())) continue;
-    if (arc.branch->kind == BranchKind::Orbit) {
+    if (arc.branch->kind == BranchKind::Orbit && is_forced(result.model) &&
+        std::ranges::all_of(arc.samples, [](const Sample* orbit) { return is_at_rest(*orbit); })) {
+      span.equilibria.emplace();
+    } else if (arc.branch->kind == BranchKind::Orbit) {
       span.orbits.push_back(oscillation_on(arc, range));
     } else {
       // An end may be the very point at which a state dies out.

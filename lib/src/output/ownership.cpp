@@ -24,6 +24,10 @@ struct Product {
 constexpr auto kProducts = std::to_array<Product>({
     {"roots", "roots.csv", "re,im,error"},
     {"roots", "spectrum"},
+    {"roots", "multipliers.csv", "re,im,error"},
+    {"roots", "response.csv", "t,"},
+    {"roots", "multipliers"},
+    {"roots", "response"},
     {"equilibria", "equilibria.csv", "isolated,unstable,on_axis,"},
     {"equilibria", "spectrum"},
     {"trace", "points.csv", "label,type,branch,error,"},
@@ -33,6 +37,7 @@ constexpr auto kProducts = std::to_array<Product>({
     {"trace", "cascades.csv", "cascade,label,multiple,"},
     {"trace", "attractors.csv", "stretch,from,to,"},
     {"trace", "diagram"},
+    {"trace", "moduli"},
     {"trace", "real-parts"},
     {"trace", "period"},
     {"trace", "cascade"},

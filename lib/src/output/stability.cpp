@@ -1,6 +1,7 @@
 #include "output/stability.hpp"
 
 #include <cmath>
+#include "model/definition.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -92,6 +93,23 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
   return stretches;
 }
 
+bool is_forced(const Model& model) { return model.definition().is_periodically_forced(); }
+
+bool is_forced_and_linear(const Model& model) { return model.definition().is_forced_and_linear(); }
+
+Subject subject_of(const Model& model) {
+  if (is_forced(model))
+    return {"response", "responses", "unstable multiplier", "multipliers on the circle"};
+  return {"equilibrium", "equilibria", "unstable root", "roots on the axis"};
+}
+
+bool is_at_rest(const Sample& orbit) {
+  constexpr double kRoundingOfLevel = 1e-10;  // Empirical.
+  return std::ranges::equal(orbit.minimum, orbit.maximum, [](double low, double high) {
+    return high - low <= kRoundingOfLevel * std::abs(high);
+  });
+}
+
 std::vector<std::size_t> extinct_in(const CommonResult& result, const std::vector<double>& state) {
   const std::vector<double>& start = result.equilibrium.state;
   std::vector<std::size_t> extinct;
@@ -120,7 +138,7 @@ std::string_view words_for(Stability stability) {
 }
 
 Text other_zeros(const ChartResult& result, const Region& region, const Notation& names) {
-  if (region.equilibria.empty()) return {};
+  if (region.equilibria.empty() || is_forced(result.model)) return {};
   const std::vector<double>& start = result.equilibrium.state;
   const std::vector<double>& state = region.equilibria[0].state;
   std::vector<Text> items;

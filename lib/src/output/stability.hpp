@@ -21,6 +21,19 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
 /// which is better known, within a thousandth of it of the axis, relative to its size.
 bool rests_on_boundary(const Branch& branch, const Sample& sample, double margin);
 
+/// Whether the model is periodically forced. Its responses then take the place of equilibria, and
+/// their multipliers, of which none is trivial, that of roots.
+bool is_forced(const Model& model);
+/// Whether it is linear as well, so that nothing branches off its one response.
+bool is_forced_and_linear(const Model& model);
+/// The words for what a chart's regions count.
+struct Subject {
+  std::string_view solution, solutions, unstable, on_boundary;
+};
+Subject subject_of(const Model& model);
+/// Whether an orbit is constant, as the zero solution under parametric forcing is.
+bool is_at_rest(const Sample& orbit);
+
 /// The states that are exactly zero in `state`, and not on the starting equilibrium.
 std::vector<std::size_t> extinct_in(const CommonResult& result, const std::vector<double>& state);
 /// Whether a point lies on such an equilibrium, which is unstable anyway. The summary leaves it

@@ -14,6 +14,7 @@
 #include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/parallel.hpp"
+#include "analysis/response.hpp"
 
 namespace hopfline {
 namespace {
@@ -35,10 +36,23 @@ constexpr BoxPoint kBesideADoubt(1.3e-4, 0.7e-4);
 
 constexpr double kAroundABirthOfOrbits = 0.02;
 
+/// The state at t = 0 of a forced response, with (p₁, p₂).
+std::optional<Vector> response_in_box(const Request& common, const std::array<Axis, 2>& axes,
+                                      ChartResult& result) {
+  const auto& [first, second] = axes;
+  const double level = std::clamp(common.parameters()[second.index], second.range.low, second.range.high);
+  const Request line = common.at(second, level);
+  const Field field(line.model(), line.parameters(), {&first.index, 1});
+  const auto response = find_first_response(line, first, field, result);
+  if (!response) return {};
+  return joined(joined(state_at_zero(*response), response->node.parameter()), level);
+}
+
 /// The equilibrium (x, p₁, p₂), carried into the box one parameter after the other.
 std::optional<Vector> start_in_box(const Request& common, const std::array<Axis, 2>& axes,
                                    ChartResult& result) {
-  const auto& [first, second] = axes;
+    const auto& [first, second] = axes;
+  if (common.model().is_periodically_forced()) return response_in_box(common, axes, result);
   const auto along = find_start(common, first, result);
   if (!along) return {};
   const Index n = along->size() - 1;
@@ -61,7 +75,7 @@ std::optional<Vector> start_in_domain(const ChartRequest& request, ChartResult& 
   const BoxPoint own(share(axes[0]), share(axes[1]));
   const Domain& domain = request.domain;
   if (domain.is_whole()) return start_in_box(request.common, axes, result);
-  if (Interval{0, 1}.contains(own.imag()) && domain.span_through(0, own)) {
+  if (!request.common.model().is_periodically_forced() && Interval{0, 1}.contains(own.imag()) && domain.span_through(0, own)) {
     if (const auto x = find_equilibrium(request.common, result)) {
       const std::vector<double>& values = request.common.parameters();
       return joined(joined(*x, values[axes[0].index]), values[axes[1].index]);
@@ -94,7 +108,11 @@ class Charter {
     }
     if (!plane_.observer.cancelled()) report_gaps(regions);
     publish(std::move(regions), result);
-    if (plane_.request.orbits && !plane_.observer.cancelled()) trace_all_orbit_curves();
+    if (plane_.field.forced()) {
+      finish_response_curves(plane_, *survey_);
+    } else if (plane_.request.orbits && !plane_.observer.cancelled()) {
+      trace_all_orbit_curves();
+    }
     plane_.publish(result);
   }
 
@@ -103,6 +121,11 @@ class Charter {
   void begin_survey(BoxPoint start) {
     survey_ = std::make_unique<Survey>(plane_, kFirstSearch);
     survey_->begin(start);
+    if (plane_.field.forced()) {
+      seek_islands_of_responses(plane_, *survey_);
+      plane_.work = 0;
+      return;
+    }
     if (survey_->is_cut_short() && survey_->deepest() <= kDeepestFinite) {
       auto second = std::make_unique<Survey>(plane_, kSecondSearch);
       second->begin(start);
@@ -117,6 +140,8 @@ class Charter {
   }
 
   void trace_all_curves() {
+    if (plane_.field.forced())
+      return trace_response_curves(plane_, *survey_, std::exchange(searched_, survey_->lines.size()));
     while (searched_ < survey_->lines.size()) {
       const std::size_t first = std::exchange(searched_, survey_->lines.size());
       trace_curves_across(plane_, *survey_, first);

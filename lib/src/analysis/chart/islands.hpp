@@ -9,4 +9,8 @@ namespace hopfline::detail {
 /// there, its curve is traced, or for a real root the survey is extended to that place.
 void seek_islands(Plane& plane, Survey& survey, const Line& line);
 
+/// The same for a forced model. Where a multiplier comes near the unit circle along a line of the
+/// grid, and turns back, a line is added across it.
+void seek_islands_of_responses(const Plane& plane, Survey& survey);
+
 }  // namespace hopfline::detail

@@ -6,6 +6,8 @@
 
 #include "continuation/follow.hpp"
 #include "equilibria/steady.hpp"
+#include "analysis/response.hpp"
+#include "analysis/trace/orbit_tracer.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -18,6 +20,7 @@ constexpr double kMostAllowances = 3;  // After these, a line skips no more, but
 constexpr double kDetour = 2;  // beyond an edge, times the larger of its value and the range
 constexpr int kMostDetourSteps = 600;
 constexpr std::size_t kMostReturns = 8;  // With more, the equilibria may repeat for ever.
+constexpr int kStepsAlongResponses = 3000;
 constexpr double kSpectraPerPoint = 8;   // that it takes to locate one
 
 TraceRequest request_for(const Plane& plane, int axis, double level, Interval span) {
@@ -26,6 +29,8 @@ TraceRequest request_for(const Plane& plane, int axis, double level, Interval sp
   common.tolerance = std::max(common.tolerance, kLineTolerance);
   Axis piece = plane.axes[axis];
   piece.range = {plane.value_at(axis, span.low), plane.value_at(axis, span.high)};
+  // Every response is counted in the regions, and doubled ones are left for later.
+  if (plane.field.forced()) return {.common = common, .axis = piece, .orbits = true, .all = true, .keeps_responses = true};
   return {common, piece, plane.request.orbits, plane.request.doublings};
 }
 
@@ -54,7 +59,9 @@ Line::Line(const Plane& plane, const SearchLimits& limits, std::atomic<bool>& ex
       tracer(diagram, field, plane.line_scales(along)),
       plane_(plane),
       limits_(limits),
-      exceeded_(exceeded) {}
+      exceeded_(exceeded) {
+  if (field.forced()) allow_steps(kStepsAlongResponses);
+}
 
 BoxPoint Line::in_box(double parameter) const {
   return on_line(axis, level, (parameter - plane_.box[axis].low) / plane_.box[axis].width());
@@ -68,6 +75,45 @@ std::vector<Vector> Line::states_at(double parameter) const {
   }
   for (const auto& samples : skipped_) add_states_at(samples, parameter, states);
   return states;
+}
+
+std::vector<Orbit> Line::responses_at(double parameter) const {
+  std::vector<Orbit> guesses;
+  for (const auto& [setting, from, to] : diagram.responses) {
+    const double first = from[from.size() - 1];
+    const double share = (parameter - first) / (to[to.size() - 1] - first);
+    if (!(share >= 0 && share <= 1)) continue;
+    const Vector u = (1 - share) * from + share * to;
+    guesses.push_back({setting, {u}});
+    guesses.back().setting.collocation = fitted_to(setting.collocation, u);
+  }
+  return guesses;
+}
+
+Orbit in_parameter(Orbit orbit, const Field& field, double value, double width) {
+  const Collocation& scheme = orbit.setting.collocation;
+  orbit.setting.collocation = Collocation(field, scheme.scale(), scheme.mesh());
+  orbit.setting.parameter_sizes[0] = width;
+  orbit.node.u.tail(1)[0] = value;
+  return orbit;
+}
+
+bool Line::trace_from(const Orbit& guess, double parameter) {
+  const std::pair attempt(parameter, guess.node.u);
+  const auto same = [&](const std::pair<double, Vector>& tried) {
+    return tried.first == parameter && tried.second.size() == attempt.second.size() && tried.second == attempt.second;
+  };
+  if (!diagram.range().contains(parameter) || must_stop() || is_out_of_steps() || std::ranges::any_of(guesses_tried_, same))
+    return false;
+  guesses_tried_.push_back(attempt);
+  const auto response =
+      response_near(in_parameter(guess, field, parameter, diagram.range().width()), plane_.model);
+  // A multiplier that is on the circle at the start would not be seen to cross it.
+  if (!response || response->node.spectrum.count_on_side(0) > 0) return false;
+  plane_.progress("searching", in_box(parameter));
+  const std::size_t known = diagram.branches.size();
+  trace_orbits(diagram, field, tracer, {*response});
+  return diagram.branches.size() > known;
 }
 
 double Line::work() const {
@@ -171,6 +217,7 @@ std::vector<Vector> Line::returns_from(const Sample& last) const {
 }
 
 void Line::trace_returns() {
+  if (field.forced()) return;
   std::vector<Vector> returns;
   for (const auto& [branch, ends] : diagram.branches) {
     for (const int k : {0, 1}) {
@@ -183,6 +230,13 @@ void Line::trace_returns() {
 }
 
 bool Line::trace_from(const Vector& x, double parameter) {
+  if (field.forced()) {
+    if (!diagram.range().contains(parameter)) return false;
+    const std::vector<Orbit> found =
+        find_responses(diagram.request.common.at(diagram.request.axis, parameter),
+                       {field, parameter, diagram.range().width()});
+    return !found.empty() && trace_from(found.front(), parameter);
+  }
   const auto is_known = [&](const Vector& state) {
     return tracer.covers(joined(state, parameter)) || has_skipped(state, parameter);
   };

@@ -25,15 +25,22 @@ class Line {
        double at, Interval stretch, bool is_generic);
 
   /// Traces the branches through an equilibrium near x; false if they were known or there is none.
+  /// For a forced model, it is the response that a search finds.
   bool trace_from(const Vector& x, double parameter);
 
-  /// Traces the pieces in which its branches, having left the box, come back round a fold.
+  /// The same for the forced response near a guess, which may be an orbit of any line.
+  bool trace_from(const Orbit& guess, double parameter);
+  
+
+/// Traces the pieces in which its branches, having left the box, come back round a fold.
   void trace_returns();
 
   BoxPoint in_box(double parameter) const;
   /// The states in which its branches pass this value of its parameter, to the accuracy of a
   /// polyline.
   std::vector<Vector> states_at(double parameter) const;
+  /// Guesses at the responses with the forcing's period on its branches, likewise.
+  std::vector<Orbit> responses_at(double parameter) const;
   bool is_empty() const { return diagram.branches.empty() && skipped_.empty(); }
   bool is_cut_short() const { return cut_short_; }
   /// The depth down to which it has missed nothing, but between its strides.
@@ -76,6 +83,10 @@ class Line {
   int deepest_ = 0;
   bool cut_short_ = false;
   std::optional<int> steps_left_;
+  std::vector<std::pair<double, Vector>> guesses_tried_;
 };
+
+/// An orbit of a line as one of another field, whose one free parameter has this value and range.
+Orbit in_parameter(Orbit orbit, const Field& field, double value, double width);
 
 }  // namespace hopfline::detail

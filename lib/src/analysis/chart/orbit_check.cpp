@@ -57,7 +57,7 @@ void check_end(const Line& line, const BranchRecord& record, int end, Omissions&
 }  // namespace
 
 bool is_on_a_curve(const Plane& plane, const Line& line, const SpecialPoint& point, double slack) {
-  const auto kind = curve_kind_of(point.type);
+  const auto kind = curve_kind_of(plane, point.type);
   if (!kind || !point.orbit) return false;
   Vector place(3);
   place << point.orbit->period,
@@ -72,20 +72,20 @@ void check_point(const Plane& plane, const Line& line, const SpecialPoint& point
                  Omissions& omissions) {
   const BoxPoint location = line.in_box(point.parameters[plane.axes[line.axis].index]);
   // Off the generic lines, a branch point or a multiple point may exist on that line alone.
-  const bool ordinary = curve_kind_of(point.type) && point.multiplicity == 1;
+  const bool ordinary = curve_kind_of(plane, point.type) && point.multiplicity == 1;
   if ((!ordinary && !line.generic) || is_in_a_corner(location) ||
       is_on_a_curve(plane, line, point, kShortOfItsEnd))
     return;
   std::string_view why =
       "it could not be started, as in a canard, where multipliers are not accurate";
   if (plane.is_spent()) why = "the budget of work was used up; narrow the ranges, or use --where";
-  if (!curve_kind_of(point.type)) why = "curves of this kind are not followed";
+  if (!curve_kind_of(plane, point.type)) why = "curves of this kind are not followed";
   if (point.multiplicity > 1) why = "several equal multipliers cross there";
   omissions.add(fmt::format("a curve ({}) {}; {}", name_of(point.type),
                             point.unstable == 0 ? "that bounds an orbit's stability"
                                                 : "between unstable orbits",
                             why),
-                location, point.unstable == 0 && curve_kind_of(point.type));
+                location, point.unstable == 0 && curve_kind_of(plane, point.type));
 }
 
 void check_branches(const Line& line, Omissions& omissions) {
@@ -98,7 +98,7 @@ void check_branches(const Line& line, Omissions& omissions) {
     const SpecialPoint& point = line.diagram.points[id].point;
     const bool doubles = point.type == PointType::PeriodDoubling && point.orbit &&
                          point.orbit->multiple < 1 << (line.diagram.request.doublings - 1);
-    if (point.unstable > 0 || line.diagram.points[id].switched || !(point.hopf || doubles))
+    if (point.unstable > 0 || line.diagram.points[id].switched || (doubles && line.diagram.model().is_forced_and_linear()) || !(point.hopf || doubles))
       continue;
     omissions.add(fmt::format("the orbits born at a {}special point ({}), and their curves",
                               point.multiplicity > 1 ? "multiple " : "", name_of(point.type)),

@@ -111,7 +111,7 @@ class OrbitCurveWalk final : Walk {
     if (confined_.has_reached_border(segment.to)) return EndRecord{EndReason::RangeEdge};
     ahead_ = prospect(segment);
     if (ahead_.distance < kLastStretch) return EndRecord{ahead_.reason};
-    if (samples.back().period > kLongPeriod * samples.front().period &&
+    if (!plane_.field.forced() && samples.back().period > kLongPeriod * samples.front().period &&
         std::abs(plane_.direction_of(segment.to)) < kStalled)
       return EndRecord{EndReason::UnboundedPeriod};
     if (kWorkOfAnInterval * problem_.work() > kMostWorkOfAHalf)
@@ -152,7 +152,7 @@ class OrbitCurveWalk final : Walk {
 
 /// The orbit of a line's trace, as one in both parameters.
 Orbit in_the_plane(const Plane& plane, const Line& line, const Orbit& orbit) {
-  const Collocation& scheme = orbit.setting.collocation;
+  const Collocation scheme = fitted_to(orbit.setting.collocation, orbit.node.u);
   Orbit result = orbit;
   result.setting.collocation = Collocation(plane.field, scheme.scale(), scheme.mesh());
   result.setting.parameter_sizes = plane.curve_scales().parameters;
@@ -164,7 +164,14 @@ Orbit in_the_plane(const Plane& plane, const Line& line, const Orbit& orbit) {
   return result;
 }
 
-Complex critical_multiplier(const SpecialPoint& point) {
+/// At a branch point the orbit's equations are singular, and magnify any error that does not keep
+/// the symmetry or the invariant subspace that causes it. The zero orbit has no error. Any other is
+/// followed where its multiplier is just inside the circle.
+Complex critical_multiplier(const PointRecord& seed) {
+  constexpr double kBesideOne = 1 - 1e-5;  // Empirical: well above a mesh's effect on it.
+  const SpecialPoint& point = seed.point;
+  if (point.type == PointType::CycleBranchPoint)
+    return seed.orbit->node.u.head(seed.orbit->setting.collocation.equations()).isZero(0) ? 1 : kBesideOne;
   if (point.type != PointType::Torus) return point.type == PointType::PeriodDoubling ? -1 : 1;
   return std::ranges::min(point.leading, {}, [](Complex z) {
     return z.imag() > 0 ? std::abs(std::abs(z) - 1) : kInfinity;
@@ -173,7 +180,8 @@ Complex critical_multiplier(const SpecialPoint& point) {
 
 }  // namespace
 
-std::optional<CurveKind> curve_kind_of(PointType type) {
+std::optional<CurveKind> curve_kind_of(const Plane& plane, PointType type) {
+  if (type == PointType::CycleBranchPoint && plane.field.forced()) return CurveKind::CycleBranchPoint;
   switch (type) {
     case PointType::PeriodDoubling: return CurveKind::PeriodDoubling;
     case PointType::CycleFold: return CurveKind::CycleFold;
@@ -191,7 +199,7 @@ CurveRecord trace_orbit_curve(const Plane& plane, const Line& line, const PointR
   // The problem holds differences taken at the start, so each way needs its own.
   const auto half = [&](bool forwards) {
     CurveRecord record{{.kind = kind, .multiple = orbit.setting.multiple}};
-    OrbitCurveWalk(plane, orbit, critical_multiplier(seed.point), record)
+    OrbitCurveWalk(plane, orbit, critical_multiplier(seed), record)
         .walk(orbit.node.u, heading, forwards);
     return record;
   };

@@ -4,9 +4,9 @@
 
 namespace hopfline::detail {
 
-/// The kind of curve through a special point of orbits; nothing for a branch point, at which the
-/// equations of the orbit are singular.
-std::optional<CurveKind> curve_kind_of(PointType type);
+/// The kind of curve through a special point of orbits; nothing for a branch point, unless the
+/// model is forced.
+std::optional<CurveKind> curve_kind_of(const Plane& plane, PointType type);
 
 /// Follows the curve through a simple special point of orbits on a line, both ways. The record has
 /// no samples if the curve cannot be started.

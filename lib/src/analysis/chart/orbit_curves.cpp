@@ -25,6 +25,50 @@ struct OrbitSeed {
   const PointRecord* record;
 };
 
+/// Returns the depth down to which the budget left none out.
+int trace_curves_through(Plane& plane, const std::vector<OrbitSeed>& seeds) {
+  std::vector<CurveJob> jobs;
+  for (const OrbitSeed& seed : seeds) {
+    const SpecialPoint& point = seed.record->point;
+    const auto kind = curve_kind_of(plane, point.type);
+    // At a multiple point several curves meet, and the test function does not tell them apart.
+    if (!kind || point.multiplicity > 1) continue;
+    jobs.push_back({[&plane, seed] { return is_on_a_curve(plane, *seed.line, seed.record->point); },
+                    [&plane, seed, kind] { return trace_orbit_curve(plane, *seed.line, *seed.record, *kind); },
+                    point.unstable});
+  }
+  const int reached = plane.trace(jobs);
+  merge_orbit_curves(plane);
+  return reached;
+}
+
+/// The points on the lines from the `first` on, those that bound stability first.
+std::vector<OrbitSeed> response_seeds(const Survey& survey, std::size_t first) {
+  std::vector<OrbitSeed> seeds;
+  // The generic lines have the better ones.
+  for (const bool generic : {true, false}) {
+    for (std::size_t k = first; k < survey.lines.size(); ++k) {
+      for (const PointRecord& record : survey.lines[k].diagram.points) {
+        if (survey.lines[k].generic == generic) seeds.push_back({&survey.lines[k], &record});
+      }
+    }
+  }
+  std::ranges::stable_sort(seeds, {}, [](const OrbitSeed& seed) { return seed.record->point.unstable; });
+  return seeds;
+}
+
+/// Passes on why curves were given up, where that matters.
+void report_troubles(Plane& plane) {
+  for (const CurveRecord& record : plane.curves) {
+    for (const int end : {0, 1}) {
+      Notes trouble = record.troubles[end];
+      const CurveSample& last = end == 0 ? record.curve.samples.front() : record.curve.samples.back();
+      trouble.complete = trouble.complete || (last.unstable > 0 && !plane.request.all);
+      pass_on(trouble, plane.notes);
+    }
+  }
+}
+
 class OrbitCharter {
  public:
   OrbitCharter(Plane& plane, Survey& survey)
@@ -34,22 +78,8 @@ class OrbitCharter {
     plane_.progress("orbits", {0, 0});
     search_lines(plain);
     const std::vector<OrbitSeed> wanted = seeds();
-    std::vector<CurveJob> jobs;
-    for (const auto& [line, record] : wanted) {
-      const auto kind = curve_kind_of(record->point.type);
-      // At a multiple point several curves meet, and the test function does not tell them apart.
-      if (!kind || record->point.multiplicity > 1) continue;
-      jobs.push_back({[this, line = line, record = record] {
-                        return is_on_a_curve(plane_, *line, record->point);
-                      },
-                      [this, line = line, record = record, kind] {
-                        return trace_orbit_curve(plane_, *line, *record, *kind);
-                      },
-                      record->point.unstable});
-    }
-    plane_.trace(jobs);
-    merge_orbit_curves(plane_);
-    if (!plane_.observer.cancelled()) check(wanted);
+    trace_curves_through(plane_, wanted);
+if (!plane_.observer.cancelled()) check(wanted);
   }
 
  private:
@@ -121,16 +151,8 @@ class OrbitCharter {
   }
 
   void check(const std::vector<OrbitSeed>& wanted) {
-    for (const CurveRecord& record : plane_.curves) {
-      for (const int end : {0, 1}) {
-        Notes trouble = record.troubles[end];
-        const CurveSample& last =
-            end == 0 ? record.curve.samples.front() : record.curve.samples.back();
-        trouble.complete = trouble.complete || (last.unstable > 0 && !plane_.request.all);
-        pass_on(trouble, plane_.notes);
-      }
-    }
-    for (const auto& [line, record] : wanted) check_point(plane_, *line, record->point, omissions_);
+    report_troubles(plane_);
+for (const auto& [line, record] : wanted) check_point(plane_, *line, record->point, omissions_);
     if (plane_.request.all && plane_.is_spent())
       give_up(plane_.notes,
               "the curves of orbits stopped at their budget of work; those that bound stability "
@@ -157,6 +179,33 @@ class OrbitCharter {
 };
 
 }  // namespace
+
+void trace_response_curves(Plane& plane, const Survey& survey, std::size_t first) {
+  plane.depth = std::min(plane.depth, trace_curves_through(plane, response_seeds(survey, first)));
+}
+
+void finish_response_curves(Plane& plane, Survey& survey) {
+  if (plane.request.orbits && !plane.model.is_forced_and_linear()) {
+    plane.work = 0;
+    side_by_side(survey.grid, plane.request.threads, plane.observer, [&](std::size_t k) {
+      Line& line = survey.lines[k];
+      line.allow_steps(kStepsOfAllLines / static_cast<int>(survey.grid));
+      line.diagram.request.all = plane.request.all;
+      line.diagram.request.doublings = plane.request.doublings;
+      trace_orbits(line.diagram, line.field, line.tracer);
+    });
+    trace_curves_through(plane, response_seeds(survey, 0));
+  }
+  if (plane.observer.cancelled()) return;
+  report_troubles(plane);
+  Omissions omissions;
+  for (const auto& [line, record] : response_seeds(survey, 0))
+    check_point(plane, *line, record->point, omissions);
+  for (const Line& line : survey.lines) {
+    if (line.generic) check_branches(line, omissions);
+  }
+  omissions.report(plane);
+}
 
 void trace_orbit_curves(Plane& plane, Survey& survey, std::size_t plain) {
   OrbitCharter(plane, survey).run(plain);

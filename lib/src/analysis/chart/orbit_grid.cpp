@@ -133,12 +133,9 @@ std::optional<Orbit> taken_over(const Plane& plane, const GridLine& source, cons
       const double share =
           (target - segment.from.parameter()) / (segment.to.parameter() - segment.from.parameter());
       if (share >= 0 && share <= 1) {
-        Orbit guess{problem.setting(), {segment.predict(share * segment.length)}};
-        const Collocation& scheme = problem.collocation();
-        guess.setting.collocation = Collocation(line.field, scheme.scale(), scheme.mesh());
-        guess.setting.parameter_sizes[0] = line.diagram.range().width();
-        guess.node.u.tail(1)[0] = plane.value_at(line.axis, source.line->level);
-        found = corrected_in_place(std::move(guess));
+        found = corrected_in_place(in_parameter(
+            {problem.setting(), {segment.predict(share * segment.length)}}, line.field,
+            plane.value_at(line.axis, source.line->level), line.diagram.range().width()));
         if (found && passage.agrees_with(
                          {.size = size_of(sample_of(found->setting.collocation, found->node))}))
           return Reply::Stop;

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "equilibria/root_finder.hpp"
+#include "analysis/response.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -116,8 +117,20 @@ std::vector<Cut> cuts_of(const Plane& plane) {
 /// Regions are checked down to this depth. If curves may be missing at any, the check tells where.
 int checked_depth(const Plane& plane) { return plane.depth < 0 ? plane.ceiling : plane.depth; }
 
+/// The most stable first. Nothing if the multipliers of one fail their check.
+std::optional<Census> census_of_responses(const Survey& survey, BoxPoint location) {
+  Census census;
+  for (const auto& [sample, start, on_circle] : survey.responses_at(location)) {
+    if (!sample.resolved) return {};
+    census.push_back({start, sample.unstable, on_circle});
+  }
+  std::ranges::stable_sort(census, {}, &RegionEquilibrium::unstable);
+  return census;
+}
+
 /// Nothing if some equilibrium's roots could not be confirmed.
 std::optional<Census> census_at(const Plane& plane, const Survey& survey, BoxPoint location) {
+  if (plane.field.forced()) return census_of_responses(survey, location);
   Census census;
   for (const Vector& x : survey.equilibria_at(location)) {
     if (plane.depth != kAnyDepth) {
@@ -218,10 +231,24 @@ int side_at(const Plane& plane, const CurveRecord& curve, const Polyline& line,
   return curve.sides[k] == curve.sides[k + 1] ? sense * curve.sides[k] : 0;
 }
 
+/// Across a doubling a response gains one unstable multiplier, and across a torus curve two; across
+/// a fold two responses appear. A branch point changes the count by one, unless others appear.
+bool crossing_of_responses_fits(const Cut& cut, const std::vector<int>& left,
+                                const std::vector<int>& right) {
+  const auto responses = std::abs(std::ssize(left) - std::ssize(right));
+  const int multipliers =
+      std::abs(std::reduce(left.begin(), left.end()) - std::reduce(right.begin(), right.end()));
+  const CurveKind kind = cut.curves.front()->curve.kind;
+  if (kind == CurveKind::CycleFold) return responses == 2;
+  if (kind == CurveKind::CycleBranchPoint && left.size() + right.size() > 2) return true;
+  return responses == 0 && multipliers == (kind == CurveKind::Torus ? 2 : 1);
+}
+
 /// Across a Hopf curve one equilibrium gains a pair of unstable roots; across a fold two equilibria
 /// appear, and across a boundary one. What a branch point changes depends on its symmetry.
 bool crossing_fits(const Plane& plane, const Cut& cut, std::size_t segment,
                    const std::vector<int>& left, const std::vector<int>& right) {
+  if (plane.field.forced()) return crossing_of_responses_fits(cut, left, right);
   int roots = 0;
   Index equilibria = 0;
   for (const CurveRecord* record : cut.curves) {
@@ -278,6 +305,18 @@ std::optional<std::size_t> middle_of(const Polyline& line,
   return segments[std::ranges::lower_bound(lengths, sum / 2) - lengths.begin()];
 }
 
+/// An equilibrium that a search finds, or the state at t = 0 of a forced response.
+std::optional<Vector> any_solution(const Request& request) {
+  if (!request.model().is_periodically_forced()) {
+    const auto found =
+        choose_equilibrium(Field(request.model(), request.parameters()), request.search_hints());
+    return found ? std::optional(found->chosen) : std::nullopt;
+  }
+  const Field field = field_for_orbits(request);
+  const std::vector<Orbit> found = find_responses(request, {field, 0, 1});
+  return found.empty() ? std::nullopt : std::optional(state_at_zero(found.front()));
+}
+
 Region examine(Plane& plane, const Survey& survey, const Face& face,
                const std::vector<BoxPoint>& locations, Partition& result) {
   plane.progress("counting roots", locations[0]);
@@ -298,9 +337,8 @@ Region examine(Plane& plane, const Survey& survey, const Face& face,
   }
   if (region.confirmed && region.equilibria.empty()) {
     const Request here = plane.request.common.at(plane.axes, plane.pair_at(locations[0]));
-    const auto found =
-        choose_equilibrium(Field(plane.model, here.parameters()), here.search_hints());
-    if (found) result.missed.emplace_back(locations[0], found->chosen);
+    const auto found = any_solution(here);
+    if (found) result.missed.emplace_back(locations[0], *found);
     region.confirmed = !found;
   }
   if (!region.confirmed) {

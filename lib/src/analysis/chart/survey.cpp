@@ -10,12 +10,17 @@
 #include "continuation/locate.hpp"
 #include "equilibria/steady.hpp"
 #include "numerics/parallel.hpp"
+#include "analysis/response.hpp"
+#include "analysis/trace/orbit_sample.hpp"
+#include <functional>
 
 namespace hopfline::detail {
 namespace {
 
 /// The inner lines avoid round numbers, at which models tend to be symmetric.
 constexpr std::array<double, 5> kGrid{0, 1, 0.2617, 0.5131, 0.7593};
+/// Tongues of resonance are narrow, and islands common, so a forced model gets these too.
+constexpr std::array<double, 4> kFinerGrid{0.1289, 0.3847, 0.6373, 0.8819};
 
 // Empirical constants.
 
@@ -26,11 +31,10 @@ constexpr int kMostPassSteps = 400;
 constexpr double kDust = 1e-10;
 constexpr double kSameEquilibrium = 1e-7;
 
-/// Follows a branch until it leaves the interval, and adds its state each time it passes the
-/// target.
-void collect_passes(EquilibriumProblem& problem, const Node& start, Interval between, double target,
-                    std::vector<Vector>& found) {
-  if (start.parameter() == target) found.push_back(problem.equilibrium(start.u).x);
+/// Follows a branch until it leaves the interval, and gives its u each time it passes the target.
+void collect_passes(Problem& problem, const Node& start, Interval between, double target,
+                    const std::function<void(const Vector&)>& collect) {
+  if (start.parameter() == target) collect(start.u);
   const auto offset = [&](Node& node, double) {
     return Reading{node.parameter() - target, kOnEdge / 10 * problem.parameter_scale()};
   };
@@ -43,7 +47,7 @@ void collect_passes(EquilibriumProblem& problem, const Node& start, Interval bet
       return Reply::Retry;
     const auto zero =
         first * last < 0 ? locate_regular(segment, offset, first, last) : std::nullopt;
-    if (zero) found.push_back(problem.equilibrium(zero->node.u).x);
+    if (zero) collect(zero->node.u);
     return Reply::Continue;
   };
   follow(problem, start,
@@ -52,6 +56,20 @@ void collect_passes(EquilibriumProblem& problem, const Node& start, Interval bet
           .most_steps = kMostPassSteps,
           .watch = false},
          visit);
+}
+
+/// Whether two responses are one, or mirror images: they have the same leading multiplier, and the
+/// same swing or, if they have none, the same size.
+bool are_alike(const Sample& a, const Sample& b) {
+  constexpr double kSameResponse = 1e-3;
+  const auto close = [](double x, double y, double size) { return std::abs(x - y) <= kSameResponse * size; };
+  const auto swing = [](const Sample& s) { return (as_vector(s.maximum) - as_vector(s.minimum)).sum(); };
+  const auto size = [](const Sample& s) {
+    return as_vector(s.maximum).cwiseAbs().cwiseMax(as_vector(s.minimum).cwiseAbs()).sum();
+  };
+  const auto modulus = [](const Sample& s) { return s.leading.empty() ? 0 : std::abs(s.leading[0]); };
+  return a.unstable == b.unstable && close(swing(a), swing(b), size(a)) &&
+         close(size(a), size(b), size(a)) && close(modulus(a), modulus(b), 1 + modulus(a));
 }
 
 }  // namespace
@@ -64,6 +82,9 @@ bool Survey::complete(Line& line) {
     for (const Vector& x : other->states_at(plane_.value_at(other->axis, line.level))) {
       grown = line.trace_from(x, plane_.value_at(line.axis, other->level)) || grown;
     }
+    
+    for (const Orbit& guess : other->responses_at(plane_.value_at(other->axis, line.level)))
+      grown = line.trace_from(guess, plane_.value_at(line.axis, other->level)) || grown;
   }
   return grown;
 }
@@ -92,8 +113,9 @@ std::vector<Vector> Survey::carried_to(BoxPoint location) const {
 }
 
 void Survey::start_stray(Line& line) {
-  if (plane_.domain.is_whole() || !line.is_empty()) return;
+  if (!line.is_empty() || (plane_.domain.is_whole() && !plane_.field.forced())) return;
   const double middle = plane_.value_at(line.axis, std::midpoint(line.span.low, line.span.high));
+  if (plane_.field.forced()) line.trace_from(plane_.start, middle);
   for (const Vector& x : carried_to(line.in_box(middle))) line.trace_from(x, middle);
 }
 
@@ -138,7 +160,9 @@ void Survey::begin(BoxPoint location) {
     // A line starts from those that cross it, so parallel ones do not depend on each other.
     const std::size_t first = lines.size();
     const Interval extent = plane_.domain.extent(1 - axis);
-    for (const double share : kGrid) {
+    std::vector<double> shares(kGrid.begin(), kGrid.end());
+    if (plane_.field.forced()) shares.insert(shares.end(), kFinerGrid.begin(), kFinerGrid.end());
+    for (const double share : shares) {
       const double level = std::lerp(extent.low, extent.high, share);
       // The extent's own ends are round numbers.
       const bool edge = level == 0 || level == 1;
@@ -214,23 +238,27 @@ std::array<const Line*, 2> Survey::lines_around(int axis, BoxPoint location, Int
   return around;
 }
 
+Interval Survey::between(int axis, std::array<const Line*, 2> around, Interval span) const {
+  return {plane_.value_at(axis, around[0] != nullptr ? around[0]->level : span.low),
+          plane_.value_at(axis, around[1] != nullptr ? around[1]->level : span.high)};
+}
+
 void Survey::collect_along(int axis, BoxPoint location, std::vector<Vector>& found) const {
   const auto span = plane_.domain.span_through(axis, location);
   if (!span) return;
   const auto [below, above] = lines_around(axis, location, *span);
   const Vector pair = plane_.pair_at(location);
   const Field field(plane_.model, plane_.parameters_at(pair), {&plane_.axes[axis].index, 1});
-  const Interval between{plane_.value_at(axis, below != nullptr ? below->level : span->low),
-                         plane_.value_at(axis, above != nullptr ? above->level : span->high)};
-  for (const Line* line : {below, above}) {
+  const Interval stretch = between(axis, {below, above}, *span);
+for (const Line* line : {below, above}) {
     if (line == nullptr) continue;
     for (const Vector& x : line->states_at(pair[1 - axis])) {
       const Vector u = joined(x, plane_.value_at(axis, line->level));
       EquilibriumProblem problem(field, plane_.line_scales(axis), u);
       const auto start = problem.node_at(u);
       if (start)
-        collect_passes(problem, line == below ? *start : start->reversed(), between, pair[axis],
-                       found);
+        collect_passes(problem, line == below ? *start : start->reversed(), stretch, pair[axis],
+                       [&](const Vector& v) { found.push_back(problem.equilibrium(v).x); });
     }
   }
 }
@@ -248,6 +276,49 @@ std::vector<Vector> Survey::equilibria_at(BoxPoint location) const {
     if (Hints{.positive = plane_.model.positive}.admits(x) &&
         std::none_of(distinct.begin(), distinct.end(), same))
       distinct.push_back(x);
+  }
+  return distinct;
+}
+
+void Survey::collect_along(int axis, BoxPoint location, std::vector<ListedResponse>& found) const {
+  const auto span = plane_.domain.span_through(axis, location);
+  if (!span) return;
+  const std::array<const Line*, 2> around = lines_around(axis, location, *span);
+  const Vector pair = plane_.pair_at(location);
+  const Field field(plane_.model, plane_.parameters_at(pair), {&plane_.axes[axis].index, 1});
+  const auto list = [&](const Orbit& guess) {
+    const auto response = response_near(guess, plane_.model);
+    if (!response) return;
+    const Collocation& scheme = response->setting.collocation;
+    const Spectrum& spectrum = response->node.spectrum;
+    found.push_back({sample_of(scheme, response->node),
+                     as_list(state_at_zero(*response)),
+                     keeps_area(field) && spectrum.unstable() == 0 ? 2 : spectrum.count_on_side(0)});
+  };
+  for (const Line* line : around) {
+    if (line == nullptr) continue;
+    for (const Orbit& known : line->responses_at(pair[1 - axis])) {
+      const auto moved_to = [&](double value) {
+        return in_parameter(known, field, value, plane_.box[axis].width());
+      };
+      if (plane_.model.is_forced_and_linear()) return list(moved_to(pair[axis]));  // There is only one.
+      const auto start = corrected_in_place(moved_to(plane_.value_at(axis, line->level)));
+      if (!start) continue;
+      OrbitProblem problem(start->setting, start->node);
+      collect_passes(problem, line == around[0] ? start->node : start->node.reversed(),
+                     between(axis, around, *span), pair[axis],
+                     [&](const Vector& u) { list({problem.setting(), {u}}); });
+    }
+  }
+}
+
+std::vector<ListedResponse> Survey::responses_at(BoxPoint location) const {
+  std::vector<ListedResponse> found;
+  for (const int axis : {0, 1}) collect_along(axis, location, found);
+  std::vector<ListedResponse> distinct;
+  for (ListedResponse& response : found) {
+    const auto same = [&](const ListedResponse& other) { return are_alike(response.sample, other.sample); };
+    if (std::ranges::none_of(distinct, same)) distinct.push_back(std::move(response));
   }
   return distinct;
 }
@@ -270,7 +341,7 @@ void Survey::report_failures() const {
     give_up(plane_.notes,
             fmt::format("on the line {} = {:.6g}, {}", plane_.axes[1 - line.axis].name,
                         plane_.value_at(1 - line.axis, line.level),
-                        line.diagram.notes.warnings.back()));
+                        line.is_out_of_steps() ? "the budget of work did not last" : line.diagram.notes.warnings.back()));
   }
 }
 

@@ -9,6 +9,12 @@ namespace hopfline::detail {
 /// Empirical: lines that pass a point at this distance tell apart the curves that meet there.
 constexpr double kAroundAJunction = 2e-3;
 
+struct ListedResponse {
+  Sample sample;
+  std::vector<double> start;  ///< The state at t = 0.
+  int on_circle;
+};
+
 /// The lines traced so far.
 class Survey {
  public:
@@ -16,6 +22,8 @@ class Survey {
 
   /// Traces the edges and a grid, from the equilibrium at this location.
   void begin(BoxPoint location);
+  /// Adds the line along an axis at this level, unless it is there, and traces it.
+  void add(int axis, double level);
   /// Traces the two lines through a location.
   void cross_at(BoxPoint location);
   /// Traces the four lines at this distance from a location, unless that has been done close by.
@@ -25,6 +33,9 @@ class Survey {
 
   /// All the equilibria at a location, by continuation from the lines around it.
   std::vector<Vector> equilibria_at(BoxPoint location) const;
+  /// The same for the responses with the period of a model's forcing, by their extremes and
+  /// multipliers. Mirror images count as one.
+  std::vector<ListedResponse> responses_at(BoxPoint location) const;
   /// The widest gap between neighbouring lines that cross this axis, as a share of its range.
   double widest_gap(int axis) const;
   /// Passes on what the generic lines gave up on.
@@ -43,8 +54,7 @@ class Survey {
  private:
   /// Adds the pieces of the line along an axis at this level, unless they are there, untraced.
   void lay(int axis, double level, bool generic);
-  /// The same, and traces them.
-  void add(int axis, double level);
+  
   /// Traces the line along an axis through an equilibrium.
   void trace_through(int axis, BoxPoint location, const Vector& x, bool generic);
   bool has_failed(int axis, double level) const;
@@ -62,6 +72,9 @@ class Survey {
   /// it; null if there is none.
   std::array<const Line*, 2> lines_around(int axis, BoxPoint location, Interval span) const;
   void collect_along(int axis, BoxPoint location, std::vector<Vector>& found) const;
+  void collect_along(int axis, BoxPoint location, std::vector<ListedResponse>& found) const;
+  /// The stretch between those lines, or the ends of the domain, in the axis' parameter.
+  Interval between(int axis, std::array<const Line*, 2> around, Interval span) const;
 
   Plane& plane_;
   std::atomic<bool> exceeded_ = false;

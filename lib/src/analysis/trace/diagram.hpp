@@ -29,6 +29,7 @@ struct TraceRequest {
   const Coordinates* coordinates = nullptr;
   /// Set in a rough trace, which only serves to find what is stable in this part of its range.
   std::optional<Interval> interest;
+  bool keeps_responses = false;  ///< Set on a line of a forced model's chart.
 };
 
 /// A Hopf point from which a single branch of orbits can be started.
@@ -62,6 +63,12 @@ struct BranchRecord {
   std::array<EndRecord, 2> ends;
 };
 
+/// A step along a branch of responses with the forcing's period, by the unknowns at its ends.
+struct ResponseStep {
+  OrbitSetting setting;
+  Vector from, to;
+};
+
 /// What is known of a special point that may be listed already.
 struct PointQuery {
   PointType type;
@@ -90,6 +97,7 @@ class Diagram {
   std::vector<BranchRecord> branches;
   /// Of a rough trace: an orbit from each stable piece that reaches into the part of interest.
   std::vector<Orbit> stable_orbits;
+  std::vector<ResponseStep> responses;  ///< If the request keeps them.
   /// The points from this one on are not connected to the starting equilibrium. Those of them that
   /// are mirror images of earlier ones are published as those.
   PointId first_disconnected = std::numeric_limits<PointId>::max();

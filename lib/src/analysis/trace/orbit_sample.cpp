@@ -2,11 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace hopfline::detail {
 
+std::vector<Complex> as_multipliers(const Field& field, std::vector<Complex> watched) {
+  return !watched.empty() && keeps_area(field) ? pair_with_mean(watched[0].real()) : std::move(watched);
+}
+
 OrbitData data_of(const Orbit& orbit) {
-  const Collocation& scheme = orbit.setting.collocation;
+  const Collocation scheme = fitted_to(orbit.setting.collocation, orbit.node.u);
   const Vector times = joined(written_mesh(scheme, orbit.node.u).node_times(), 1);
   OrbitData data{scheme.period(orbit.node.u), orbit.setting.multiple};
   data.time = as_list(data.period * times);
@@ -19,6 +24,7 @@ OrbitData data_of(const Orbit& orbit) {
 Sample sample_of(const Collocation& scheme, const Node& node) {
   const auto [least, greatest] = scheme.extrema(node.u);
   Sample result = sample_of(node);
+  result.leading = as_multipliers(scheme.field(), std::move(result.leading));
   result.period = scheme.period(node.u);
   result.minimum = as_list(least);
   result.maximum = as_list(greatest);

@@ -6,6 +6,9 @@
 
 namespace hopfline::detail {
 
+/// The multipliers for these entries of an orbit's spectrum; see `mean_of_pair`.
+std::vector<Complex> as_multipliers(const Field& field, std::vector<Complex> watched);
+
 OrbitData data_of(const Orbit& orbit);
 
 /// An orbit as a point of its branch.

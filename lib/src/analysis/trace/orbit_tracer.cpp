@@ -172,6 +172,8 @@ class OrbitTracer::Queue {
     const TraceRequest& request = diagram_.request;
     const SpecialPoint& point = record.point;
     const int most_unstable = request.interest && point.hopf ? kMostRoughUnstable : 0;
+    // What branches off the response of linear equations is only a multiple of one mode.
+    if (!request.orbits || linear_) return false;
     if (record.switched || (point.unstable > most_unstable && !request.all)) return false;
     // Within the part of interest, what branches off a stable orbit is left to the fine trace.
     if (point.orbit && request.interest &&
@@ -387,6 +389,7 @@ class OrbitTracer::Queue {
   const Field& field_;
   EquilibriumTracer& equilibria_;
   Pool pool_;
+  const bool linear_ = diagram_.model().is_forced_and_linear();
   double work_ = 0;
   double rough_work_ = 0;
 };

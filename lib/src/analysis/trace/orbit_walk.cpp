@@ -91,6 +91,10 @@ bool OrbitWalk::born_at(PointType type) const {
   return origin_ != kNoPoint && diagram.points[origin_].point.type == type;
 }
 
+bool OrbitWalk::is_main_response() const {
+  return problem_->collocation().field().forced() && walked_.multiple == 1 && origin_ == kNoPoint;
+}
+
 Walked OrbitWalk::walk(double first_step) {
   FollowSettings settings{.first_step = first_step,
                           .shortest_step = kShortestStepShare * first_step,
@@ -122,7 +126,7 @@ double OrbitWalk::positivity(const Vector& u) const {
 }
 
 EndRecord OrbitWalk::fail(const Vector& u, std::string_view why) {
-  if (is_far_unstable(samples.back().leading)) return {EndReason::FarUnstable};
+  if (!is_main_response() && is_far_unstable(samples.back().leading)) return {EndReason::FarUnstable};
   return Walk::fail(u, why);
 }
 
@@ -162,6 +166,7 @@ bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const Refi
   last_point = diagram.add_point(type, node, event.multiplicity, refined.error);
   PointRecord& listed = diagram.points[last_point];
   listed.point.orbit = data;
+  listed.point.leading = as_multipliers(scheme.field(), std::move(listed.point.leading));
   listed.orbit = {setting, event.node};
   listed.drift = event.drift;
   listed.centre = centre;
@@ -316,6 +321,7 @@ bool OrbitWalk::period_diverges(const Node& node, bool last_resort) const {
   constexpr double kStalled = 3e-3;  // The least speed on the orbit over the greatest.
   constexpr double kLeastGrowth = 2;
   constexpr double kVastGrowth = 100;
+  if (problem_->collocation().field().forced()) return false;
   const double period = samples.back().period;
   double low = node.parameter();
   double high = low;
@@ -406,6 +412,8 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const Node& node = segment.to;
   const TraceRequest& request = diagram.request;
   watch_resolution(segment);
+  if (request.keeps_responses && walked_.multiple == 1)
+    diagram.responses.push_back({problem_->setting(), segment.from.u, node.u});
   if (request.interest && has_seen_enough(segment, *request.interest))
     return EndRecord{EndReason::Cancelled};
   if (has_come_round(segment)) return EndRecord{EndReason::Closed};
@@ -414,7 +422,7 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   // A subcritical branch may be far unstable on its way to a fold.
   const bool from_stable_hopf = born_at(PointType::Hopf) &&
                                 (!request.interest || diagram.points[origin_].point.unstable == 0);
-  if (!from_stable_hopf &&
+  if (!from_stable_hopf && !is_main_response() &&
       is_far_unstable(samples.back().leading,
                       request.all ? kFarUnstable * kFarUnstable : kFarUnstable))
     return EndRecord{EndReason::FarUnstable};
@@ -434,7 +442,9 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
 std::optional<EndRecord> OrbitWalk::judge_swing(const Node& node) {
   const Matrix values = problem_->collocation().profile(node.u).values();
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
-  if (swing > kUnboundedSwing) return EndRecord{EndReason::Unbounded};
+  // A response can also run off as a whole.
+  const bool forced = problem_->collocation().field().forced();
+  if ((forced ? values.cwiseAbs().maxCoeff() : swing) > kUnboundedSwing) return EndRecord{EndReason::Unbounded};
   const std::pair merit(node.spectrum.unstable() == 0, swing);
   if (walked_.found.empty() && node.spectrum.resolved && merit > example_merit_) {
     example_merit_ = merit;
@@ -444,9 +454,11 @@ std::optional<EndRecord> OrbitWalk::judge_swing(const Node& node) {
     return std::abs(sample.parameters.front() - start_.parameter()) <
            kUnmoved * diagram.range().width();
   };
-  if (born_at(PointType::Hopf) &&
-      diagram.points[origin_].point.hopf->criticality == Criticality::Degenerate && swing > 1 &&
-      std::ranges::all_of(samples, unmoved)) {
+  const bool may_be_vertical =
+      born_at(PointType::Hopf)
+          ? diagram.points[origin_].point.hopf->criticality == Criticality::Degenerate
+          : origin_ != kNoPoint && forced;
+  if (may_be_vertical && swing > 1 && std::ranges::all_of(samples, unmoved)) {
     return EndRecord{EndReason::Vertical};
   }
   return {};

@@ -65,6 +65,9 @@ class OrbitWalk final : public BranchWalk {
   /// Sets `last_point`, and returns whether the point was listed already.
   bool list(const OrbitSetting& setting, const Event& event, const RefinedOrbit& refined);
   bool born_at(PointType type) const;
+  /// Whether it has the forcing's period and left no other orbit: it is followed as far as an
+  /// equilibrium would be.
+  bool is_main_response() const;
   bool has_come_round(const Segment& segment);
   void watch_resolution(const Segment& segment);
   void close_blind_stretch(const Node* after, bool period_unbounded);

@@ -8,6 +8,7 @@
 #include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/stable_set.hpp"
 #include "equilibria/steady.hpp"
+#include "analysis/response.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -22,8 +23,17 @@ constexpr std::size_t kMostSearchedEquilibria = 16;
 constexpr Index kMostSearchedStates = 24;
 constexpr Index kMostRoughPolls = 20'000;  // times the states
 
+bool keeps_its_period(const Request& request, const Axis& axis, double edge, double end) {
+  constexpr Interval kPeriodRatio{1 / 3.0, 3};
+  const Definition& model = request.model();
+  const auto period_at = [&](double value) {
+    return model.value_of(model.period->expression, request.at(axis, value).parameters());
+  };
+  return !model.is_periodically_forced() || kPeriodRatio.contains(period_at(end) / period_at(edge));
+}
+
 /// As far again on either side as the range is wide or far from zero, but not through zero, and
-/// not to where a delay is negative.
+/// not to where a delay is negative or the period of forcing is far from what it is at that edge.
 Interval widened(const Request& request, const Axis& axis) {
   const double low = axis.range.low;
   const double high = axis.range.high;
@@ -32,7 +42,8 @@ Interval widened(const Request& request, const Axis& axis) {
       const double end =
           (low >= 0 && edge + margin < 0) || (high <= 0 && edge + margin > 0) ? 0 : edge + margin;
       const Axis outside{axis.index, axis.name, {std::min(edge, end), std::max(edge, end)}};
-      if (!find_bad_delay(request, request.model().delays, {&outside, 1})) return end;
+      if (!find_bad_delay(request, request.model().delays, {&outside, 1}) &&
+ keeps_its_period(request, axis, edge, end)) return end;
     }
     return edge;
   };
@@ -51,6 +62,24 @@ void add_searched_equilibria(Tracers& rough, Interval range) {
       if (isolated) rough.add_equilibrium(x, value);
     }
   }
+}
+
+void add_searched_responses(Tracers& rough, Interval range) {
+  constexpr std::size_t kMostSearchedResponses = 4;
+  const TraceRequest& request = rough.diagram.request;
+  for (const double share : kSearchPlaces) {
+    const double value = std::lerp(range.low, range.high, share);
+    for (const Orbit& response : find_responses(request.common.at(request.axis, value),
+                                                {rough.field, value, request.axis.range.width()},
+                                                kMostSearchedResponses))
+      rough.orbits.add(response);
+  }
+}
+
+Branch with_middles(Branch branch) {
+  for (Sample& sample : branch.samples)
+    sample.state = as_list((as_vector(sample.minimum) + as_vector(sample.maximum)) / 2);
+  return branch;
 }
 
 void add_stable_equilibria(Tracers& fine, const Branch& branch) {
@@ -98,13 +127,16 @@ Surroundings add_from_rough_trace(Tracers& fine, const std::optional<Vector>& st
   }};
   if (fine.diagram.observer.progress) fine.diagram.observer.progress("looking beyond the range");
 
-  Tracers rough(request, budget, start ? Vector(start->head(states)) : Vector::Zero(states));
+  const bool forced = fine.field.forced();
+  Tracers rough(request, budget, fine.typical);
   if (start) rough.equilibria.trace_from(*start);
-  if (states <= kMostSearchedStates) add_searched_equilibria(rough, *request.interest);
+  if (forced) add_searched_responses(rough, *request.interest);
+  if (!forced && states <= kMostSearchedStates) add_searched_equilibria(rough, *request.interest);
   rough.orbits.switch_everywhere();
 
   Surroundings result{request.axis.range};
   for (BranchRecord& record : rough.diagram.branches) {
+    if (forced && record.branch.multiple == 1) result.equilibria.push_back(with_middles(record.branch));
     if (record.branch.kind != BranchKind::Equilibrium) continue;
     add_stable_equilibria(fine, record.branch);
     result.equilibria.push_back(std::move(record.branch));

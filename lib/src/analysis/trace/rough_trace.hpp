@@ -6,7 +6,9 @@ namespace hopfline::detail {
 
 struct Surroundings {
   Interval range;                  ///< Wider than the diagram's.
-  std::vector<Branch> equilibria;  ///< All that were met, unstable or not.
+  /// All that were met, unstable or not. Of a forced model, the responses with its period, whose
+  /// `state` is half way between their extremes.
+  std::vector<Branch> equilibria;
 };
 
 /// Makes a rough trace over a wider range, from every equilibrium that a search finds, and also of

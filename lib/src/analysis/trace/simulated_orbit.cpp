@@ -44,7 +44,7 @@ std::optional<Orbit> scout(
 
 /// The mean of the two halves of an orbit, as a guess at one of half the period.
 Orbit halved(const OrbitSetting& setting, const Node& node) {
-  const Collocation& scheme = setting.collocation;
+  const Collocation scheme = fitted_to(setting.collocation, node.u);
   const Mesh& mesh = scheme.mesh();
   Vector demand(4 * mesh.intervals());
   const double share = 0.5 / static_cast<double>(demand.size());
@@ -66,7 +66,9 @@ Orbit halved(const OrbitSetting& setting, const Node& node) {
 
 /// The orbit of half the period, near the doubling at which this orbit's branch is born.
 std::optional<Orbit> parent_of(Orbit orbit, Interval range) {
-  orbit.setting.multiple = 2;  // The amplitude is then the difference between the halves.
+  const bool forced = orbit.setting.collocation.field().forced();
+  if (forced && orbit.setting.multiple % 2 != 0) return {};
+  if (!forced) orbit.setting.multiple = 2;  // The amplitude is then the difference between the halves.
   const double first = OrbitProblem(orbit.setting, orbit.node).amplitude(orbit.node).value;
   return scout(orbit, range,
                [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {
@@ -145,7 +147,9 @@ std::vector<Orbit> with_ancestors(const Orbit& orbit, Interval range, int most) 
   while (std::ssize(line) <= most) {
     auto parent = parent_of(line.front(), range);
     if (!parent) break;
-    for (Orbit& descendant : line) descendant.setting.multiple *= 2;
+    for (Orbit& descendant : line) {
+      if (!descendant.setting.collocation.field().forced()) descendant.setting.multiple *= 2;
+    }
     line.insert(line.begin(), std::move(*parent));
   }
   return line;

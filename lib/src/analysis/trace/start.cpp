@@ -8,6 +8,8 @@
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
 #include "continuation/follow.hpp"
+#include "analysis/response.hpp"
+#include "model/averaging.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -51,8 +53,34 @@ std::optional<Vector> carry_into(Interval range, const Field& field,
 EquilibriumProblem::Scales scales_at(const Request& request, const Axis& axis, const Vector& x) {
   const Request generic =
       request.at(axis, std::lerp(axis.range.low, axis.range.high, kGenericShare));
-  const Units units = natural_units(Field(request.model(), generic.parameters()), x);
+  const Units units = natural_units(
+      request.model().is_periodically_forced()
+          ? Field(averaged(request.model(), generic.parameters()), generic.parameters())
+          : Field(request.model(), generic.parameters()), x);
   return {scale_floor(units, x), units, axis.range.width()};
+}
+
+std::optional<Orbit> find_first_response(const Request& request, const Axis& axis,
+                                         const Field& field, CommonResult& result) {
+  const Interval range = axis.range;
+  std::vector<double> values{std::clamp(request.parameters()[axis.index], range.low, range.high)};
+  for (const double share : {kGenericShare, 0.03, 0.97, 0.71})
+    values.push_back(std::lerp(range.low, range.high, share));
+  std::optional<Orbit> found;
+  for (const double value : values) {
+    const Request here = request.at(axis, value);
+    std::vector<Orbit> responses = find_responses(here, {field, value, range.width()});
+    if (responses.empty()) continue;
+    // A multiplier that is on the circle at the start would not be seen to cross it.
+    const Spectrum& spectrum = responses[0].node.spectrum;
+    const bool regular = spectrum.resolved && spectrum.count_on_side(0) == 0;
+    if (found && !regular) continue;
+    found = std::move(responses[0]);
+    record_response(here, *found, result);
+    if (regular) break;
+  }
+  if (!found) report_no_response(request, result);
+  return found;
 }
 
 std::optional<Vector> find_start(const Request& request, const Axis& axis, CommonResult& result) {

@@ -7,28 +7,60 @@
 #include "analysis/trace/simulations.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/parallel.hpp"
+#include <algorithm>
+#include "analysis/trace/orbit_sample.hpp"
 
 namespace hopfline {
+namespace {
+
+using namespace detail;
+
+/// If the equations are linear and one response spans the range, it attracts everything where it is
+/// stable, and elsewhere solutions grow without bound. No simulation can add to that.
+bool settle_linear_equations(const Diagram& diagram, TraceResult& result) {
+  const auto at_edge = [](const EndRecord& end) { return end.reason == EndReason::RangeEdge; };
+  if (!diagram.model().is_forced_and_linear() ||
+      diagram.branches.size() != 1 || !std::ranges::all_of(diagram.branches[0].ends, at_edge))
+    return false;
+  const std::vector<Sample>& samples = diagram.branches[0].branch.samples;
+  std::vector<AttractorStretch>& stretches = result.attractors;
+  for (std::size_t k = 1; k < samples.size(); ++k) {
+    if (samples[k - 1].unstable + samples[k].unstable == 0) continue;
+    const auto [low, high] = std::minmax(samples[k - 1].parameters[0], samples[k].parameters[0]);
+    if (stretches.empty() || stretches.back().to < low)
+      stretches.push_back({low, high, Regime::Unbounded, "the equations are linear, and the response is unstable"});
+    stretches.back().to = high;
+  }
+  return true;
+}
+
+}  // namespace
 
 void detail::run_trace(TraceRequest request, const Observer& observer, TraceResult& result) {
   const Request& common = request.common;
   check_delays(common, {&request.axis, 1});
   const Coordinates coordinates(common.model(), common.parameters(), request.axis.index);
   request.coordinates = &coordinates;
-  const auto start = find_start(common, request.axis, result);
-  if (!start && !request.from_simulation && !request.simulation) return;
+  const Field& field = coordinates.plain();
+  const auto start = field.forced() ? std::nullopt : find_start(common, request.axis, result);
+  const auto response =
+      field.forced() ? find_first_response(common, request.axis, field, result) : std::nullopt;
+  if (!start && !response && !request.from_simulation && !request.simulation) return;
 
-  const Index n = coordinates.plain().states();
-  Tracers tracers(request, observer, start ? Vector(start->head(n)) : Vector::Zero(n));
+  Vector typical = Vector::Zero(field.states());
+  if (start) typical = start->head(field.states());
+  if (response) typical = centre_of(response->setting.collocation, response->node.u).first;
+  Tracers tracers(request, observer, typical);
   Diagram& diagram = tracers.diagram;
   if (start) tracers.equilibria.trace_from(*start);
+  if (response) tracers.orbits.add(*response);
   if (request.orbits) tracers.orbits.switch_everywhere();
   if (request.from_simulation) {
     for (const Orbit& orbit : simulated_orbits(diagram)) tracers.orbits.add(orbit);
   }
   if (request.simulation) {
     diagram.first_disconnected = static_cast<PointId>(diagram.points.size());
-    check_by_simulation(tracers, add_from_rough_trace(tracers, start), result);
+    if (!settle_linear_equations(diagram, result)) check_by_simulation(tracers, add_from_rough_trace(tracers, start), result);
   } else if (request.orbits && oscillates_without_orbits(diagram.branches)) {
     warn(
         diagram.notes,

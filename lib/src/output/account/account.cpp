@@ -116,12 +116,14 @@ std::string state_text(const Model& model, const std::vector<double>& state) {
 std::string start_text(const CommonResult& result, const std::vector<Range>& varied) {
   constexpr std::size_t kMostShown = 4;
   const StartingEquilibrium& start = result.equilibrium;
-  if (start.state.empty()) return "No equilibrium was found.\n";
-  std::string text = "Equilibrium";
+  const bool forced = is_forced(result.model);
+  if (start.state.empty()) return forced ? "No periodic response was found.\n" : "No equilibrium was found.\n";
+  std::string text = forced ? "Periodic response" : "Equilibrium";
   for (const Range& range : varied) {
     text += fmt::format("{} {} = {}", &range == varied.data() ? " at" : ",", range.parameter,
                         number(result.parameters[index_of(result.model, range)], kStateDigits));
   }
+  if (forced) return text + fmt::format(": {} at t = 0\n", state_text(result.model, start.state));
   text += fmt::format(": {} ({})\n", state_text(result.model, start.state),
                       start.from_guess ? "from the guess" : "found by a search");
   for (std::size_t k = 0; k < std::min(start.others.size(), kMostShown); ++k)

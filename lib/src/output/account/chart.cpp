@@ -62,6 +62,7 @@ Text stable_regions(const ChartResult& result, const Notation& names) {
     }
   }
   Text subject = several ? "an equilibrium" : "the equilibrium";
+  if (is_forced(result.model)) subject = several ? "a periodic response" : "the periodic response";
   if (by_another > 0) subject += " with the same zero components as the starting one";
   Text text = stable.empty() ? phrase("No region was found in which {} is stable.", {subject})
                              : stable_share(result, stable, subject, names);
@@ -103,7 +104,7 @@ Text boundaries(const ChartResult& result, bool of_orbits) {
     kinds.push_back(phrase("{} (on {})", {words, listed(curves, 4)}));
   if (kinds.empty()) return {};
   return phrase("The stability of {} changes at {}.",
-                {of_orbits ? "an orbit" : "an equilibrium", listed(kinds)});
+                {is_forced(result.model) ? "a response" : (of_orbits ? "an orbit" : "an equilibrium"), listed(kinds)});
 }
 
 std::string pair_text(const ChartResult& result, const PlanePoint& point) {
@@ -194,24 +195,25 @@ Cell whereabouts(const ChartResult& result, const Region& region, std::size_t ax
   return {sample_text(result, region, axis), rounded(extent.low) + " to " + rounded(extent.high)};
 }
 
-Cell count_cell(const Region& region) {
+Cell count_cell(const Region& region, const Subject& subject) {
   if (region.equilibria.empty())
-    return terminal_only(region.confirmed ? "no equilibrium" : "not known");
+    return terminal_only(region.confirmed ? fmt::format("no {}", subject.solution) : "not known");
   const RegionEquilibrium& main = region.equilibria.front();
   Cell cell = main.unstable;
   if (main.unstable == 0)
-    cell.on_terminal += main.on_axis > 0 ? " (roots on the axis)" : " (stable)";
+    cell.on_terminal += fmt::format(" ({})", main.on_axis > 0 ? subject.on_boundary : "stable");
   return region.confirmed ? cell : terminal_only(cell.on_terminal + " UNCONFIRMED");
 }
 
 Table regions_table(const ChartResult& result, const Notation& names) {
   const auto& [first, second] = result.options.vary;
+  const Subject subject = subject_of(result.model);
   Table table{
       "Regions, each with a point inside it",
-      {"region", typeset_only("stability"), "unstable roots", name_cell(names, first.parameter),
+      {"region", typeset_only("stability"), phrase("{}s", {subject.unstable}), name_cell(names, first.parameter),
        name_cell(names, second.parameter), terminal_only("sample"),
        terminal_only(has_several_equilibria(result) ? "counted at" : ""),
-       terminal_only("other equilibria have")},
+       terminal_only(fmt::format("other {} have", subject.solutions))},
       not_shown("regions")};
   for (const Region& region : result.regions) {
     const bool none = region.equilibria.empty();
@@ -220,8 +222,8 @@ Table regions_table(const ChartResult& result, const Notation& names) {
       others.emplace_back(region.equilibria[k].unstable);
     table.add(
         {region.label,
-         none && region.confirmed ? "no equilibrium" : words_for(stability_of(region)),
-         count_cell(region), whereabouts(result, region, 0), whereabouts(result, region, 1),
+         none && region.confirmed ? phrase("no {}", {subject.solution}) : Text(words_for(stability_of(region))),
+         count_cell(region, subject), whereabouts(result, region, 0), whereabouts(result, region, 1),
          pair_text(result, region.sample),
          none ? "" : state_text(result.model, region.equilibria[0].state), joined(others, ", ")},
         table.rows.size() >= kLongList / 2 && result.regions.size() > kLongList &&
@@ -230,22 +232,31 @@ Table regions_table(const ChartResult& result, const Notation& names) {
   return table;
 }
 
+Text limits_of(const ChartResult& result) {
+  const bool orbits = result.options.orbits;
+  if (is_forced_and_linear(result.model))
+    return "The equations are linear, so solutions grow without bound where the response is unstable. Small islands and thin slivers may be missed.";
+  if (is_forced(result.model)) {
+    return phrase("The regions count the responses with the period of the forcing. Those that are not connected to the starting one, small islands and thin slivers may be missed.{}",
+                  {orbits ? "" : " Doubled responses were not followed."});
+  }
+  return phrase("Equilibria that are not connected to the starting one, small islands and thin slivers may be missed. {}",
+                {orbits ? "Curves of orbits are sought only from Hopf points in the box." : "Periodic orbits were not followed."});
+}
+
 }  // namespace
 
 void tell(Account& account, const ChartResult& result, const Notation& names) {
   account.terminal = start_text(result, varied_in(result.options));
   if (result.regions.empty() && result.curves.empty()) {
     account.answer = {result.equilibrium.state.empty()
-                          ? "No equilibrium was found, so nothing was charted."
+                          ? phrase("No {} was found, so nothing was charted.", {subject_of(result.model).solution})
                           : "Nothing could be charted."};
     return;
   }
   const Text points = result.points.empty()
                           ? ""
                           : phrase("The curves carry {}.", {census(by_importance(result.points))});
-  const Text orbits = result.options.orbits
-                          ? "Curves of orbits are sought only from Hopf points in the box."
-                          : "Periodic orbits were not followed.";
   const Text part =
       result.options.where.empty()
           ? ""
@@ -253,10 +264,8 @@ void tell(Account& account, const ChartResult& result, const Notation& names) {
   account.answer = {joined({part, stable_regions(result, names), boundaries(result, false),
                             boundaries(result, true), points},
                            " "),
-                    "Equilibria that are not connected to the starting one, small islands and thin "
-                    "slivers may be missed. " +
-                        orbits};
-  if (result.curves.empty()) account.print("No curve was found.\n");
+                    limits_of(result)};
+if (result.curves.empty()) account.print("No curve was found.\n");
   account.add(curves_table(result));
   account.add(points_table(result, names));
   account.add(regions_table(result, names));

@@ -75,6 +75,51 @@ Table roots_table(const RootsResult& result, const Notation& names) {
   return table;
 }
 
+Text multipliers_verdict(const RootsResult& result) {
+  if (result.unstable > 0)
+    return phrase("unstable, with {} outside the unit circle", {counted(result.unstable, "multiplier")});
+  if (!result.complete && result.multipliers.empty()) return "of unknown stability";
+  if (result.on_axis == 0) return "stable: every multiplier is inside the unit circle";
+  return phrase("undecided by the linearisation, with {} on the unit circle and none outside it",
+                {counted(result.on_axis, "multiplier")});
+}
+
+Table multipliers_table(const RootsResult& result, const Notation& names) {
+  const double tolerance = result.options.tolerance;
+  const Text symbol = names.ours("mu", "(multiplier)");
+  Table table{"Floquet multipliers",
+              {{"Re " + symbol, " real part"}, {"Im " + symbol, "imaginary part"}, "modulus", "error"}};
+  for (std::size_t k = 0; k < result.multipliers.size(); ++k) {
+    const std::complex<double> value = result.multipliers[k];
+    const double error = result.errors[k];
+    const auto part = [&](double number, const Text& sign, std::string_view typed_sign) {
+      const std::string digits = to_accuracy(number, error, tolerance / 100);
+      return Cell(sign + supported(number, error, digits_of(tolerance) + 1),
+                  fmt::format("{}{}", digits.starts_with('-') ? "" : typed_sign, digits));
+    };
+    if (value.imag() < 0) continue;
+    table.add({part(value.real(), "", " "),
+               value.imag() > 0 ? part(value.imag(), {"±", Style::Number}, "± ") : part(0, "", "  "),
+               part(std::abs(value), "", ""), error_cell(error)});
+  }
+  return table;
+}
+
+void tell_response(Account& account, const RootsResult& result, const Notation& names) {
+  account.answer = {"No periodic response was found."};
+  if (!result.response) return;
+  const Text period = significant(result.response->period, 7);
+  const Text verdict = multipliers_verdict(result);
+  account.answer = {phrase("The response of period {}, with {} at time 0, is {}.",
+                           {period, names.assignments(result.model.states(), result.equilibrium.state), verdict})};
+  if (!result.multipliers.empty()) {
+    account.answer[0] += phrase(" The largest has modulus {}.",
+                                {supported(std::abs(result.multipliers[0]), result.errors[0], 6)});
+  }
+  account.terminal += typed(phrase("It has period {}, and is {}.", {period, verdict})) + "\n";
+  account.add(multipliers_table(result, names));
+}
+
 Table equilibria_table(const EquilibriaResult& result, const Notation& names) {
   constexpr double kRootError = 1e-9;  // Relative; these roots have no estimate of their own.
   const int digits = std::clamp(digits_of(result.options.tolerance) - 1, 2, 7);
@@ -114,6 +159,7 @@ Table equilibria_table(const EquilibriaResult& result, const Notation& names) {
 
 void tell(Account& account, const RootsResult& result, const Notation& names) {
   account.terminal = start_text(result);
+  if (is_forced(result.model)) return tell_response(account, result, names);
   account.answer = {"No equilibrium was found."};
   if (result.equilibrium.state.empty()) return;
   const Cell verdict = roots_verdict(result);

@@ -18,9 +18,9 @@ class Narrator {
 
   std::vector<Text> answer() const {
     if (result_.branches.empty()) {
-      return {result_.equilibrium.state.empty()
-                  ? "No equilibrium was found, so no branch was followed."
-                  : "No branch could be followed from the equilibrium."};
+      return {phrase(result_.equilibrium.state.empty() ? "No {} was found, so no branch was followed."
+                                                       : "No branch could be followed from the {}.",
+                     {subject_of(result_.model).solution})};
     }
     return {joined({equilibria(), changes_of_equilibria()}, " "),
             joined({orbits(), changes_of_orbits(), cascade()}, " "),
@@ -169,9 +169,10 @@ class Narrator {
   Text orbits() const {
     if (orbits_.empty()) return {};
     const std::vector<Extent> stable = intervals(orbits_, Stability::Stable);
+    const Text kind = is_forced(result_.model) ? "responses" : "orbits";
     std::vector<Text> sentences{
-        stable.empty() ? "Periodic orbits were followed, and none was found to be stable."
-                       : phrase("Stable periodic orbits were found for {}.", {where(stable)})};
+        stable.empty() ? phrase("Periodic {} were followed, and none was found to be stable.", {kind})
+                       : phrase("Stable periodic {} were found for {}.", {kind, where(stable)})};
     for (const Branch* branch : orbits_) {
       if (const Text ends = ends_of(*branch); !ends.empty() && sentences.size() < kMostOwnSentences)
         sentences.push_back(ends);
@@ -194,15 +195,15 @@ class Narrator {
       if (point->type == PointType::PeriodDoubling && !has_orbits_from(result_, *point))
         labels.emplace_back(point->label);
     }
-    return labels.empty() ? Text()
-                          : phrase("The orbits born at {} were not followed.", {listed(labels)});
+    return labels.empty() || is_forced_and_linear(result_.model) ? Text() : phrase("The orbits born at {} were not followed.", {listed(labels)});
   }
 
   Text start() const {
     const StartingEquilibrium& start = result_.equilibrium;
-    if (start.state.empty()) return {};
+        if (start.state.empty()) return {};
     const Range& range = result_.options.vary;
-    return phrase("The trace started from the equilibrium {} at {}{}.",
+    return phrase(is_forced(result_.model) ? "The trace started from the periodic response that has {} at time 0, at {}{}."
+                                           : "The trace started from the equilibrium {} at {}{}.",
                   {names_.assignments(result_.model.states(), start.state, 5),
                    names_.assignments({range.parameter},
                                       {result_.parameters[index_of(result_.model, range)]}),
@@ -225,6 +226,10 @@ class Narrator {
 
   Text limits() const {
     const TraceOptions& options = result_.options;
+        if (is_forced_and_linear(result_.model))
+      return "The equations are linear, so solutions grow without bound where it is unstable.";
+    if (!options.orbits && is_forced(result_.model))
+      return "Only that response was followed; others may exist.";
     if (!options.orbits)
       return "Periodic orbits were not followed, and other equilibria may exist.";
     if (was_simulated(result_)) {

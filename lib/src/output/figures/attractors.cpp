@@ -39,7 +39,8 @@ void mark_unsettled(Plot& plot, const AttractorStretch& stretch) {
       {{strip}, about(stretch.regime).fill, plain(joined({words, stretch.note}, ": "))});
 }
 
-/// That of a stable equilibrium is the real part of its rightmost root, and that of an orbit zero.
+/// That of a stable equilibrium is the real part of its rightmost root, and that of an orbit zero,
+/// unless it is forced.
 void add_exact_exponents(Panel& panel, const TraceResult& result, const Branch& branch) {
   for (const Stretch& stretch : stretches_of(result, branch)) {
     if (stretch.stability != Stability::Stable) continue;
@@ -47,9 +48,14 @@ void add_exact_exponents(Panel& panel, const TraceResult& result, const Branch& 
     line.pen.width += kStableWeight;
     for (std::size_t k = stretch.first; k <= stretch.last; ++k) {
       const Sample& s = branch.samples[k];
-      const double rightmost = s.leading.empty() ? kNoValue : s.leading.front().real();
-      line.points.push_back({s.parameters[0], branch.kind == BranchKind::Orbit ? 0 : rightmost});
-    }
+      double exponent = s.leading.empty() ? kNoValue : s.leading.front().real();
+      if (branch.kind == BranchKind::Orbit && !is_forced(result.model)) {
+        exponent = 0;
+      } else if (branch.kind == BranchKind::Orbit && !s.leading.empty()) {
+        exponent = std::log(std::abs(s.leading.front())) / s.period;
+      }
+      line.points.push_back({s.parameters[0], exponent});
+}
   }
 }
 
@@ -99,9 +105,10 @@ void add_exponents(Plot& plot, const TraceResult& result, const Notation& names)
   plot.shared_x = true;
   plot.add(std::move(panel));
   plot.caption += phrase(
-      " Below, the largest Lyapunov exponent: measured at the dots, zero on a stable orbit, and "
-      "the real part of the rightmost root at a stable equilibrium{}.",
-      {cut_off ? ", where it may leave the frame" : ""});
+      " Below, the largest Lyapunov exponent: measured at the dots, {}{}.",
+      {is_forced(result.model) ? "and given by the largest multiplier on a stable response"
+           : "zero on a stable orbit, and the real part of the rightmost root at a stable equilibrium",
+       cut_off ? ", where it may leave the frame" : ""});
 }
 
 }  // namespace hopfline::detail::report

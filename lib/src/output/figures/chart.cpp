@@ -18,28 +18,29 @@ Points points_of(const std::vector<PlanePoint>& corners) {
 }
 
 /// `counts` are those of all the unstable regions, rising.
-Key key_of(const Region& region, const std::vector<int>& counts) {
+Key key_of(const Region& region, const std::vector<int>& counts, const Subject& subject) {
   if (!region.confirmed) return {"count not confirmed", Fill{kWhite, Hatch::Grid}};
-  if (region.equilibria.empty()) return {"no equilibrium", Fill{kWhite, Hatch::Stipple}};
+  if (region.equilibria.empty()) return {phrase("no {}", {subject.solution}), Fill{kWhite, Hatch::Stipple}};
   if (stability_of(region) == Stability::Stable) return {"stable", kStable};
   if (stability_of(region) == Stability::Undecided)
-    return {"roots on the axis", Fill{kWhite, Hatch::Stripes}};
+    return {subject.on_boundary, Fill{kWhite, Hatch::Stripes}};
   const auto rank = static_cast<std::size_t>(
       std::ranges::find(counts, region.equilibria[0].unstable) - counts.begin());
   const std::size_t shade = std::min(rank, kUnstableShades.size() - 1);
   const bool open_ended = shade + 1 == kUnstableShades.size() && counts.size() > shade + 1;
-  return {(open_ended ? "≥ " : "") + counted(counts[shade], "unstable root"),
+  return {(open_ended ? "≥ " : "") + counted(counts[shade], subject.unstable),
           Fill{kUnstableShades[shade]}};
 }
 
 void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Notation& names) {
+  const Subject subject = subject_of(result.model);
   std::set<int> distinct;
   for (const Region& region : result.regions) {
     if (stability_of(region) == Stability::Unstable) distinct.insert(region.equilibria[0].unstable);
   }
   const std::vector<int> counts(distinct.begin(), distinct.end());
   for (const Region& region : result.regions) {
-    Key key = key_of(region, counts);
+    Key key = key_of(region, counts, subject);
     Fill& fill = std::get<Fill>(key.sample);
     const Text zeros = region.confirmed ? other_zeros(result, region, names) : Text();
     if (!zeros.empty() && stability_of(region) != Stability::Undecided) {
@@ -53,11 +54,11 @@ void draw_regions(Plot& plot, Panel& panel, const ChartResult& result, const Not
     if (stability_of(region) == Stability::Stable) {
       const std::size_t count = stable_equilibria(region);
       area.label = count > 1 ? phrase("{} stable", {count}) : key.label;
-      if (count > 1) words = counted(count, "", "stable equilibria");
+      if (count > 1) words = phrase("{} stable {}", {count, subject.solutions});
     }
     if (stability_of(region) == Stability::Unstable) {
       area.label = region.equilibria[0].unstable;
-      words = counted(region.equilibria[0].unstable, "unstable root");
+      words = counted(region.equilibria[0].unstable, subject.unstable);
     }
     area.name = plain(phrase("{}, {}", {region.label, words}));
     panel.areas.push_back(std::move(area));
@@ -103,6 +104,12 @@ bool draw_curve(Plot& plot, Panel& panel, const Curve& curve) {
   return any_thin;
 }
 
+Text shading_note(const ChartResult& result) {
+  return phrase(" Of several {}, the shading is for the most stable{}; “2 stable” counts all the stable ones.",
+                {subject_of(result.model).solutions,
+                 is_forced(result.model) ? "" : " of those most like the starting one in their zero components"});
+}
+
 }  // namespace
 
 Plots plots_of(const ChartResult& result, const Notation& names) {
@@ -132,13 +139,10 @@ Plots plots_of(const ChartResult& result, const Notation& names) {
       {names(first.parameter), names(second.parameter),
        result.options.where.empty() ? "" : ", only where " + result.options.where,
        std::ranges::any_of(result.regions, unstable)
-           ? " A number alone is a count of unstable roots."
+           ? phrase(" A number alone is a count of {}s.", {subject_of(result.model).unstable})
            : "",
-       has_several_equilibria(result)
-           ? " Of several equilibria, the shading is for the most stable of those most like "
-             "the starting one in their zero components; “2 stable” counts all the stable ones."
-           : "",
-       any_thin ? " Thin curves lie on solutions that are already unstable." : "",
+       has_several_equilibria(result) ? shading_note(result) : "",
+any_thin ? " Thin curves lie on solutions that are already unstable." : "",
        crowded ? " Points on such solutions are small and have no label." : "",
        result.complete ? "" : " The result is partial: curves may be missing."});
   return {plot};

@@ -135,6 +135,35 @@ Plot roots_along(const TraceResult& result, const Branch& branch, const Notation
   return plot;
 }
 
+/// The k-th largest modulus is continuous along a branch, whichever multiplier has it.
+Plot moduli_along(const TraceResult& result, const Branch& branch, const Notation& names) {
+  constexpr std::size_t kRanks = 8;
+  constexpr double kHighestShown = 3;
+  Plot plot{.caption = "Moduli of the largest multipliers along the branch " + branch.label +
+                       " of responses. It is stable where all are below 1."};
+  Panel& panel = plot.add({.x = parameter_axis(result, names), .y_rules = {1}});
+  Extent extent{0, 1};
+  for (std::size_t rank = 0; rank < kRanks; ++rank) {
+    Line line{{}, rank == 0 ? Pen{kBlack, 1.8} : Pen{kBlue, 1}, branch.label};
+    bool recorded = false;
+    for (const Sample& s : branch.samples) {
+      const bool there = rank < s.leading.size();
+      line.points.push_back({s.parameters[0], there ? std::abs(s.leading[rank]) : kNoValue});
+      if (there) extent.add(std::min(line.points.back().y, kHighestShown));
+      recorded = recorded || there;
+    }
+    if (!recorded) break;
+    plot.explain({rank == 0 ? "largest multiplier" : "further multipliers", line.pen});
+    panel.lines.insert(panel.lines.begin(), line);
+  }
+  panel.y = axis_over("|" + names.ours("mu", "multiplier") + "|", extent);
+  for (const SpecialPoint* point : by_importance(result.points)) {
+    if (point->branch == branch.label)
+      mark_point(plot, result, *point, {varied_value(result, *point), 1}, names);
+  }
+  return plot;
+}
+
 Plot periods(const TraceResult& result, const Notation& names) {
   Plot plot{"period", phrase("The period of the orbits against {}.{}",
                              {names(result.options.vary.parameter), partial_note(result)})};
@@ -218,13 +247,15 @@ Plots plots_of(const TraceResult& result, const Notation& names) {
   const std::vector<Extent> extents = state_extents(result);
   const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
   Plots plots;
-  for (const std::size_t state : states)
+    for (const std::size_t state : states)
     add_numbered(plots, "diagram", diagram(result, state, extents[state], names));
   for (const Branch& branch : result.branches) {
     if (branch.kind == BranchKind::Equilibrium && plots.size() < states.size() + kMostDiagrams)
       add_numbered(plots, "real-parts", roots_along(result, branch, names));
+    if (is_forced(result.model) && branch.multiple == 1 && plots.size() < states.size() + kMostDiagrams)
+      add_numbered(plots, "moduli", moduli_along(result, branch, names));
   }
-  if (has_orbits(result)) plots.push_back(periods(result, names));
+  if (has_orbits(result) && !is_forced(result.model)) plots.push_back(periods(result, names));
   add_cascades(plots, result, states[0], names);
   std::ranges::move(orbit_plots(result, names), std::back_inserter(plots));
   return plots;

@@ -11,6 +11,15 @@ constexpr Pen kOrbitPen{kBlue, 1.1};
 
 bool has_profile(const SpecialPoint& point) { return point.orbit && point.orbit->time.size() > 1; }
 
+bool is_flat(const OrbitData& orbit) {
+  Sample extremes;
+  for (const std::vector<double>& values : orbit.profile) {
+    extremes.minimum.push_back(std::ranges::min(values));
+    extremes.maximum.push_back(std::ranges::max(values));
+  }
+  return is_at_rest(extremes);
+}
+
 /// At any time, since the orbit repeats.
 double value_at(const OrbitData& orbit, std::size_t state, double t) {
   const std::vector<double>& time = orbit.time;
@@ -103,7 +112,7 @@ Plots multipliers_at_ends(const TraceResult& result, const Notation& names) {
     const Sample& last = branch.samples.back();
     if (branch.kind != BranchKind::Orbit || !last.resolved || plot.panels.size() == kMostPanels)
       continue;
-    add_multipliers(plot, last.leading, names).title =
+    add_multipliers(plot, last.leading, result.model, names).title =
         branch.label + ", " + names.assignments({result.options.vary.parameter}, last.parameters);
   }
   arrange_in_grid(plot);
@@ -136,6 +145,16 @@ std::pair<Panel, double> portrait_frame(const Model& model, const std::vector<do
   return {{{now + ")"}, {now + " − " + significant(delay, 4) + ")"}}, delay};
 }
 
+Plot response_plot(const Model& model, const OrbitData& response, const Notation& names) {
+  constexpr std::size_t kMostStates = 3;
+  constexpr double kHeight = 130;
+  Plot plot{"response", "One period of the response."};
+  plot.shared_x = true;
+  for (const std::size_t state : states_to_show(response.profile, kMostStates))
+    plot.add(profile_panel(model, response, state, names)).height = kHeight;
+  return plot;
+}
+
 Plots orbit_plots(const TraceResult& result, const Notation& names) {
   std::vector<const SpecialPoint*> points = points_to_show(result);
   const std::vector<SpecialPoint> examples =
@@ -150,11 +169,12 @@ Plots orbit_plots(const TraceResult& result, const Notation& names) {
   for (const SpecialPoint* point : points) {
     const Text title = phrase("{}, {} = {}", {point->label, names(range.parameter),
                                               in_brief(result, varied_value(result, *point))});
+    add_multipliers(plots[2], point->leading, result.model, names).title = title;
+    if (is_forced(result.model) && is_flat(*point->orbit)) continue;
     const std::size_t state = states_to_show(point->orbit->profile, 1).front();
     plots[0].add(profile_panel(result.model, *point->orbit, state, names)).title = title;
     if (auto panel = portrait_panel(result.model, *point, names))
       plots[1].add(*panel).title = title;
-    add_multipliers(plots[2], point->leading, names).title = title;
   }
   std::erase_if(plots, [](const Plot& plot) { return plot.panels.empty(); });
   std::ranges::for_each(plots, arrange_in_grid);
@@ -169,8 +189,8 @@ Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, cons
                                    .caption = phrase(pattern, {point.label}),
                                    .width = 400});
   };
-  if (has_profile(point)) {
-    Plot& plot = start("profile", "One period of the orbit at {}.");
+  if (has_profile(point) && !(is_forced(result.model) && is_flat(*point.orbit))) {
+ Plot& plot = start("profile", "One period of the orbit at {}.");
     plot.shared_x = true;
     for (const std::size_t state : states_to_show(point.orbit->profile, 2))
       plot.add(profile_panel(result.model, *point.orbit, state, names));
@@ -179,7 +199,7 @@ Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, cons
   }
   if (point.orbit) {
     add_multipliers(start("multipliers", "Floquet multipliers at {}, of modulus 0.25 or more."),
-                    point.leading, names);
+                    point.leading, result.model, names);
   } else if (const Spectrum roots = roots_at(point); !roots.empty()) {
     add_roots(start("spectrum", "Characteristic roots near the imaginary axis at {}."), roots,
               names);

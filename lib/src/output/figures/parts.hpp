@@ -45,7 +45,8 @@ void arrange_in_grid(Plot& plot);
 
 using Spectrum = std::vector<std::complex<double>>;
 Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names);
-Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Notation& names);
+/// Those that a trace has recorded on an orbit of this model.
+Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& model, const Notation& names);
 
 // orbits.cpp
 
@@ -57,6 +58,8 @@ double interpolated(const std::vector<double>& time, const std::vector<double>& 
 std::pair<Panel, double> portrait_frame(const Model& model, const std::vector<double>& parameters,
                                         const std::vector<std::size_t>& states,
                                         const Notation& names);
+/// One period of a forced response.
+Plot response_plot(const Model& model, const OrbitData& response, const Notation& names);
 /// The profiles, the phase portraits and the multipliers at the special points of orbits.
 Plots orbit_plots(const TraceResult& result, const Notation& names);
 

@@ -26,6 +26,25 @@ Panel& add_complex_plane(Plot& plot, const Spectrum& values, const Text& symbol)
   return panel;
 }
 
+Points circle_of(double radius) {
+  constexpr int kCorners = 180;
+  Points corners;
+  for (int k = 0; k <= kCorners; ++k) {
+    const double angle = 2 * std::numbers::pi * k / kCorners;
+    corners.push_back({radius * std::cos(angle), radius * std::sin(angle)});
+  }
+  return corners;
+}
+
+Panel& add_unit_circle(Plot& plot, const Spectrum& multipliers, const Notation& names) {
+  constexpr Pen kCircle{kBlack, 0.9};
+  Panel& panel = add_complex_plane(plot, multipliers, names.ours("mu", "(multiplier)"));
+  panel.same_units = true;
+  panel.lines.push_back({circle_of(1), kCircle});
+  plot.explain({"multiplier", dot(kBlue)});
+  return panel;
+}
+
 }  // namespace
 
 Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names) {
@@ -49,30 +68,25 @@ Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names) {
   return panel;
 }
 
-Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Notation& names) {
-  constexpr int kCorners = 180;
+Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& model, const Notation& names) {
   constexpr double kSmallest = 0.25;  // Of the multipliers that a result holds.
-  constexpr Pen kCircle{kBlack, 0.9};
   constexpr Marker kTrivial{Shape::Cross, kRed};
-  Panel& panel = add_complex_plane(plot, multipliers, names.ours("mu", "(multiplier)"));
-  panel.same_units = true;
-
-  panel.lines.push_back({{}, kCircle});
-  Points unrecorded;
-  for (int k = 0; k <= kCorners; ++k) {
-    const double angle = 2 * std::numbers::pi * k / kCorners;
-    panel.lines[0].points.push_back({std::cos(angle), std::sin(angle)});
-    unrecorded.push_back({kSmallest * std::cos(angle), kSmallest * std::sin(angle)});
-  }
-  panel.areas.push_back({{unrecorded}, {kPale}, "multipliers here are not recorded"});
+  Panel& panel = add_unit_circle(plot, multipliers, names);
+  panel.areas.push_back({{circle_of(kSmallest)}, {kPale}, "multipliers here are not recorded"});
   plot.explain({"not recorded", Fill{kPale}});
+  if (is_forced(model)) return panel;
   panel.marks.push_back({{1, 0}, kTrivial, {}, "the trivial multiplier, 1"});
-  plot.explain({"multiplier", dot(kBlue)});
   plot.explain({"trivial multiplier", kTrivial});
   return panel;
 }
 
 Plots plots_of(const RootsResult& result, const Notation& names) {
+  if (result.response) {
+    Plot plot{"multipliers", phrase("Floquet multipliers of the periodic response: the {} listed.", {result.multipliers.size()})};
+    add_unit_circle(plot, result.multipliers, names);
+    if (result.response->profile.empty()) return {plot};
+    return {plot, response_plot(result.model, *result.response, names)};
+  }
   if (result.roots.empty()) return {};
   Plot plot{"spectrum", phrase("Characteristic roots of the equilibrium {}: the {} listed.",
                                {names.assignments(result.model.states(), result.equilibrium.state),

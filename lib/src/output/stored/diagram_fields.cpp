@@ -6,17 +6,6 @@
 namespace hopfline::detail::report {
 namespace {
 
-void profile_fields(const Entry& e, OrbitData& orbit) {
-  const Names& states = e.document().states;
-  e("t", orbit.time, times);
-  const Entry profile = e["state"];
-  if (e.reading() ? orbit.time.empty() : orbit.profile.size() != states.size()) return;
-  e.fit(orbit.profile, states.size());
-  profile.by_name(states, [&](const Entry& values, std::size_t k) {
-    values.sized(orbit.time.size()).copy(orbit.profile[k]);
-  });
-}
-
 void hopf_fields(const Entry& e, HopfData& hopf) {
   e("omega", hopf.omega);
   e("dlambda", hopf.dlambda);
@@ -245,6 +234,17 @@ Csv attractors_csv(const TraceResult& result) {
 }
 
 }  // namespace
+
+void profile_fields(const Entry& e, OrbitData& orbit) {
+  const Names& states = e.document().states;
+  e("t", orbit.time, times);
+  const Entry profile = e["state"];
+  if (e.reading() ? orbit.time.empty() : orbit.profile.size() != states.size()) return;
+  e.fit(orbit.profile, states.size());
+  profile.by_name(states, [&](const Entry& values, std::size_t k) {
+    values.sized(orbit.time.size()).copy(orbit.profile[k]);
+  });
+}
 
 void fields(const Entry& e, TraceResult& result) {
   const Entry options = e["options"];

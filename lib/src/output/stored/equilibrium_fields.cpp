@@ -80,16 +80,32 @@ void fields(const Entry& e, RootsResult& result) {
   options("right_of", result.options.right_of);
   options.added("characteristic", result.options.characteristic);
   start_fields(e, result.equilibrium);
-  const bool confirmed = e.has("confirmed_right_of", result.confirmed_right_of.has_value());
+  const bool confirmed = e.has("confirmed_right_of", result.confirmed_right_of.has_value()) ||
+                         e.has("response", result.response && (result.complete || !result.multipliers.empty()));
   e("unstable", result.unstable, null_unless(confirmed || result.unstable > 0));
   e("on_axis", result.on_axis);
   e("confirmed_right_of", result.confirmed_right_of);
   e("roots", result.roots);
-  each(error_estimate)(e["errors"].sized(result.roots.size()), result.errors);
+  if (e.has("multipliers", result.model.definition().is_periodically_forced()))
+    e("multipliers", result.multipliers);
+  each(error_estimate)(e["errors"].sized(result.roots.size() + result.multipliers.size()), result.errors);
+  if (e.has("essential", result.essential.has_value())) e("essential", result.essential);
+  if (OrbitData* response = e.part("response", result.response)) {
+    e["response"]("period", response->period, finite);
+    e["response"]("profile", *response, profile_fields);
+  }
   e.unless_empty("characteristic", result.characteristic, each(term_fields));
 }
 
 CsvFiles csv_files(const RootsResult& result, Json& json) {
+  if (result.response) {
+    Csv multipliers("re=multipliers/re im=multipliers/im error=errors");
+    multipliers.add_samples(json, result.multipliers.size());
+    Csv response("t=profile/t");
+    response.with("profile/state", result.model.states());
+    response.add_samples(json["response"], result.response->time.size());
+    return {multipliers.as("multipliers.csv"), response.as("response.csv")};
+  }
   Csv table("re=roots/re im=roots/im error=errors");
   table.add_samples(json, result.roots.size());
   return {table.as("roots.csv")};

@@ -28,6 +28,7 @@ CsvFiles csv_files(const SweepResult& result, Json& json);
 
 /// `state_key` is where the equilibrium itself goes.
 void start_fields(const Entry& e, StartingEquilibrium& start, std::string_view state_key = "state");
+void profile_fields(const Entry& e, OrbitData& orbit);
 /// Also adds the parameter to the document's `varied`.
 void range_fields(const Entry& e, Range& range);
 
