@@ -27,7 +27,14 @@ constexpr double kUnresolved = 1e-3;  // A multiplier's error over its modulus.
 /// The multipliers of an orbit above a floor, each with its change from the coarser mesh.
 class MultiplierList {
  public:
-  explicit MultiplierList(Orbit response) : orbit(std::move(response)) {}
+  explicit MultiplierList(Orbit response) : orbit(std::move(response)) {
+    OrbitProblem problem(orbit.setting, orbit.node);
+    problem.linearize(orbit.node.u);
+    essential_radius = problem.propagator().essential_radius();
+    watched = least_watched(problem.propagator(), problem.collocation().memory(orbit.node.u));
+  }
+
+  double lowest_floor() const { return std::max(kSmallestMultiplier, std::sqrt(essential_radius)); }
 
   /// Solves on the present mesh. False if that fails; the list then stays as it was.
   bool compute(double floor) { return compute_on(orbit, floor); }
@@ -42,6 +49,8 @@ class MultiplierList {
   }
 
   Orbit orbit;
+  double essential_radius;
+  double watched;  ///< The floor above which they bear on stability.
   Spectrum spectrum{.resolved = false};  ///< Each `noise` is that change.
 
  private:
@@ -63,14 +72,15 @@ class MultiplierList {
 };
 
 /// Lowers the floor until there are `count` multipliers above it, or no more can be had.
-double floor_for(MultiplierList& list, double watched, std::size_t count) {
+double floor_for(MultiplierList& list, std::size_t count) {
+  const double watched = list.watched;
   double floor = watched;
   while (list.compute(floor)) {
     const std::vector<Eigenvalue>& values = list.spectrum.values;
     if (values.size() >= count)
       return std::min(watched, std::max(floor, kFloorBelowLast * std::abs(values[count - 1].value)));
-    if (floor <= kSmallestMultiplier) break;
-    floor = std::max(kSmallestMultiplier, floor * watched);
+    if (floor <= list.lowest_floor()) break;
+    floor = std::max(list.lowest_floor(), floor * watched);
   }
   return list.spectrum.depth > 0 ? 1 - list.spectrum.depth : watched;
 }
@@ -115,13 +125,20 @@ std::vector<Orbit> responses = find_responses(request, {field, 0, 1});
 
   MultiplierList list(std::move(responses.front()));
   const double period = list.orbit.setting.collocation.period(list.orbit.node.u);
-  const double memory = list.orbit.setting.collocation.memory(list.orbit.node.u);
-  const double watched = least_watched(memory);
+  const double watched = list.watched;
+  if (list.essential_radius > 0) result.essential = std::log(list.essential_radius) / period;
+  if (list.essential_radius >= 1) {
+    record_response(request, list.orbit, result);
+    result.response = data_of(list.orbit);
+    result.unstable = 1;
+    return;
+  }
   const double least = options.right_of ? std::exp(*options.right_of * period) : 0;
   auto count = static_cast<std::size_t>(options.count.value_or(kMultipliersUnasked));
-  if (memory == 0) count = std::min<std::size_t>(count, field.states());
-  const double floor = options.right_of ? std::clamp(least, kSmallestMultiplier, watched)
-                                        : floor_for(list, watched, count);
+  const auto is_present = [](const Field::Slot& slot) { return slot.delay == 0; };
+  if (std::ranges::all_of(field.slots(), is_present)) count = std::min<std::size_t>(count, field.states());
+  const double floor = options.right_of ? std::clamp(least, list.lowest_floor(), watched)
+                                        : floor_for(list, count);
   const bool computed = list.compute(floor);
   for (int level = 0; computed && level < kMostFinerMeshes; ++level) {
     if (observer.cancelled && observer.cancelled()) break;

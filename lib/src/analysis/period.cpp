@@ -80,7 +80,7 @@ void check_period(const Request& request, std::span<const Axis> axes) {
 
 void refuse_forcing(const Request& request, std::string_view what) {
   const Definition& model = request.model();
-  if (!model.is_periodically_forced()) return;
+  if (!model.period) return;
   model.source.fail(model.period->offset,
                     fmt::format("this model is periodically forced, and {} an autonomous one; "
                                 "roots, trace and chart give its periodic response",

@@ -27,7 +27,7 @@ std::vector<Expr> sums_over_a_period(Definition& model, std::span<const double> 
 }  // namespace
 
 Definition averaged(Definition model, std::span<const double> parameters) {
-  if (!model.is_periodically_forced()) return model;
+  if (!model.period) return model;
   // The sums are not divided, since natural_units gives a sum the size of its terms.
   const std::vector<Expr> sums = sums_over_a_period(model, parameters);
   for (std::size_t j = 0; j < sums.size(); ++j) model.rates[j].expression = sums[j].id;

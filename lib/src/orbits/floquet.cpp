@@ -72,7 +72,7 @@ Vector truncation_errors(const Matrix& values) {
 }  // namespace
 
 Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory) {
-  const double floor = least_watched(periods_of_memory);
+  const double floor = least_watched(propagator, periods_of_memory);
   Multipliers result{
       {.boundary = Spectrum::Boundary::UnitCircle, .depth = 1 - floor, .resolved = false}};
   const auto outer = monodromy_spectrum(propagator, floor);
@@ -85,8 +85,10 @@ Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory
   return result;
 }
 
-double least_watched(double periods_of_memory) {
-  return std::pow(kLeastWatched, 1 / std::max(1.0, periods_of_memory));
+double least_watched(const Propagator& propagator, double periods_of_memory) {
+  // Those of a neutral equation gather on a circle, and only the ones outside it can be listed.
+  return std::max(std::pow(kLeastWatched, 1 / std::max(1.0, periods_of_memory)),
+                  std::sqrt(propagator.essential_radius()));
 }
 
 Multipliers forced_multipliers(Propagator& propagator, double floor) {
@@ -115,7 +117,7 @@ Multipliers forced_multipliers(Propagator& propagator, double floor) {
   result.defect = 100 * kEpsilon * std::abs(outer->values[0]);
   if (!values.empty()) {
     propagator.sweep(modes);
-    result.errors = truncation_errors(propagator.solution_to_end());
+    result.errors = truncation_errors(propagator.solution_with_end());
     result.defect = std::max(result.defect, result.errors.maxCoeff());
   }
   list_multipliers(std::move(values), result);

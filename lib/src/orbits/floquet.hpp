@@ -23,7 +23,7 @@ struct Multipliers {
 Multipliers floquet_multipliers(Propagator& propagator, double periods_of_memory);
 
 /// The modulus down to which that watches them.
-double least_watched(double periods_of_memory);
+double least_watched(const Propagator& propagator, double periods_of_memory);
 
 /// Those of a forced orbit, above `floor`. None is trivial, so the check is on the modes instead:
 /// their polynomials' highest coefficients must be small in every interval.

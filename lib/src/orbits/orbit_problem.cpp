@@ -126,7 +126,7 @@ std::optional<Vector> OrbitProblem::solve_across(const Vector& right, const Vect
 Multipliers OrbitProblem::multipliers_from(Propagator& propagator, const Vector& u) const {
   const double memory = collocation().memory(u);
   if (!forcing_) return floquet_multipliers(propagator, memory);
-  Multipliers multipliers = forced_multipliers(propagator, least_watched(memory));
+  Multipliers multipliers = forced_multipliers(propagator, least_watched(propagator, memory));
   if (keeps_area_) multipliers.spectrum = mean_of_pair(multipliers.spectrum);
   return multipliers;
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include "model/definition.hpp"
+#include "model/linearity.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -93,9 +94,9 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
   return stretches;
 }
 
-bool is_forced(const Model& model) { return model.definition().is_periodically_forced(); }
+bool is_forced(const Model& model) { return model.definition().period.has_value(); }
 
-bool is_forced_and_linear(const Model& model) { return model.definition().is_forced_and_linear(); }
+bool is_forced_and_linear(const Model& model) { return detail::is_forced_and_linear(model.definition()); }
 
 Subject subject_of(const Model& model) {
   if (is_forced(model))

@@ -52,7 +52,7 @@ std::optional<Vector> response_in_box(const Request& common, const std::array<Ax
 std::optional<Vector> start_in_box(const Request& common, const std::array<Axis, 2>& axes,
                                    ChartResult& result) {
     const auto& [first, second] = axes;
-  if (common.model().is_periodically_forced()) return response_in_box(common, axes, result);
+  if (common.model().period) return response_in_box(common, axes, result);
   const auto along = find_start(common, first, result);
   if (!along) return {};
   const Index n = along->size() - 1;
@@ -75,7 +75,7 @@ std::optional<Vector> start_in_domain(const ChartRequest& request, ChartResult& 
   const BoxPoint own(share(axes[0]), share(axes[1]));
   const Domain& domain = request.domain;
   if (domain.is_whole()) return start_in_box(request.common, axes, result);
-  if (!request.common.model().is_periodically_forced() && Interval{0, 1}.contains(own.imag()) && domain.span_through(0, own)) {
+  if (!request.common.model().period && Interval{0, 1}.contains(own.imag()) && domain.span_through(0, own)) {
     if (const auto x = find_equilibrium(request.common, result)) {
       const std::vector<double>& values = request.common.parameters();
       return joined(joined(*x, values[axes[0].index]), values[axes[1].index]);

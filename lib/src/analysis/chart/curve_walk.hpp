@@ -32,6 +32,7 @@ class CurveWalk final : Walk {
   std::optional<EndRecord> record(const Segment& segment, const Event& event) override;
   void add_sample(const Segment& segment, const Node& node, double position) override;
   double positivity(const Vector& u) const override;
+  Margin margin(const Vector& u) const override;
   std::optional<EndRecord> after(const Segment& segment) override;
 
   std::vector<Test> tests() const;

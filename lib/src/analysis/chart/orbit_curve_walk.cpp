@@ -101,6 +101,8 @@ class OrbitCurveWalk final : Walk {
     return least_population(plane_.model, problem_.orbits().collocation(), u);
   }
 
+  Margin margin(const Vector& u) const override { return margin_of(problem_.orbits().collocation(), u); }
+
   std::optional<EndRecord> after(const Segment& segment) override {
     std::vector<CurveSample>& samples = record_.curve.samples;
     if (has_come_round(plane_, record_.path)) {

@@ -7,6 +7,7 @@
 #include "analysis/chart/orbit_grid.hpp"
 #include "analysis/trace/orbit_tracer.hpp"
 #include "numerics/parallel.hpp"
+#include "model/linearity.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -185,7 +186,7 @@ void trace_response_curves(Plane& plane, const Survey& survey, std::size_t first
 }
 
 void finish_response_curves(Plane& plane, Survey& survey) {
-  if (plane.request.orbits && !plane.model.is_forced_and_linear()) {
+  if (plane.request.orbits && !is_forced_and_linear(plane.model)) {
     plane.work = 0;
     side_by_side(survey.grid, plane.request.threads, plane.observer, [&](std::size_t k) {
       Line& line = survey.lines[k];

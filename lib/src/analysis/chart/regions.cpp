@@ -307,7 +307,7 @@ std::optional<std::size_t> middle_of(const Polyline& line,
 
 /// An equilibrium that a search finds, or the state at t = 0 of a forced response.
 std::optional<Vector> any_solution(const Request& request) {
-  if (!request.model().is_periodically_forced()) {
+  if (!request.model().period) {
     const auto found =
         choose_equilibrium(Field(request.model(), request.parameters()), request.search_hints());
     return found ? std::optional(found->chosen) : std::nullopt;

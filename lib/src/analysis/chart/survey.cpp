@@ -13,6 +13,7 @@
 #include "analysis/response.hpp"
 #include "analysis/trace/orbit_sample.hpp"
 #include <functional>
+#include "model/linearity.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -301,7 +302,7 @@ void Survey::collect_along(int axis, BoxPoint location, std::vector<ListedRespon
       const auto moved_to = [&](double value) {
         return in_parameter(known, field, value, plane_.box[axis].width());
       };
-      if (plane_.model.is_forced_and_linear()) return list(moved_to(pair[axis]));  // There is only one.
+      if (is_forced_and_linear(plane_.model)) return list(moved_to(pair[axis]));  // There is only one.
       const auto start = corrected_in_place(moved_to(plane_.value_at(axis, line->level)));
       if (!start) continue;
       OrbitProblem problem(start->setting, start->node);

@@ -8,6 +8,7 @@
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
+#include "analysis/period.hpp"
 
 namespace hopfline {
 namespace {
@@ -124,6 +125,7 @@ CheckResult check(const Claims& claims, const CheckOptions& options, const Obser
   CheckResult result{
       {.model = set.model, .warnings = set.warnings}, options, set.source.name, set.source.text};
   const Request request(result.options, result);
+  refuse_forcing(request, "claims about equilibria need");
   check_delays(request);
   find_equilibrium(request, result);
   for (const Context& context : set.contexts) {

@@ -9,6 +9,7 @@
 #include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/speculative_walk.hpp"
 #include "continuation/corrector.hpp"
+#include "model/linearity.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -389,7 +390,7 @@ class OrbitTracer::Queue {
   const Field& field_;
   EquilibriumTracer& equilibria_;
   Pool pool_;
-  const bool linear_ = diagram_.model().is_forced_and_linear();
+  const bool linear_ = is_forced_and_linear(diagram_.model());
   double work_ = 0;
   double rough_work_ = 0;
 };

@@ -29,7 +29,7 @@ bool keeps_its_period(const Request& request, const Axis& axis, double edge, dou
   const auto period_at = [&](double value) {
     return model.value_of(model.period->expression, request.at(axis, value).parameters());
   };
-  return !model.is_periodically_forced() || kPeriodRatio.contains(period_at(end) / period_at(edge));
+  return !model.period || kPeriodRatio.contains(period_at(end) / period_at(edge));
 }
 
 /// As far again on either side as the range is wide or far from zero, but not through zero, and

@@ -54,7 +54,7 @@ EquilibriumProblem::Scales scales_at(const Request& request, const Axis& axis, c
   const Request generic =
       request.at(axis, std::lerp(axis.range.low, axis.range.high, kGenericShare));
   const Units units = natural_units(
-      request.model().is_periodically_forced()
+      request.model().period.has_value()
           ? Field(averaged(request.model(), generic.parameters()), generic.parameters())
           : Field(request.model(), generic.parameters()), x);
   return {scale_floor(units, x), units, axis.range.width()};

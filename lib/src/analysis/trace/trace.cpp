@@ -9,6 +9,7 @@
 #include "numerics/parallel.hpp"
 #include <algorithm>
 #include "analysis/trace/orbit_sample.hpp"
+#include "model/linearity.hpp"
 
 namespace hopfline {
 namespace {
@@ -19,7 +20,7 @@ using namespace detail;
 /// stable, and elsewhere solutions grow without bound. No simulation can add to that.
 bool settle_linear_equations(const Diagram& diagram, TraceResult& result) {
   const auto at_edge = [](const EndRecord& end) { return end.reason == EndReason::RangeEdge; };
-  if (!diagram.model().is_forced_and_linear() ||
+  if (!is_forced_and_linear(diagram.model()) ||
       diagram.branches.size() != 1 || !std::ranges::all_of(diagram.branches[0].ends, at_edge))
     return false;
   const std::vector<Sample>& samples = diagram.branches[0].branch.samples;

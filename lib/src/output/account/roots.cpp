@@ -13,6 +13,9 @@ Cell roots_verdict(const RootsResult& result) {
   const std::string on_it = confirmed && result.on_axis > 0
                                 ? typed(phrase(", and {} on it", {counted(result.on_axis, "root")}))
                                 : "";
+  if (result.essential >= 0.0 && result.unstable > 0) {
+    return {"is unstable, with infinitely many roots", "Unstable, with infinitely many roots"};
+  }
   if (result.unstable > 0) {
     const auto roots = [&](std::string_view noun) {
       return phrase("{}{} right of the imaginary axis",
@@ -76,6 +79,7 @@ Table roots_table(const RootsResult& result, const Notation& names) {
 }
 
 Text multipliers_verdict(const RootsResult& result) {
+  if (result.essential >= 0.0) return "unstable, with infinitely many multipliers on or outside the unit circle";
   if (result.unstable > 0)
     return phrase("unstable, with {} outside the unit circle", {counted(result.unstable, "multiplier")});
   if (!result.complete && result.multipliers.empty()) return "of unknown stability";
@@ -118,6 +122,10 @@ void tell_response(Account& account, const RootsResult& result, const Notation& 
   }
   account.terminal += typed(phrase("It has period {}, and is {}.", {period, verdict})) + "\n";
   account.add(multipliers_table(result, names));
+  if (result.essential) {
+    account.print(fmt::format("The multipliers gather on the circle of radius {}.\n",
+                              number(std::exp(*result.essential * result.response->period))));
+  }
 }
 
 Table equilibria_table(const EquilibriaResult& result, const Notation& names) {
@@ -172,6 +180,13 @@ void tell(Account& account, const RootsResult& result, const Notation& names) {
   if (!result.characteristic.empty())
     account.terminal += characteristic_text(result.characteristic) + "\n";
   account.terminal += verdict.on_terminal + ".\n";
+  if (result.essential) {
+    const Text sentence =
+        phrase("At high frequency the roots approach the real part {}: the essential spectrum.",
+               {number(*result.essential)});
+    account.answer.push_back(sentence);
+    account.terminal += typed(sentence) + "\n";
+  }
   account.add(roots_table(result, names));
   if (result.confirmed_right_of) {
     account.print(

@@ -86,7 +86,7 @@ void fields(const Entry& e, RootsResult& result) {
   e("on_axis", result.on_axis);
   e("confirmed_right_of", result.confirmed_right_of);
   e("roots", result.roots);
-  if (e.has("multipliers", result.model.definition().is_periodically_forced()))
+  if (e.has("multipliers", result.model.definition().period.has_value()))
     e("multipliers", result.multipliers);
   each(error_estimate)(e["errors"].sized(result.roots.size() + result.multipliers.size()), result.errors);
   if (e.has("essential", result.essential.has_value())) e("essential", result.essential);
