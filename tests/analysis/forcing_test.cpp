@@ -32,8 +32,8 @@ TEST(Forcing, MultipliersOfAScalarEquation) {
 
 TEST(Forcing, MultipliersWithANarrowPulse) {
   expect_scalar_multipliers(
-      roots(Model::parse("x' = -0.5*x - 2000*heav(0.001 - (t - floor(t)))*x(t - 1)\nperiod 1")), -0.5,
-      -2);
+      roots(Model::parse("x' = -0.5*x - 2000*heav(0.001 - (t - floor(t)))*x(t - 1)\nperiod 1")),
+      -0.5, -2);
 }
 
 TEST(Forcing, TheResponseOfALinearEquation) {
@@ -54,15 +54,18 @@ TEST(Forcing, TheCharacteristicValuesOfMathieusEquation) {
   const TraceResult result = trace(
       Model::parse("param a = 1\nx'' + (a - 2*cos(2*t))*x = 0\nperiod pi"), {.vary = {"a", -1, 5}});
   EXPECT_TRUE(is_complete(result));
-  expect_points(result, PointType::CycleBranchPoint, {-0.4551386041, 3.9170247730, 4.3713009827}, 2e-8);
+  expect_points(result, PointType::CycleBranchPoint, {-0.4551386041, 3.9170247730, 4.3713009827},
+                2e-8);
   expect_points(result, PointType::PeriodDoubling, {-0.1102488170, 1.8591080725}, 2e-8);
   EXPECT_EQ(result.branches.size(), 1U);
 }
 
 TEST(Forcing, ThinTonguesAreNotSteppedOver) {
-  // Damping multiplies the multipliers by exp(-0.001π), so b₃ = 9.04774 and a₃ = 9.07837 barely move.
+  // Damping multiplies the multipliers by exp(-0.001π), so b₃ = 9.04774 and a₃ = 9.07837 barely
+  // move.
   const TraceResult result =
-      trace(Model::parse("param a = 6\nx'' + 0.002*x' + (a - 2*cos(2*t))*x = 0\nperiod pi"), {.vary = {"a", 5, 15}});
+      trace(Model::parse("param a = 6\nx'' + 0.002*x' + (a - 2*cos(2*t))*x = 0\nperiod pi"),
+            {.vary = {"a", 5, 15}});
   const auto points = points_of(result, PointType::PeriodDoubling);
   ASSERT_EQ(points.size(), 2U);
   EXPECT_NEAR(points[0].parameters[0], 9.04774, 2e-3);
@@ -80,10 +83,12 @@ TEST(Forcing, AJumpThatMovesWithTheParameter) {
   };
   std::size_t crossings = 0;
   for (int k = 50; k < 1950; ++k)
-    crossings += (std::abs(half_trace(k / 1e3)) < 1) != (std::abs(half_trace((k + 1) / 1e3)) < 1) ? 1 : 0;
+    crossings +=
+        (std::abs(half_trace(k / 1e3)) < 1) != (std::abs(half_trace((k + 1) / 1e3)) < 1) ? 1 : 0;
   EXPECT_EQ(result.points.size(), crossings);
   for (const SpecialPoint& point : result.points)
-    EXPECT_NEAR(half_trace(point.parameters[0]), point.type == PointType::PeriodDoubling ? -1 : 1, 1e-8);
+    EXPECT_NEAR(half_trace(point.parameters[0]), point.type == PointType::PeriodDoubling ? -1 : 1,
+                1e-8);
 }
 
 TEST(Forcing, BreakingPointsPassEachOtherAndTimeZero) {
@@ -132,11 +137,13 @@ void expect_duffing_point(const SpecialPoint& point, double critical) {
 }
 
 Model duffing(const std::string& values) {
-  return Model::parse("param " + values + "\nx'' + c*x' + k*x + x^3 = f*cos(w*t)\nperiod 2*pi/w\nguess x = 1");
+  return Model::parse("param " + values +
+                      "\nx'' + c*x' + k*x + x^3 = f*cos(w*t)\nperiod 2*pi/w\nguess x = 1");
 }
 
 TEST(Forcing, FoldsOfDuffingsOscillatorAsThePeriodVaries) {
-  const TraceResult result = trace_orbits(duffing("c = 0.1, k = 1, f = 0.3, w = 1"), {"w", 0.8, 2.2});
+  const TraceResult result =
+      trace_orbits(duffing("c = 0.1, k = 1, f = 0.3, w = 1"), {"w", 0.8, 2.2});
   EXPECT_TRUE(is_complete(result));
   ASSERT_EQ(result.points.size(), 2U);
   for (const SpecialPoint& point : result.points) {
@@ -146,27 +153,33 @@ TEST(Forcing, FoldsOfDuffingsOscillatorAsThePeriodVaries) {
 }
 
 TEST(Forcing, ACascadeInADoubleWell) {
-  const TraceResult result = trace_orbits(duffing("c = 0.3, k = -1, f = 0.2, w = 1.2"), {"f", 0.2, 0.3}, 4);
+  const TraceResult result =
+      trace_orbits(duffing("c = 0.3, k = -1, f = 0.2, w = 1.2"), {"f", 0.2, 0.3}, 4);
   EXPECT_TRUE(is_complete(result));
   ASSERT_FALSE(result.cascades.empty());
   ASSERT_EQ(result.cascades[0].points.size(), 4U);
   EXPECT_NEAR(result.cascades[0].ratios.back(), 4.669, 0.4);
-  for (const SpecialPoint& point : points_of(result, PointType::PeriodDoubling)) expect_duffing_point(point, -1);
+  for (const SpecialPoint& point : points_of(result, PointType::PeriodDoubling))
+    expect_duffing_point(point, -1);
 }
 
 TEST(Forcing, TheChartOfAScalarEquation) {
   // Its exponents are the roots of λ = p + q exp(-2λ), as if there were no forcing.
   const ChartResult result = chart_of("x' = (p + cos(pi*t))*x + q*x(t - 2)\nperiod 2");
-  expect_curves(result, CurveKind::CycleBranchPoint, 1, 1e-7, [](double p, double q) { return p + q; });
+  expect_curves(result, CurveKind::CycleBranchPoint, 1, 1e-7,
+                [](double p, double q) { return p + q; });
   expect_curves(result, CurveKind::Torus, 1, 1e-7,
                 [](double p, double q) { return p + q * std::cos(2 * std::sqrt(q * q - p * p)); });
   EXPECT_EQ(counts_of(result), (std::vector{0, 1, 2}));
 }
 
 TEST(Forcing, APeriodMustFitTheEquations) {
-  const auto refused = [](const std::string& text) { return refusal([&] { roots(Model::parse(text)); }); };
+  const auto refused = [](const std::string& text) {
+    return refusal([&] { roots(Model::parse(text)); });
+  };
   EXPECT_TRUE(contains(refused("x' = cos(t) - x\nperiod 6.283"), "does not repeat"));
-  EXPECT_TRUE(contains(refused("x' = cos(t) - x(t - 2 - sin(t/2))\nperiod 2*pi"), "does not repeat"));
+  EXPECT_TRUE(
+      contains(refused("x' = cos(t) - x(t - 2 - sin(t/2))\nperiod 2*pi"), "does not repeat"));
   EXPECT_TRUE(contains(refused("x' = cos(t)*heav(t - 100) - x\nperiod 2*pi"), "does not repeat"));
   const Model model = Model::parse("param w = 1\nx' = cos(w*t) - x\nperiod 2*pi");
   EXPECT_TRUE(contains(refusal([&] { trace_orbits(model, {"w", 1, 2}); }), "does not repeat"));

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
-#include "model/field.hpp"
 #include "analysis/period.hpp"
+#include "model/field.hpp"
 
 namespace hopfline::detail {
 namespace {

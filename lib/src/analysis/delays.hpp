@@ -22,8 +22,8 @@ struct BadDelay {
 std::optional<BadDelay> find_bad_delay(const Request& request, std::span<const Located> delays,
                                        std::span<const Axis> axes);
 
-/// Throws InputError if there is one among the equations' delays, or their period does not fit. `context` is added to the
-/// message.
+/// Throws InputError if there is one among the equations' delays, or their period does not fit.
+/// `context` is added to the message.
 void check_delays(const Request& request, std::span<const Axis> axes = {},
                   const std::string& context = "");
 void check_delays(const Request& request, std::span<const Located> delays,

@@ -50,7 +50,7 @@ class MultiplierList {
 
   Orbit orbit;
   double essential_radius;
-  double watched;  ///< The floor above which they bear on stability.
+  double watched;                        ///< The floor above which they bear on stability.
   Spectrum spectrum{.resolved = false};  ///< Each `noise` is that change.
 
  private:
@@ -62,7 +62,8 @@ class MultiplierList {
     if (!std::isfinite(found.defect)) return false;
     for (Eigenvalue& e : found.spectrum.values) {
       const Eigenvalue* before = spectrum.nearest(e.value);
-      const double rounding = 1000 * kEpsilon * std::max(1.0, std::abs(found.spectrum.values[0].value));
+      const double rounding =
+          1000 * kEpsilon * std::max(1.0, std::abs(found.spectrum.values[0].value));
       e.noise = before == nullptr ? kInfinity : std::abs(before->value - e.value) + rounding;
     }
     spectrum = std::move(found.spectrum);
@@ -78,7 +79,8 @@ double floor_for(MultiplierList& list, std::size_t count) {
   while (list.compute(floor)) {
     const std::vector<Eigenvalue>& values = list.spectrum.values;
     if (values.size() >= count)
-      return std::min(watched, std::max(floor, kFloorBelowLast * std::abs(values[count - 1].value)));
+      return std::min(watched,
+                      std::max(floor, kFloorBelowLast * std::abs(values[count - 1].value)));
     if (floor <= list.lowest_floor()) break;
     floor = std::max(list.lowest_floor(), floor * watched);
   }
@@ -86,7 +88,8 @@ double floor_for(MultiplierList& list, std::size_t count) {
 }
 
 /// Lists those that are asked for, up to the first that is not resolved.
-void list_multipliers(const Spectrum& spectrum, std::size_t count, double least, RootsResult& result) {
+void list_multipliers(const Spectrum& spectrum, std::size_t count, double least,
+                      RootsResult& result) {
   for (const Eigenvalue& e : spectrum.values) {
     const bool enough = result.multipliers.size() >= count && e.value.imag() >= 0;
     if (enough || std::abs(e.value) < least || !(e.noise < kUnresolved * std::abs(e.value))) return;
@@ -107,7 +110,8 @@ void judge_multipliers(const Spectrum& spectrum, double watched, RootsResult& re
     };
     const double error = e.noise / std::max(1.0, modulus);
     if (modulus > watched &&
-        (std::ranges::count_if(spectrum.values, is_close) > 1 ? square(error) : error) > options.tolerance)
+        (std::ranges::count_if(spectrum.values, is_close) > 1 ? square(error) : error) >
+            options.tolerance)
       give_up(result, "the multipliers do not settle to the tolerance as the mesh is refined");
   }
 }
@@ -120,7 +124,7 @@ void describe_response(const Request& request, const Observer& observer, RootsRe
     throw InputError("characteristic: a periodically forced model has no characteristic function");
   if (observer.progress) observer.progress("finding the periodic response");
   const Field field = field_for_orbits(request);
-std::vector<Orbit> responses = find_responses(request, {field, 0, 1});
+  std::vector<Orbit> responses = find_responses(request, {field, 0, 1});
   if (responses.empty()) return report_no_response(request, result);
 
   MultiplierList list(std::move(responses.front()));
@@ -136,9 +140,10 @@ std::vector<Orbit> responses = find_responses(request, {field, 0, 1});
   const double least = options.right_of ? std::exp(*options.right_of * period) : 0;
   auto count = static_cast<std::size_t>(options.count.value_or(kMultipliersUnasked));
   const auto is_present = [](const Field::Slot& slot) { return slot.delay == 0; };
-  if (std::ranges::all_of(field.slots(), is_present)) count = std::min<std::size_t>(count, field.states());
-  const double floor = options.right_of ? std::clamp(least, list.lowest_floor(), watched)
-                                        : floor_for(list, count);
+  if (std::ranges::all_of(field.slots(), is_present))
+    count = std::min<std::size_t>(count, field.states());
+  const double floor =
+      options.right_of ? std::clamp(least, list.lowest_floor(), watched) : floor_for(list, count);
   const bool computed = list.compute(floor);
   for (int level = 0; computed && level < kMostFinerMeshes; ++level) {
     if (observer.cancelled && observer.cancelled()) break;
@@ -155,10 +160,12 @@ std::vector<Orbit> responses = find_responses(request, {field, 0, 1});
   if (!options.count) count = std::max<std::size_t>(count, result.unstable + result.on_axis);
   list_multipliers(list.spectrum, count, least, result);
   const bool too_few = options.count && result.multipliers.size() < count;
-  const auto above = std::ranges::count_if(list.spectrum.values, [&](const Eigenvalue& e) { return std::abs(e.value) >= least; });
+  const auto above = std::ranges::count_if(
+      list.spectrum.values, [&](const Eigenvalue& e) { return std::abs(e.value) >= least; });
   if (too_few || (options.right_of && (least < floor || std::ssize(result.multipliers) < above))) {
-    give_up(result, fmt::format("only {} multipliers are listed, as smaller ones cannot be resolved",
-                                result.multipliers.size()));
+    give_up(result,
+            fmt::format("only {} multipliers are listed, as smaller ones cannot be resolved",
+                        result.multipliers.size()));
   }
 }
 

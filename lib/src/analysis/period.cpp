@@ -4,9 +4,9 @@
 
 #include <cmath>
 
-#include "numerics/random.hpp"
 #include <array>
 #include "expression/tape.hpp"
+#include "numerics/random.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -46,8 +46,9 @@ void check_period_at(const Request& request, const std::string& place) {
   if (!(period > 0 && period < kInfinity)) fail("it must be positive and finite");
 
   const Tape rates = rates_in_time(model, request.parameters());
-  const Vector times = period / kMoments *
-                       (Vector::LinSpaced(kMoments, 0.5, kMoments - 0.5) + Random(0).vector(kMoments) / 2);
+  const Vector times =
+      period / kMoments *
+      (Vector::LinSpaced(kMoments, 0.5, kMoments - 0.5) + Random(0).vector(kMoments) / 2);
   const Matrix first = rates(times);
   for (const double periods : {1.0, 1000.0}) {
     const Matrix later = rates(Vector(times.array() + periods * period));
@@ -73,7 +74,8 @@ void check_period(const Request& request, std::span<const Axis> axes) {
   for (const auto& shares : kShares) {
     Vector values(axes.size());
     for (std::size_t k = 0; k < axes.size(); ++k)
-      values[static_cast<Index>(k)] = std::lerp(axes[k].range.low, axes[k].range.high, shares[k % 2]);
+      values[static_cast<Index>(k)] =
+          std::lerp(axes[k].range.low, axes[k].range.high, shares[k % 2]);
     check_period_at(request.at(axes, values), " at " + where(axes, values));
   }
 }

@@ -10,8 +10,8 @@
 #include "analysis/trace/orbit_sample.hpp"
 #include "analysis/walk.hpp"
 #include "continuation/follow.hpp"
-#include "model/averaging.hpp"
 #include "equilibria/steady.hpp"
+#include "model/averaging.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -48,7 +48,8 @@ std::optional<Orbit> switched_on(const Request& request, const Equilibrium& rest
            if (!arrived) return Reply::Continue;
            wanted.setting.collocation = Collocation(wanted.setting.collocation.field(), rest.scale,
                                                     problem.collocation().mesh());
-           wanted.node.u = joined(segment.to.u.head(segment.to.u.size() - 1), wanted.node.parameter());
+           wanted.node.u =
+               joined(segment.to.u.head(segment.to.u.size() - 1), wanted.node.parameter());
            return Reply::Stop;
          });
   return arrived ? std::optional(std::move(wanted)) : std::nullopt;
@@ -93,7 +94,8 @@ std::vector<Orbit> find_responses(const Request& request, const FreeParameter& f
   const Field mean(averaged(request.model(), request.parameters()), request.parameters());
   const std::vector<Vector> places = places_of_rest(mean, request.search_hints());
   std::vector<Orbit> found;
-  for (std::size_t k = 0; k < std::min(places.size(), kMostPlacesTried) && found.size() < most; ++k) {
+  for (std::size_t k = 0; k < std::min(places.size(), kMostPlacesTried) && found.size() < most;
+       ++k) {
     Equilibrium rest = measured(mean, places[k]);
     rest.x = without_dust(rest.x, rest.scale, kResponseDust);
     const Orbit guess = resting_at(rest, free, mesh_tolerance_for(request.tolerance));

@@ -8,11 +8,11 @@
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
+#include "analysis/period.hpp"
+#include "analysis/response.hpp"
 #include "equilibria/root_finder.hpp"
 #include "model/trouble.hpp"
 #include "text/diagnostics.hpp"
-#include "analysis/period.hpp"
-#include "analysis/response.hpp"
 
 namespace hopfline {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include <vector>
 #include "continuation/spectrum.hpp"
 #include "orbits/propagator.hpp"
-#include <vector>
 
 namespace hopfline::detail {
 

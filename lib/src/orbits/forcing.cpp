@@ -121,14 +121,14 @@ std::vector<double> Forcing::switching_phases(const Vector& p) const {
   std::vector<double> known = found;
   known.push_back(0);
   tidy(known);
-    phases = {-kSamePhase, kSamePhase};
+  phases = {-kSamePhase, kSamePhase};
   for (const double phase : known) {
     const double below = std::floor(phase * kPhasesScanned - kOddStart);
-    phases.insert(phases.end(),
-                  {grid_point(below), phase - kSamePhase, phase + kSamePhase, grid_point(below + 1)});
+    phases.insert(phases.end(), {grid_point(below), phase - kSamePhase, phase + kSamePhase,
+                                 grid_point(below + 1)});
   }
   scan(phases, 2);
-  
+
   tidy(found);
   return found;
 }
@@ -141,7 +141,7 @@ std::vector<double> Forcing::breaking_points(const Vector& p) const {
   for (const Delay& delay : field_->delays(p)) {
     if (delay.kernel == nullptr && delay.lag > 0) lags.push_back(delay.lag / field_->period(p));
   }
-    std::ranges::sort(lags);
+  std::ranges::sort(lags);
   lags.erase(std::unique(lags.begin(), lags.end()), lags.end());
   std::vector<double> phases;
   for (const double sum : sums_of(lags, kMostImages / std::max<std::size_t>(switches.size(), 1))) {

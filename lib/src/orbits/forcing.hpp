@@ -37,7 +37,7 @@ class Forcing {
   /// Nodal values are smooth along a branch only while the pins keep their order. These are
   /// arclengths ahead of a node, and are infinite for a constant orbit.
   struct Room {
-    double to_meeting = kInfinity;  ///< Of two breaking points, or of one and time 0.
+    double to_meeting = kInfinity;     ///< Of two breaking points, or of one and time 0.
     double to_next_break = kInfinity;  ///< Until one has moved by the mean width of an interval.
   };
   Room room(const Collocation& scheme, const Node& node) const;

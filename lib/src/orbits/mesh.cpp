@@ -4,8 +4,8 @@
 #include <cassert>
 #include <cmath>
 
-#include "numerics/polynomial.hpp"
 #include <iterator>
+#include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "continuation/corrector.hpp"
 #include "orbits/mesh_control.hpp"
 #include "orbits/periodic_solve.hpp"
-#include <utility>
 
 namespace hopfline::detail {
 namespace {
@@ -34,7 +34,7 @@ constexpr double kShareToResonance = 0.7;
 }  // namespace
 
 OrbitProblem::OrbitProblem(OrbitSetting setting, const Node& reference)
-        : setting_(std::move(setting)) {
+    : setting_(std::move(setting)) {
   if (collocation().field().forced()) {
     setting_.multiple = forcing_.emplace(collocation(), reference.u).multiple();
     keeps_area_ = keeps_area(collocation().field());
@@ -58,7 +58,7 @@ void OrbitProblem::measure_at(const Node& node) {
   weights_ << (scheme.mesh().node_weights() * state_weights.transpose()).reshaped(),
       std::pow(scheme.period(node.u), -2), setting_.parameter_sizes.cwiseAbs2().cwiseInverse();
 
-    reference_ = node.u;
+  reference_ = node.u;
   if (forcing_) return set_period_row(node.u);
   Vector shift = Vector::Zero(node.u.size());
   shift.head(scheme.equations()) =
@@ -82,9 +82,9 @@ std::optional<Vector> OrbitProblem::with_phase(const Vector& u, const Vector& co
   if (collocated.size() == 0) return {};
   Vector all(collocated.size() + 1);
   const Collocation& scheme = collocation();
-  all << collocated,
-      forcing_ ? (scheme.period(u) - forcing_->period(scheme.parameters(u))) / scheme.period(reference_)
-               : phase_row_.dot(u - reference_);
+  all << collocated, forcing_ ? (scheme.period(u) - forcing_->period(scheme.parameters(u))) /
+                                    scheme.period(reference_)
+                              : phase_row_.dot(u - reference_);
   return all;
 }
 
@@ -165,7 +165,8 @@ Outline OrbitProblem::outline(const Vector& u) const {
 /// an error that asks for no change keeps the mesh from getting coarser.
 Vector OrbitProblem::errors_at(const Node& node, double tolerance) {
   if (!forcing_) return interval_errors(collocation(), node.u, size_);
-  const Vector errors = interval_errors(collocation(), forcing_->in_step(collocation(), node.u), size_);
+  const Vector errors =
+      interval_errors(collocation(), forcing_->in_step(collocation(), node.u), size_);
   const Vector of_modes = std::exchange(mode_errors_, {});
   if (of_modes.size() == errors.size()) return errors.cwiseMax(of_modes);
   return errors.cwiseMax(tolerance / 10);
@@ -232,7 +233,7 @@ bool OrbitProblem::adapt_mesh(Node& node) {
     if (mesh && half) mesh = mesh->doubled();
     if (!mesh) return pass > 0;
     change_mesh(node, std::move(*mesh));
-if (!far_off) break;
+    if (!far_off) break;
     // What was carried over is no better than the old mesh was.
     const auto corrected = correct(*this, node.u, node.tangent.cwiseProduct(weights_));
     if (!corrected) break;
@@ -302,9 +303,9 @@ OrbitProblem::Amplitude OrbitProblem::amplitude(const Node& node) const {
   return {value, value > 1e-12 ? dot(part, vanishing_part(node.tangent)) / value : 1};
 }
 
-/// Where a pair of multipliers passes near ±1, it may turn real, cross the circle and come back, all
-/// between two nodes at which it has the same modulus: a thin tongue of parametric resonance. So
-/// it goes only part of the way there in a step.
+/// Where a pair of multipliers passes near ±1, it may turn real, cross the circle and come back,
+/// all between two nodes at which it has the same modulus: a thin tongue of parametric resonance.
+/// So it goes only part of the way there in a step.
 double OrbitProblem::longest_forced_step(const Node& node) const {
   constexpr double kLeastDistance = 1e-4;  // Empirical, for a pair on the circle.
   const auto [to_meeting, to_next_break] = forcing_->room(collocation(), node);
@@ -312,7 +313,8 @@ double OrbitProblem::longest_forced_step(const Node& node) const {
   for (const Eigenvalue& e : node.spectrum.values) {
     if (e.value.imag() <= 0 || !(std::abs(e.slope) > 0)) continue;
     const double distance = std::abs(e.value - std::copysign(1.0, e.value.real()));
-    longest = std::min(longest, kShareToResonance * std::max(distance, kLeastDistance) / std::abs(e.slope));
+    longest = std::min(longest,
+                       kShareToResonance * std::max(distance, kLeastDistance) / std::abs(e.slope));
   }
   return longest;
 }
@@ -327,7 +329,7 @@ double OrbitProblem::longest_step(const Node& node) const {
     const auto [value, slope] = amplitude(node);
     if (slope < 0) longest = std::min(longest, 0.6 * value / -slope);
   }
-    return forcing_ ? std::min(longest, longest_forced_step(node)) : longest;
+  return forcing_ ? std::min(longest, longest_forced_step(node)) : longest;
 }
 
 }  // namespace hopfline::detail

@@ -53,7 +53,8 @@ class OrbitProblem final : public Problem {
   bool move_pins(Node& node);
   /// The multipliers of an orbit near the base, in room that the caller lends. Nothing that the
   /// problem has linearised is disturbed.
-  std::optional<Spectrum> probe(const Vector& u, Variational& equation, Propagator& propagator) const;
+  std::optional<Spectrum> probe(const Vector& u, Variational& equation,
+                                Propagator& propagator) const;
   double distance_from_base(const Vector& u) const { return norm(u - reference_); }
 
   const OrbitSetting& setting() const { return setting_; }
@@ -65,8 +66,8 @@ class OrbitProblem final : public Problem {
 
   /// The norm of the part of the orbit that vanishes where the branch ends on a simpler one, and
   /// its derivative along the tangent. That part is u less its mean, or for a doubled orbit the
-  /// part that changes sign over half a period. A forced orbit with an odd multiple has none, and an
-  /// infinite amplitude.
+  /// part that changes sign over half a period. A forced orbit with an odd multiple has none, and
+  /// an infinite amplitude.
   struct Amplitude {
     double value;
     double slope;
@@ -95,7 +96,7 @@ class OrbitProblem final : public Problem {
   Vector reference_;
   Variational equation_;
   Propagator propagator_;
-  double defect_ = 0;  ///< Of the multipliers last computed.
+  double defect_ = 0;   ///< Of the multipliers last computed.
   Vector mode_errors_;  ///< Likewise, until the mesh has been adapted to them.
 
   bool sweeps_fail_ = false;

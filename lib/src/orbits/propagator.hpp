@@ -26,7 +26,7 @@ class Propagator {
     return values_.middleRows(past_nodes_, values_.rows() - past_nodes_ - 1);
   }
 
- /// The same, followed by its value at 1.
+  /// The same, followed by its value at 1.
   auto solution_with_end() const { return values_.bottomRows(values_.rows() - past_nodes_); }
 
  private:

@@ -46,7 +46,7 @@ std::optional<Orbit> corrected_in_place(Orbit guess) {
         problem, from.u,
         along ? from.tangent : Vector(Vector::Unit(size, size - 1) * problem.parameter_scale()));
   };
-    problem.move_pins(guess.node);
+  problem.move_pins(guess.node);
   auto node = solved(guess.node);
   if (!node) return {};
   // The mesh of a forced orbit must also fit its modes, which are known only once it nearly does.

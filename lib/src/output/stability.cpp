@@ -96,7 +96,9 @@ std::vector<Stretch> stretches_of(const TraceResult& result, const Branch& branc
 
 bool is_forced(const Model& model) { return model.definition().period.has_value(); }
 
-bool is_forced_and_linear(const Model& model) { return detail::is_forced_and_linear(model.definition()); }
+bool is_forced_and_linear(const Model& model) {
+  return detail::is_forced_and_linear(model.definition());
+}
 
 Subject subject_of(const Model& model) {
   if (is_forced(model))

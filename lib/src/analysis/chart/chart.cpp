@@ -11,10 +11,10 @@
 #include "analysis/chart/orbit_curves.hpp"
 #include "analysis/chart/regions.hpp"
 #include "analysis/equilibrium.hpp"
+#include "analysis/response.hpp"
 #include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
 #include "numerics/parallel.hpp"
-#include "analysis/response.hpp"
 
 namespace hopfline {
 namespace {
@@ -40,7 +40,8 @@ constexpr double kAroundABirthOfOrbits = 0.02;
 std::optional<Vector> response_in_box(const Request& common, const std::array<Axis, 2>& axes,
                                       ChartResult& result) {
   const auto& [first, second] = axes;
-  const double level = std::clamp(common.parameters()[second.index], second.range.low, second.range.high);
+  const double level =
+      std::clamp(common.parameters()[second.index], second.range.low, second.range.high);
   const Request line = common.at(second, level);
   const Field field(line.model(), line.parameters(), {&first.index, 1});
   const auto response = find_first_response(line, first, field, result);
@@ -51,7 +52,7 @@ std::optional<Vector> response_in_box(const Request& common, const std::array<Ax
 /// The equilibrium (x, p₁, p₂), carried into the box one parameter after the other.
 std::optional<Vector> start_in_box(const Request& common, const std::array<Axis, 2>& axes,
                                    ChartResult& result) {
-    const auto& [first, second] = axes;
+  const auto& [first, second] = axes;
   if (common.model().period) return response_in_box(common, axes, result);
   const auto along = find_start(common, first, result);
   if (!along) return {};
@@ -75,7 +76,8 @@ std::optional<Vector> start_in_domain(const ChartRequest& request, ChartResult& 
   const BoxPoint own(share(axes[0]), share(axes[1]));
   const Domain& domain = request.domain;
   if (domain.is_whole()) return start_in_box(request.common, axes, result);
-  if (!request.common.model().period && Interval{0, 1}.contains(own.imag()) && domain.span_through(0, own)) {
+  if (!request.common.model().period && Interval{0, 1}.contains(own.imag()) &&
+      domain.span_through(0, own)) {
     if (const auto x = find_equilibrium(request.common, result)) {
       const std::vector<double>& values = request.common.parameters();
       return joined(joined(*x, values[axes[0].index]), values[axes[1].index]);
@@ -141,7 +143,8 @@ class Charter {
 
   void trace_all_curves() {
     if (plane_.field.forced())
-      return trace_response_curves(plane_, *survey_, std::exchange(searched_, survey_->lines.size()));
+      return trace_response_curves(plane_, *survey_,
+                                   std::exchange(searched_, survey_->lines.size()));
     while (searched_ < survey_->lines.size()) {
       const std::size_t first = std::exchange(searched_, survey_->lines.size());
       trace_curves_across(plane_, *survey_, first);

@@ -120,20 +120,24 @@ struct NearMiss {
   BoxPoint location;
 };
 
-void add_near_misses(const Line& line, const std::vector<Sample>& samples, std::vector<NearMiss>& found) {
+void add_near_misses(const Line& line, const std::vector<Sample>& samples,
+                     std::vector<NearMiss>& found) {
   constexpr double kNearCircle = 0.25;
   constexpr double kClearDip = 1e-4;
   const auto distance = [](const Sample& sample) {
     double least = 1;
-    for (const Complex value : sample.leading) least = std::min(least, std::abs(std::abs(value) - 1));
+    for (const Complex value : sample.leading)
+      least = std::min(least, std::abs(std::abs(value) - 1));
     return least;
   };
   for (std::size_t k = 1; k + 1 < samples.size(); ++k) {
     const double here = distance(samples[k]);
-    const auto [nearer, further] = std::minmax({distance(samples[k - 1]), distance(samples[k + 1])});
+    const auto [nearer, further] =
+        std::minmax({distance(samples[k - 1]), distance(samples[k + 1])});
     if (here < kNearCircle && here > kClearDip && here < nearer && here + kClearDip < further &&
         samples[k - 1].unstable == samples[k + 1].unstable)
-      found.push_back({here + kNearCircle * samples[k].unstable, line.axis, line.in_box(samples[k].parameters[0])});
+      found.push_back({here + kNearCircle * samples[k].unstable, line.axis,
+                       line.in_box(samples[k].parameters[0])});
   }
 }
 
@@ -144,7 +148,8 @@ void seek_islands_of_responses(const Plane& plane, Survey& survey) {
   constexpr double kSameLevel = 0.01;
   std::vector<NearMiss> misses;
   for (const Line& line : survey.lines) {
-    for (const BranchRecord& record : line.diagram.branches) add_near_misses(line, record.branch.samples, misses);
+    for (const BranchRecord& record : line.diagram.branches)
+      add_near_misses(line, record.branch.samples, misses);
   }
   std::ranges::stable_sort(misses, {}, &NearMiss::distance);
   for (const NearMiss& miss : misses) {

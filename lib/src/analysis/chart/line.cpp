@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "continuation/follow.hpp"
-#include "equilibria/steady.hpp"
 #include "analysis/response.hpp"
 #include "analysis/trace/orbit_tracer.hpp"
+#include "continuation/follow.hpp"
+#include "equilibria/steady.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -21,7 +21,7 @@ constexpr double kDetour = 2;  // beyond an edge, times the larger of its value 
 constexpr int kMostDetourSteps = 600;
 constexpr std::size_t kMostReturns = 8;  // With more, the equilibria may repeat for ever.
 constexpr int kStepsAlongResponses = 3000;
-constexpr double kSpectraPerPoint = 8;   // that it takes to locate one
+constexpr double kSpectraPerPoint = 8;  // that it takes to locate one
 
 TraceRequest request_for(const Plane& plane, int axis, double level, Interval span) {
   Request common =
@@ -30,7 +30,8 @@ TraceRequest request_for(const Plane& plane, int axis, double level, Interval sp
   Axis piece = plane.axes[axis];
   piece.range = {plane.value_at(axis, span.low), plane.value_at(axis, span.high)};
   // Every response is counted in the regions, and doubled ones are left for later.
-  if (plane.field.forced()) return {.common = common, .axis = piece, .orbits = true, .all = true, .keeps_responses = true};
+  if (plane.field.forced())
+    return {.common = common, .axis = piece, .orbits = true, .all = true, .keeps_responses = true};
   return {common, piece, plane.request.orbits, plane.request.doublings};
 }
 
@@ -101,9 +102,11 @@ Orbit in_parameter(Orbit orbit, const Field& field, double value, double width) 
 bool Line::trace_from(const Orbit& guess, double parameter) {
   const std::pair attempt(parameter, guess.node.u);
   const auto same = [&](const std::pair<double, Vector>& tried) {
-    return tried.first == parameter && tried.second.size() == attempt.second.size() && tried.second == attempt.second;
+    return tried.first == parameter && tried.second.size() == attempt.second.size() &&
+           tried.second == attempt.second;
   };
-  if (!diagram.range().contains(parameter) || must_stop() || is_out_of_steps() || std::ranges::any_of(guesses_tried_, same))
+  if (!diagram.range().contains(parameter) || must_stop() || is_out_of_steps() ||
+      std::ranges::any_of(guesses_tried_, same))
     return false;
   guesses_tried_.push_back(attempt);
   const auto response =

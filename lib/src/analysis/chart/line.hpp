@@ -30,9 +30,8 @@ class Line {
 
   /// The same for the forced response near a guess, which may be an orbit of any line.
   bool trace_from(const Orbit& guess, double parameter);
-  
 
-/// Traces the pieces in which its branches, having left the box, come back round a fold.
+  /// Traces the pieces in which its branches, having left the box, come back round a fold.
   void trace_returns();
 
   BoxPoint in_box(double parameter) const;

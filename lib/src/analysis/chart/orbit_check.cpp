@@ -99,7 +99,8 @@ void check_branches(const Line& line, Omissions& omissions) {
     const SpecialPoint& point = line.diagram.points[id].point;
     const bool doubles = point.type == PointType::PeriodDoubling && point.orbit &&
                          point.orbit->multiple < 1 << (line.diagram.request.doublings - 1);
-    if (point.unstable > 0 || line.diagram.points[id].switched || (doubles && is_forced_and_linear(line.diagram.model())) || !(point.hopf || doubles))
+    if (point.unstable > 0 || line.diagram.points[id].switched ||
+        (doubles && is_forced_and_linear(line.diagram.model())) || !(point.hopf || doubles))
       continue;
     omissions.add(fmt::format("the orbits born at a {}special point ({}), and their curves",
                               point.multiplicity > 1 ? "multiple " : "", name_of(point.type)),

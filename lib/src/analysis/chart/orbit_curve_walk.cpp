@@ -101,7 +101,9 @@ class OrbitCurveWalk final : Walk {
     return least_population(plane_.model, problem_.orbits().collocation(), u);
   }
 
-  Margin margin(const Vector& u) const override { return margin_of(problem_.orbits().collocation(), u); }
+  Margin margin(const Vector& u) const override {
+    return margin_of(problem_.orbits().collocation(), u);
+  }
 
   std::optional<EndRecord> after(const Segment& segment) override {
     std::vector<CurveSample>& samples = record_.curve.samples;
@@ -173,7 +175,9 @@ Complex critical_multiplier(const PointRecord& seed) {
   constexpr double kBesideOne = 1 - 1e-5;  // Empirical: well above a mesh's effect on it.
   const SpecialPoint& point = seed.point;
   if (point.type == PointType::CycleBranchPoint)
-    return seed.orbit->node.u.head(seed.orbit->setting.collocation.equations()).isZero(0) ? 1 : kBesideOne;
+    return seed.orbit->node.u.head(seed.orbit->setting.collocation.equations()).isZero(0)
+               ? 1
+               : kBesideOne;
   if (point.type != PointType::Torus) return point.type == PointType::PeriodDoubling ? -1 : 1;
   return std::ranges::min(point.leading, {}, [](Complex z) {
     return z.imag() > 0 ? std::abs(std::abs(z) - 1) : kInfinity;
@@ -183,7 +187,8 @@ Complex critical_multiplier(const PointRecord& seed) {
 }  // namespace
 
 std::optional<CurveKind> curve_kind_of(const Plane& plane, PointType type) {
-  if (type == PointType::CycleBranchPoint && plane.field.forced()) return CurveKind::CycleBranchPoint;
+  if (type == PointType::CycleBranchPoint && plane.field.forced())
+    return CurveKind::CycleBranchPoint;
   switch (type) {
     case PointType::PeriodDoubling: return CurveKind::PeriodDoubling;
     case PointType::CycleFold: return CurveKind::CycleFold;

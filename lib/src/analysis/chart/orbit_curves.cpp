@@ -6,8 +6,8 @@
 #include "analysis/chart/orbit_curve_walk.hpp"
 #include "analysis/chart/orbit_grid.hpp"
 #include "analysis/trace/orbit_tracer.hpp"
-#include "numerics/parallel.hpp"
 #include "model/linearity.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -34,9 +34,10 @@ int trace_curves_through(Plane& plane, const std::vector<OrbitSeed>& seeds) {
     const auto kind = curve_kind_of(plane, point.type);
     // At a multiple point several curves meet, and the test function does not tell them apart.
     if (!kind || point.multiplicity > 1) continue;
-    jobs.push_back({[&plane, seed] { return is_on_a_curve(plane, *seed.line, seed.record->point); },
-                    [&plane, seed, kind] { return trace_orbit_curve(plane, *seed.line, *seed.record, *kind); },
-                    point.unstable});
+    jobs.push_back(
+        {[&plane, seed] { return is_on_a_curve(plane, *seed.line, seed.record->point); },
+         [&plane, seed, kind] { return trace_orbit_curve(plane, *seed.line, *seed.record, *kind); },
+         point.unstable});
   }
   const int reached = plane.trace(jobs);
   merge_orbit_curves(plane);
@@ -54,7 +55,8 @@ std::vector<OrbitSeed> response_seeds(const Survey& survey, std::size_t first) {
       }
     }
   }
-  std::ranges::stable_sort(seeds, {}, [](const OrbitSeed& seed) { return seed.record->point.unstable; });
+  std::ranges::stable_sort(seeds, {},
+                           [](const OrbitSeed& seed) { return seed.record->point.unstable; });
   return seeds;
 }
 
@@ -63,7 +65,8 @@ void report_troubles(Plane& plane) {
   for (const CurveRecord& record : plane.curves) {
     for (const int end : {0, 1}) {
       Notes trouble = record.troubles[end];
-      const CurveSample& last = end == 0 ? record.curve.samples.front() : record.curve.samples.back();
+      const CurveSample& last =
+          end == 0 ? record.curve.samples.front() : record.curve.samples.back();
       trouble.complete = trouble.complete || (last.unstable > 0 && !plane.request.all);
       pass_on(trouble, plane.notes);
     }
@@ -80,7 +83,7 @@ class OrbitCharter {
     search_lines(plain);
     const std::vector<OrbitSeed> wanted = seeds();
     trace_curves_through(plane_, wanted);
-if (!plane_.observer.cancelled()) check(wanted);
+    if (!plane_.observer.cancelled()) check(wanted);
   }
 
  private:
@@ -153,7 +156,7 @@ if (!plane_.observer.cancelled()) check(wanted);
 
   void check(const std::vector<OrbitSeed>& wanted) {
     report_troubles(plane_);
-for (const auto& [line, record] : wanted) check_point(plane_, *line, record->point, omissions_);
+    for (const auto& [line, record] : wanted) check_point(plane_, *line, record->point, omissions_);
     if (plane_.request.all && plane_.is_spent())
       give_up(plane_.notes,
               "the curves of orbits stopped at their budget of work; those that bound stability "

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <tuple>
 
-#include "equilibria/root_finder.hpp"
 #include "analysis/response.hpp"
+#include "equilibria/root_finder.hpp"
 
 namespace hopfline::detail {
 namespace {

@@ -5,15 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include <functional>
 #include <numeric>
 #include <utility>
-#include "continuation/locate.hpp"
-#include "equilibria/steady.hpp"
-#include "numerics/parallel.hpp"
 #include "analysis/response.hpp"
 #include "analysis/trace/orbit_sample.hpp"
-#include <functional>
+#include "continuation/locate.hpp"
+#include "equilibria/steady.hpp"
 #include "model/linearity.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -63,12 +63,18 @@ void collect_passes(Problem& problem, const Node& start, Interval between, doubl
 /// same swing or, if they have none, the same size.
 bool are_alike(const Sample& a, const Sample& b) {
   constexpr double kSameResponse = 1e-3;
-  const auto close = [](double x, double y, double size) { return std::abs(x - y) <= kSameResponse * size; };
-  const auto swing = [](const Sample& s) { return (as_vector(s.maximum) - as_vector(s.minimum)).sum(); };
+  const auto close = [](double x, double y, double size) {
+    return std::abs(x - y) <= kSameResponse * size;
+  };
+  const auto swing = [](const Sample& s) {
+    return (as_vector(s.maximum) - as_vector(s.minimum)).sum();
+  };
   const auto size = [](const Sample& s) {
     return as_vector(s.maximum).cwiseAbs().cwiseMax(as_vector(s.minimum).cwiseAbs()).sum();
   };
-  const auto modulus = [](const Sample& s) { return s.leading.empty() ? 0 : std::abs(s.leading[0]); };
+  const auto modulus = [](const Sample& s) {
+    return s.leading.empty() ? 0 : std::abs(s.leading[0]);
+  };
   return a.unstable == b.unstable && close(swing(a), swing(b), size(a)) &&
          close(size(a), size(b), size(a)) && close(modulus(a), modulus(b), 1 + modulus(a));
 }
@@ -83,7 +89,7 @@ bool Survey::complete(Line& line) {
     for (const Vector& x : other->states_at(plane_.value_at(other->axis, line.level))) {
       grown = line.trace_from(x, plane_.value_at(line.axis, other->level)) || grown;
     }
-    
+
     for (const Orbit& guess : other->responses_at(plane_.value_at(other->axis, line.level)))
       grown = line.trace_from(guess, plane_.value_at(line.axis, other->level)) || grown;
   }
@@ -251,7 +257,7 @@ void Survey::collect_along(int axis, BoxPoint location, std::vector<Vector>& fou
   const Vector pair = plane_.pair_at(location);
   const Field field(plane_.model, plane_.parameters_at(pair), {&plane_.axes[axis].index, 1});
   const Interval stretch = between(axis, {below, above}, *span);
-for (const Line* line : {below, above}) {
+  for (const Line* line : {below, above}) {
     if (line == nullptr) continue;
     for (const Vector& x : line->states_at(pair[1 - axis])) {
       const Vector u = joined(x, plane_.value_at(axis, line->level));
@@ -292,9 +298,9 @@ void Survey::collect_along(int axis, BoxPoint location, std::vector<ListedRespon
     if (!response) return;
     const Collocation& scheme = response->setting.collocation;
     const Spectrum& spectrum = response->node.spectrum;
-    found.push_back({sample_of(scheme, response->node),
-                     as_list(state_at_zero(*response)),
-                     keeps_area(field) && spectrum.unstable() == 0 ? 2 : spectrum.count_on_side(0)});
+    found.push_back(
+        {sample_of(scheme, response->node), as_list(state_at_zero(*response)),
+         keeps_area(field) && spectrum.unstable() == 0 ? 2 : spectrum.count_on_side(0)});
   };
   for (const Line* line : around) {
     if (line == nullptr) continue;
@@ -302,13 +308,15 @@ void Survey::collect_along(int axis, BoxPoint location, std::vector<ListedRespon
       const auto moved_to = [&](double value) {
         return in_parameter(known, field, value, plane_.box[axis].width());
       };
-      if (is_forced_and_linear(plane_.model)) return list(moved_to(pair[axis]));  // There is only one.
+      if (is_forced_and_linear(plane_.model))
+        return list(moved_to(pair[axis]));  // There is only one.
       const auto start = corrected_in_place(moved_to(plane_.value_at(axis, line->level)));
       if (!start) continue;
       OrbitProblem problem(start->setting, start->node);
       collect_passes(problem, line == around[0] ? start->node : start->node.reversed(),
-                     between(axis, around, *span), pair[axis],
-                     [&](const Vector& u) { list({problem.setting(), {u}}); });
+                     between(axis, around, *span), pair[axis], [&](const Vector& u) {
+                       list({problem.setting(), {u}});
+                     });
     }
   }
 }
@@ -318,7 +326,9 @@ std::vector<ListedResponse> Survey::responses_at(BoxPoint location) const {
   for (const int axis : {0, 1}) collect_along(axis, location, found);
   std::vector<ListedResponse> distinct;
   for (ListedResponse& response : found) {
-    const auto same = [&](const ListedResponse& other) { return are_alike(response.sample, other.sample); };
+    const auto same = [&](const ListedResponse& other) {
+      return are_alike(response.sample, other.sample);
+    };
     if (std::ranges::none_of(distinct, same)) distinct.push_back(std::move(response));
   }
   return distinct;
@@ -342,7 +352,8 @@ void Survey::report_failures() const {
     give_up(plane_.notes,
             fmt::format("on the line {} = {:.6g}, {}", plane_.axes[1 - line.axis].name,
                         plane_.value_at(1 - line.axis, line.level),
-                        line.is_out_of_steps() ? "the budget of work did not last" : line.diagram.notes.warnings.back()));
+                        line.is_out_of_steps() ? "the budget of work did not last"
+                                               : line.diagram.notes.warnings.back()));
   }
 }
 

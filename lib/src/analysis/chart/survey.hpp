@@ -54,7 +54,7 @@ class Survey {
  private:
   /// Adds the pieces of the line along an axis at this level, unless they are there, untraced.
   void lay(int axis, double level, bool generic);
-  
+
   /// Traces the line along an axis through an equilibrium.
   void trace_through(int axis, BoxPoint location, const Vector& x, bool generic);
   bool has_failed(int axis, double level) const;

@@ -7,7 +7,8 @@
 namespace hopfline::detail {
 
 std::vector<Complex> as_multipliers(const Field& field, std::vector<Complex> watched) {
-  return !watched.empty() && keeps_area(field) ? pair_with_mean(watched[0].real()) : std::move(watched);
+  return !watched.empty() && keeps_area(field) ? pair_with_mean(watched[0].real())
+                                               : std::move(watched);
 }
 
 OrbitData data_of(const Orbit& orbit) {

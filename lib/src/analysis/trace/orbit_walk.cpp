@@ -126,7 +126,8 @@ double OrbitWalk::positivity(const Vector& u) const {
 }
 
 EndRecord OrbitWalk::fail(const Vector& u, std::string_view why) {
-  if (!is_main_response() && is_far_unstable(samples.back().leading)) return {EndReason::FarUnstable};
+  if (!is_main_response() && is_far_unstable(samples.back().leading))
+    return {EndReason::FarUnstable};
   return Walk::fail(u, why);
 }
 
@@ -444,7 +445,8 @@ std::optional<EndRecord> OrbitWalk::judge_swing(const Node& node) {
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
   // A response can also run off as a whole.
   const bool forced = problem_->collocation().field().forced();
-  if ((forced ? values.cwiseAbs().maxCoeff() : swing) > kUnboundedSwing) return EndRecord{EndReason::Unbounded};
+  if ((forced ? values.cwiseAbs().maxCoeff() : swing) > kUnboundedSwing)
+    return EndRecord{EndReason::Unbounded};
   const std::pair merit(node.spectrum.unstable() == 0, swing);
   if (walked_.found.empty() && node.spectrum.resolved && merit > example_merit_) {
     example_merit_ = merit;

@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "analysis/delays.hpp"
+#include "analysis/response.hpp"
 #include "analysis/trace/orbit_sample.hpp"
 #include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/stable_set.hpp"
 #include "equilibria/steady.hpp"
-#include "analysis/response.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -43,7 +43,8 @@ Interval widened(const Request& request, const Axis& axis) {
           (low >= 0 && edge + margin < 0) || (high <= 0 && edge + margin > 0) ? 0 : edge + margin;
       const Axis outside{axis.index, axis.name, {std::min(edge, end), std::max(edge, end)}};
       if (!find_bad_delay(request, request.model().delays, {&outside, 1}) &&
- keeps_its_period(request, axis, edge, end)) return end;
+          keeps_its_period(request, axis, edge, end))
+        return end;
     }
     return edge;
   };
@@ -69,9 +70,9 @@ void add_searched_responses(Tracers& rough, Interval range) {
   const TraceRequest& request = rough.diagram.request;
   for (const double share : kSearchPlaces) {
     const double value = std::lerp(range.low, range.high, share);
-    for (const Orbit& response : find_responses(request.common.at(request.axis, value),
-                                                {rough.field, value, request.axis.range.width()},
-                                                kMostSearchedResponses))
+    for (const Orbit& response :
+         find_responses(request.common.at(request.axis, value),
+                        {rough.field, value, request.axis.range.width()}, kMostSearchedResponses))
       rough.orbits.add(response);
   }
 }
@@ -136,7 +137,8 @@ Surroundings add_from_rough_trace(Tracers& fine, const std::optional<Vector>& st
 
   Surroundings result{request.axis.range};
   for (BranchRecord& record : rough.diagram.branches) {
-    if (forced && record.branch.multiple == 1) result.equilibria.push_back(with_middles(record.branch));
+    if (forced && record.branch.multiple == 1)
+      result.equilibria.push_back(with_middles(record.branch));
     if (record.branch.kind != BranchKind::Equilibrium) continue;
     add_stable_equilibria(fine, record.branch);
     result.equilibria.push_back(std::move(record.branch));

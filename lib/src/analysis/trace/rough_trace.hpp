@@ -5,7 +5,7 @@
 namespace hopfline::detail {
 
 struct Surroundings {
-  Interval range;                  ///< Wider than the diagram's.
+  Interval range;  ///< Wider than the diagram's.
   /// All that were met, unstable or not. Of a forced model, the responses with its period, whose
   /// `state` is half way between their extremes.
   std::vector<Branch> equilibria;

@@ -68,7 +68,8 @@ Orbit halved(const OrbitSetting& setting, const Node& node) {
 std::optional<Orbit> parent_of(Orbit orbit, Interval range) {
   const bool forced = orbit.setting.collocation.field().forced();
   if (forced && orbit.setting.multiple % 2 != 0) return {};
-  if (!forced) orbit.setting.multiple = 2;  // The amplitude is then the difference between the halves.
+  if (!forced)
+    orbit.setting.multiple = 2;  // The amplitude is then the difference between the halves.
   const double first = OrbitProblem(orbit.setting, orbit.node).amplitude(orbit.node).value;
   return scout(orbit, range,
                [&](OrbitProblem& problem, const Segment& segment, std::optional<Orbit>& found) {

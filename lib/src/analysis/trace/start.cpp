@@ -7,8 +7,8 @@
 
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
-#include "continuation/follow.hpp"
 #include "analysis/response.hpp"
+#include "continuation/follow.hpp"
 #include "model/averaging.hpp"
 
 namespace hopfline::detail {
@@ -56,7 +56,8 @@ EquilibriumProblem::Scales scales_at(const Request& request, const Axis& axis, c
   const Units units = natural_units(
       request.model().period.has_value()
           ? Field(averaged(request.model(), generic.parameters()), generic.parameters())
-          : Field(request.model(), generic.parameters()), x);
+          : Field(request.model(), generic.parameters()),
+      x);
   return {scale_floor(units, x), units, axis.range.width()};
 }
 

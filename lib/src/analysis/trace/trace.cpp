@@ -2,14 +2,14 @@
 
 #include "analysis/delays.hpp"
 
+#include <algorithm>
+#include "analysis/trace/orbit_sample.hpp"
 #include "analysis/trace/run.hpp"
 #include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/simulations.hpp"
 #include "hopfline/error.hpp"
-#include "numerics/parallel.hpp"
-#include <algorithm>
-#include "analysis/trace/orbit_sample.hpp"
 #include "model/linearity.hpp"
+#include "numerics/parallel.hpp"
 
 namespace hopfline {
 namespace {
@@ -20,8 +20,8 @@ using namespace detail;
 /// stable, and elsewhere solutions grow without bound. No simulation can add to that.
 bool settle_linear_equations(const Diagram& diagram, TraceResult& result) {
   const auto at_edge = [](const EndRecord& end) { return end.reason == EndReason::RangeEdge; };
-  if (!is_forced_and_linear(diagram.model()) ||
-      diagram.branches.size() != 1 || !std::ranges::all_of(diagram.branches[0].ends, at_edge))
+  if (!is_forced_and_linear(diagram.model()) || diagram.branches.size() != 1 ||
+      !std::ranges::all_of(diagram.branches[0].ends, at_edge))
     return false;
   const std::vector<Sample>& samples = diagram.branches[0].branch.samples;
   std::vector<AttractorStretch>& stretches = result.attractors;
@@ -29,7 +29,8 @@ bool settle_linear_equations(const Diagram& diagram, TraceResult& result) {
     if (samples[k - 1].unstable + samples[k].unstable == 0) continue;
     const auto [low, high] = std::minmax(samples[k - 1].parameters[0], samples[k].parameters[0]);
     if (stretches.empty() || stretches.back().to < low)
-      stretches.push_back({low, high, Regime::Unbounded, "the equations are linear, and the response is unstable"});
+      stretches.push_back(
+          {low, high, Regime::Unbounded, "the equations are linear, and the response is unstable"});
     stretches.back().to = high;
   }
   return true;
@@ -61,7 +62,8 @@ void detail::run_trace(TraceRequest request, const Observer& observer, TraceResu
   }
   if (request.simulation) {
     diagram.first_disconnected = static_cast<PointId>(diagram.points.size());
-    if (!settle_linear_equations(diagram, result)) check_by_simulation(tracers, add_from_rough_trace(tracers, start), result);
+    if (!settle_linear_equations(diagram, result))
+      check_by_simulation(tracers, add_from_rough_trace(tracers, start), result);
   } else if (request.orbits && oscillates_without_orbits(diagram.branches)) {
     warn(
         diagram.notes,

@@ -117,7 +117,8 @@ std::string start_text(const CommonResult& result, const std::vector<Range>& var
   constexpr std::size_t kMostShown = 4;
   const StartingEquilibrium& start = result.equilibrium;
   const bool forced = is_forced(result.model);
-  if (start.state.empty()) return forced ? "No periodic response was found.\n" : "No equilibrium was found.\n";
+  if (start.state.empty())
+    return forced ? "No periodic response was found.\n" : "No equilibrium was found.\n";
   std::string text = forced ? "Periodic response" : "Equilibrium";
   for (const Range& range : varied) {
     text += fmt::format("{} {} = {}", &range == varied.data() ? " at" : ",", range.parameter,

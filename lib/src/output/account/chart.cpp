@@ -103,8 +103,10 @@ Text boundaries(const ChartResult& result, bool of_orbits) {
   for (const auto& [words, curves] : labels)
     kinds.push_back(phrase("{} (on {})", {words, listed(curves, 4)}));
   if (kinds.empty()) return {};
-  return phrase("The stability of {} changes at {}.",
-                {is_forced(result.model) ? "a response" : (of_orbits ? "an orbit" : "an equilibrium"), listed(kinds)});
+  return phrase(
+      "The stability of {} changes at {}.",
+      {is_forced(result.model) ? "a response" : (of_orbits ? "an orbit" : "an equilibrium"),
+       listed(kinds)});
 }
 
 std::string pair_text(const ChartResult& result, const PlanePoint& point) {
@@ -210,9 +212,9 @@ Table regions_table(const ChartResult& result, const Notation& names) {
   const Subject subject = subject_of(result.model);
   Table table{
       "Regions, each with a point inside it",
-      {"region", typeset_only("stability"), phrase("{}s", {subject.unstable}), name_cell(names, first.parameter),
-       name_cell(names, second.parameter), terminal_only("sample"),
-       terminal_only(has_several_equilibria(result) ? "counted at" : ""),
+      {"region", typeset_only("stability"), phrase("{}s", {subject.unstable}),
+       name_cell(names, first.parameter), name_cell(names, second.parameter),
+       terminal_only("sample"), terminal_only(has_several_equilibria(result) ? "counted at" : ""),
        terminal_only(fmt::format("other {} have", subject.solutions))},
       not_shown("regions")};
   for (const Region& region : result.regions) {
@@ -222,9 +224,10 @@ Table regions_table(const ChartResult& result, const Notation& names) {
       others.emplace_back(region.equilibria[k].unstable);
     table.add(
         {region.label,
-         none && region.confirmed ? phrase("no {}", {subject.solution}) : Text(words_for(stability_of(region))),
-         count_cell(region, subject), whereabouts(result, region, 0), whereabouts(result, region, 1),
-         pair_text(result, region.sample),
+         none && region.confirmed ? phrase("no {}", {subject.solution})
+                                  : Text(words_for(stability_of(region))),
+         count_cell(region, subject), whereabouts(result, region, 0),
+         whereabouts(result, region, 1), pair_text(result, region.sample),
          none ? "" : state_text(result.model, region.equilibria[0].state), joined(others, ", ")},
         table.rows.size() >= kLongList / 2 && result.regions.size() > kLongList &&
             region.confirmed);
@@ -235,13 +238,19 @@ Table regions_table(const ChartResult& result, const Notation& names) {
 Text limits_of(const ChartResult& result) {
   const bool orbits = result.options.orbits;
   if (is_forced_and_linear(result.model))
-    return "The equations are linear, so solutions grow without bound where the response is unstable. Small islands and thin slivers may be missed.";
+    return "The equations are linear, so solutions grow without bound where the response is "
+           "unstable. Small islands and thin slivers may be missed.";
   if (is_forced(result.model)) {
-    return phrase("The regions count the responses with the period of the forcing. Those that are not connected to the starting one, small islands and thin slivers may be missed.{}",
-                  {orbits ? "" : " Doubled responses were not followed."});
+    return phrase(
+        "The regions count the responses with the period of the forcing. Those that are not "
+        "connected to the starting one, small islands and thin slivers may be missed.{}",
+        {orbits ? "" : " Doubled responses were not followed."});
   }
-  return phrase("Equilibria that are not connected to the starting one, small islands and thin slivers may be missed. {}",
-                {orbits ? "Curves of orbits are sought only from Hopf points in the box." : "Periodic orbits were not followed."});
+  return phrase(
+      "Equilibria that are not connected to the starting one, small islands and thin slivers may "
+      "be missed. {}",
+      {orbits ? "Curves of orbits are sought only from Hopf points in the box."
+              : "Periodic orbits were not followed."});
 }
 
 }  // namespace
@@ -250,7 +259,8 @@ void tell(Account& account, const ChartResult& result, const Notation& names) {
   account.terminal = start_text(result, varied_in(result.options));
   if (result.regions.empty() && result.curves.empty()) {
     account.answer = {result.equilibrium.state.empty()
-                          ? phrase("No {} was found, so nothing was charted.", {subject_of(result.model).solution})
+                          ? phrase("No {} was found, so nothing was charted.",
+                                   {subject_of(result.model).solution})
                           : "Nothing could be charted."};
     return;
   }
@@ -265,7 +275,7 @@ void tell(Account& account, const ChartResult& result, const Notation& names) {
                             boundaries(result, true), points},
                            " "),
                     limits_of(result)};
-if (result.curves.empty()) account.print("No curve was found.\n");
+  if (result.curves.empty()) account.print("No curve was found.\n");
   account.add(curves_table(result));
   account.add(points_table(result, names));
   account.add(regions_table(result, names));

@@ -79,9 +79,11 @@ Table roots_table(const RootsResult& result, const Notation& names) {
 }
 
 Text multipliers_verdict(const RootsResult& result) {
-  if (result.essential >= 0.0) return "unstable, with infinitely many multipliers on or outside the unit circle";
+  if (result.essential >= 0.0)
+    return "unstable, with infinitely many multipliers on or outside the unit circle";
   if (result.unstable > 0)
-    return phrase("unstable, with {} outside the unit circle", {counted(result.unstable, "multiplier")});
+    return phrase("unstable, with {} outside the unit circle",
+                  {counted(result.unstable, "multiplier")});
   if (!result.complete && result.multipliers.empty()) return "of unknown stability";
   if (result.on_axis == 0) return "stable: every multiplier is inside the unit circle";
   return phrase("undecided by the linearisation, with {} on the unit circle and none outside it",
@@ -91,8 +93,9 @@ Text multipliers_verdict(const RootsResult& result) {
 Table multipliers_table(const RootsResult& result, const Notation& names) {
   const double tolerance = result.options.tolerance;
   const Text symbol = names.ours("mu", "(multiplier)");
-  Table table{"Floquet multipliers",
-              {{"Re " + symbol, " real part"}, {"Im " + symbol, "imaginary part"}, "modulus", "error"}};
+  Table table{
+      "Floquet multipliers",
+      {{"Re " + symbol, " real part"}, {"Im " + symbol, "imaginary part"}, "modulus", "error"}};
   for (std::size_t k = 0; k < result.multipliers.size(); ++k) {
     const std::complex<double> value = result.multipliers[k];
     const double error = result.errors[k];
@@ -102,9 +105,10 @@ Table multipliers_table(const RootsResult& result, const Notation& names) {
                   fmt::format("{}{}", digits.starts_with('-') ? "" : typed_sign, digits));
     };
     if (value.imag() < 0) continue;
-    table.add({part(value.real(), "", " "),
-               value.imag() > 0 ? part(value.imag(), {"±", Style::Number}, "± ") : part(0, "", "  "),
-               part(std::abs(value), "", ""), error_cell(error)});
+    table.add(
+        {part(value.real(), "", " "),
+         value.imag() > 0 ? part(value.imag(), {"±", Style::Number}, "± ") : part(0, "", "  "),
+         part(std::abs(value), "", ""), error_cell(error)});
   }
   return table;
 }
@@ -114,8 +118,9 @@ void tell_response(Account& account, const RootsResult& result, const Notation& 
   if (!result.response) return;
   const Text period = significant(result.response->period, 7);
   const Text verdict = multipliers_verdict(result);
-  account.answer = {phrase("The response of period {}, with {} at time 0, is {}.",
-                           {period, names.assignments(result.model.states(), result.equilibrium.state), verdict})};
+  account.answer = {phrase(
+      "The response of period {}, with {} at time 0, is {}.",
+      {period, names.assignments(result.model.states(), result.equilibrium.state), verdict})};
   if (!result.multipliers.empty()) {
     account.answer[0] += phrase(" The largest has modulus {}.",
                                 {supported(std::abs(result.multipliers[0]), result.errors[0], 6)});

@@ -170,7 +170,9 @@ std::string left_out_text(const TraceResult& result) {
         !has_orbits_from(result, point) && !is_on_unstable_extinction(result, point))
       labels.emplace_back(point.label);
   }
-  if (labels.empty() || !result.options.orbits || result.options.all || is_forced_and_linear(result.model)) return "";
+  if (labels.empty() || !result.options.orbits || result.options.all ||
+      is_forced_and_linear(result.model))
+    return "";
   return fmt::format(
       "The orbits born unstable at {} were not followed; --all follows them.\n",
       typed(labels.size() > kMostNamed ? counted(labels.size(), "point") : joined(labels, ", ")));

@@ -18,8 +18,9 @@ class Narrator {
 
   std::vector<Text> answer() const {
     if (result_.branches.empty()) {
-      return {phrase(result_.equilibrium.state.empty() ? "No {} was found, so no branch was followed."
-                                                       : "No branch could be followed from the {}.",
+      return {phrase(result_.equilibrium.state.empty()
+                         ? "No {} was found, so no branch was followed."
+                         : "No branch could be followed from the {}.",
                      {subject_of(result_.model).solution})};
     }
     return {joined({equilibria(), changes_of_equilibria()}, " "),
@@ -171,8 +172,9 @@ class Narrator {
     const std::vector<Extent> stable = intervals(orbits_, Stability::Stable);
     const Text kind = is_forced(result_.model) ? "responses" : "orbits";
     std::vector<Text> sentences{
-        stable.empty() ? phrase("Periodic {} were followed, and none was found to be stable.", {kind})
-                       : phrase("Stable periodic {} were found for {}.", {kind, where(stable)})};
+        stable.empty()
+            ? phrase("Periodic {} were followed, and none was found to be stable.", {kind})
+            : phrase("Stable periodic {} were found for {}.", {kind, where(stable)})};
     for (const Branch* branch : orbits_) {
       if (const Text ends = ends_of(*branch); !ends.empty() && sentences.size() < kMostOwnSentences)
         sentences.push_back(ends);
@@ -195,21 +197,25 @@ class Narrator {
       if (point->type == PointType::PeriodDoubling && !has_orbits_from(result_, *point))
         labels.emplace_back(point->label);
     }
-    return labels.empty() || is_forced_and_linear(result_.model) ? Text() : phrase("The orbits born at {} were not followed.", {listed(labels)});
+    return labels.empty() || is_forced_and_linear(result_.model)
+               ? Text()
+               : phrase("The orbits born at {} were not followed.", {listed(labels)});
   }
 
   Text start() const {
     const StartingEquilibrium& start = result_.equilibrium;
-        if (start.state.empty()) return {};
+    if (start.state.empty()) return {};
     const Range& range = result_.options.vary;
-    return phrase(is_forced(result_.model) ? "The trace started from the periodic response that has {} at time 0, at {}{}."
-                                           : "The trace started from the equilibrium {} at {}{}.",
-                  {names_.assignments(result_.model.states(), start.state, 5),
-                   names_.assignments({range.parameter},
-                                      {result_.parameters[index_of(result_.model, range)]}),
-                   start.others.empty()
-                       ? ""
-                       : phrase(", one of {} that a search found", {start.others.size() + 1})});
+    return phrase(
+        is_forced(result_.model)
+            ? "The trace started from the periodic response that has {} at time 0, at {}{}."
+            : "The trace started from the equilibrium {} at {}{}.",
+        {names_.assignments(result_.model.states(), start.state, 5),
+         names_.assignments({range.parameter},
+                            {result_.parameters[index_of(result_.model, range)]}),
+         start.others.empty()
+             ? ""
+             : phrase(", one of {} that a search found", {start.others.size() + 1})});
   }
 
   Text cascade() const {
@@ -226,7 +232,7 @@ class Narrator {
 
   Text limits() const {
     const TraceOptions& options = result_.options;
-        if (is_forced_and_linear(result_.model))
+    if (is_forced_and_linear(result_.model))
       return "The equations are linear, so solutions grow without bound where it is unstable.";
     if (!options.orbits && is_forced(result_.model))
       return "Only that response was followed; others may exist.";

@@ -55,7 +55,7 @@ void add_exact_exponents(Panel& panel, const TraceResult& result, const Branch& 
         exponent = std::log(std::abs(s.leading.front())) / s.period;
       }
       line.points.push_back({s.parameters[0], exponent});
-}
+    }
   }
 }
 
@@ -104,11 +104,12 @@ void add_exponents(Plot& plot, const TraceResult& result, const Notation& names)
   panel.y = axis_over(names.ours("lambda_max", "exponent"), {cut_off ? floor : all.low, all.high});
   plot.shared_x = true;
   plot.add(std::move(panel));
-  plot.caption += phrase(
-      " Below, the largest Lyapunov exponent: measured at the dots, {}{}.",
-      {is_forced(result.model) ? "and given by the largest multiplier on a stable response"
-           : "zero on a stable orbit, and the real part of the rightmost root at a stable equilibrium",
-       cut_off ? ", where it may leave the frame" : ""});
+  plot.caption +=
+      phrase(" Below, the largest Lyapunov exponent: measured at the dots, {}{}.",
+             {is_forced(result.model) ? "and given by the largest multiplier on a stable response"
+                                      : "zero on a stable orbit, and the real part of the "
+                                        "rightmost root at a stable equilibrium",
+              cut_off ? ", where it may leave the frame" : ""});
 }
 
 }  // namespace hopfline::detail::report

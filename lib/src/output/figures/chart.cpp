@@ -20,7 +20,8 @@ Points points_of(const std::vector<PlanePoint>& corners) {
 /// `counts` are those of all the unstable regions, rising.
 Key key_of(const Region& region, const std::vector<int>& counts, const Subject& subject) {
   if (!region.confirmed) return {"count not confirmed", Fill{kWhite, Hatch::Grid}};
-  if (region.equilibria.empty()) return {phrase("no {}", {subject.solution}), Fill{kWhite, Hatch::Stipple}};
+  if (region.equilibria.empty())
+    return {phrase("no {}", {subject.solution}), Fill{kWhite, Hatch::Stipple}};
   if (stability_of(region) == Stability::Stable) return {"stable", kStable};
   if (stability_of(region) == Stability::Undecided)
     return {subject.on_boundary, Fill{kWhite, Hatch::Stripes}};
@@ -105,9 +106,12 @@ bool draw_curve(Plot& plot, Panel& panel, const Curve& curve) {
 }
 
 Text shading_note(const ChartResult& result) {
-  return phrase(" Of several {}, the shading is for the most stable{}; “2 stable” counts all the stable ones.",
-                {subject_of(result.model).solutions,
-                 is_forced(result.model) ? "" : " of those most like the starting one in their zero components"});
+  return phrase(
+      " Of several {}, the shading is for the most stable{}; “2 stable” counts all the stable "
+      "ones.",
+      {subject_of(result.model).solutions,
+       is_forced(result.model) ? ""
+                               : " of those most like the starting one in their zero components"});
 }
 
 }  // namespace
@@ -142,7 +146,7 @@ Plots plots_of(const ChartResult& result, const Notation& names) {
            ? phrase(" A number alone is a count of {}s.", {subject_of(result.model).unstable})
            : "",
        has_several_equilibria(result) ? shading_note(result) : "",
-any_thin ? " Thin curves lie on solutions that are already unstable." : "",
+       any_thin ? " Thin curves lie on solutions that are already unstable." : "",
        crowded ? " Points on such solutions are small and have no label." : "",
        result.complete ? "" : " The result is partial: curves may be missing."});
   return {plot};

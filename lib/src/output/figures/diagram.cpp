@@ -247,12 +247,13 @@ Plots plots_of(const TraceResult& result, const Notation& names) {
   const std::vector<Extent> extents = state_extents(result);
   const std::vector<std::size_t> states = states_to_show(extents, kMostDiagrams);
   Plots plots;
-    for (const std::size_t state : states)
+  for (const std::size_t state : states)
     add_numbered(plots, "diagram", diagram(result, state, extents[state], names));
   for (const Branch& branch : result.branches) {
     if (branch.kind == BranchKind::Equilibrium && plots.size() < states.size() + kMostDiagrams)
       add_numbered(plots, "real-parts", roots_along(result, branch, names));
-    if (is_forced(result.model) && branch.multiple == 1 && plots.size() < states.size() + kMostDiagrams)
+    if (is_forced(result.model) && branch.multiple == 1 &&
+        plots.size() < states.size() + kMostDiagrams)
       add_numbered(plots, "moduli", moduli_along(result, branch, names));
   }
   if (has_orbits(result) && !is_forced(result.model)) plots.push_back(periods(result, names));

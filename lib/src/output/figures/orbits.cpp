@@ -190,7 +190,7 @@ Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, cons
                                    .width = 400});
   };
   if (has_profile(point) && !(is_forced(result.model) && is_flat(*point.orbit))) {
- Plot& plot = start("profile", "One period of the orbit at {}.");
+    Plot& plot = start("profile", "One period of the orbit at {}.");
     plot.shared_x = true;
     for (const std::size_t state : states_to_show(point.orbit->profile, 2))
       plot.add(profile_panel(result.model, *point.orbit, state, names));

@@ -46,7 +46,8 @@ void arrange_in_grid(Plot& plot);
 using Spectrum = std::vector<std::complex<double>>;
 Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names);
 /// Those that a trace has recorded on an orbit of this model.
-Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& model, const Notation& names);
+Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& model,
+                       const Notation& names);
 
 // orbits.cpp
 

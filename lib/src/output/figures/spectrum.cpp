@@ -68,7 +68,8 @@ Panel& add_roots(Plot& plot, const Spectrum& roots, const Notation& names) {
   return panel;
 }
 
-Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& model, const Notation& names) {
+Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& model,
+                       const Notation& names) {
   constexpr double kSmallest = 0.25;  // Of the multipliers that a result holds.
   constexpr Marker kTrivial{Shape::Cross, kRed};
   Panel& panel = add_unit_circle(plot, multipliers, names);
@@ -82,7 +83,8 @@ Panel& add_multipliers(Plot& plot, const Spectrum& multipliers, const Model& mod
 
 Plots plots_of(const RootsResult& result, const Notation& names) {
   if (result.response) {
-    Plot plot{"multipliers", phrase("Floquet multipliers of the periodic response: the {} listed.", {result.multipliers.size()})};
+    Plot plot{"multipliers", phrase("Floquet multipliers of the periodic response: the {} listed.",
+                                    {result.multipliers.size()})};
     add_unit_circle(plot, result.multipliers, names);
     if (result.response->profile.empty()) return {plot};
     return {plot, response_plot(result.model, *result.response, names)};

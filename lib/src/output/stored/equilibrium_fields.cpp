@@ -80,15 +80,17 @@ void fields(const Entry& e, RootsResult& result) {
   options("right_of", result.options.right_of);
   options.added("characteristic", result.options.characteristic);
   start_fields(e, result.equilibrium);
-  const bool confirmed = e.has("confirmed_right_of", result.confirmed_right_of.has_value()) ||
-                         e.has("response", result.response && (result.complete || !result.multipliers.empty()));
+  const bool confirmed =
+      e.has("confirmed_right_of", result.confirmed_right_of.has_value()) ||
+      e.has("response", result.response && (result.complete || !result.multipliers.empty()));
   e("unstable", result.unstable, null_unless(confirmed || result.unstable > 0));
   e("on_axis", result.on_axis);
   e("confirmed_right_of", result.confirmed_right_of);
   e("roots", result.roots);
   if (e.has("multipliers", result.model.definition().period.has_value()))
     e("multipliers", result.multipliers);
-  each(error_estimate)(e["errors"].sized(result.roots.size() + result.multipliers.size()), result.errors);
+  each(error_estimate)(e["errors"].sized(result.roots.size() + result.multipliers.size()),
+                       result.errors);
   if (e.has("essential", result.essential.has_value())) e("essential", result.essential);
   if (OrbitData* response = e.part("response", result.response)) {
     e["response"]("period", response->period, finite);
