@@ -123,6 +123,10 @@ double CurveWalk::positivity(const Vector& u) const {
   return least_population(plane_.model, problem_.equilibrium(u));
 }
 
+Margin CurveWalk::margin(const Vector& u) const {
+  return margin_of(plane_.field, problem_.equilibrium(u));
+}
+
 CurveSample CurveWalk::sample(const Node& node) const {
   const Equilibrium at = problem_.equilibrium(node.u);
   CurveSample result{{at.p[0], at.p[1]}, node.spectrum.unstable(), as_list(at.x)};

@@ -10,6 +10,7 @@
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
+#include "analysis/period.hpp"
 
 namespace hopfline {
 namespace {
@@ -162,6 +163,7 @@ CheckResult check(const Claims& claims, const CheckOptions& options, const Obser
   CheckResult result{
       {.model = set.model, .warnings = set.warnings}, options, set.source.name, set.source.text};
   const Request request(result.options, result);
+  refuse_forcing(request, "claims about equilibria need");
   check_delays(request);
   std::optional<Prover> prover;
   if (options.prove) prover = make_prover(set, options, observer);

@@ -1,0 +1,31 @@
+#include "model/linearity.hpp"
+
+#include <algorithm>
+#include <vector>
+
+namespace hopfline::detail {
+
+bool is_forced_and_linear(const Definition& model) {
+  if (!model.period) return false;
+  const Graph& graph = model.graph;
+  std::vector<NodeId> rates;
+  for (const Located& rate : model.rates) rates.push_back(rate.expression);
+  const auto of_states = [&](NodeId id) { return id != kNoNode && graph.contains(id, Op::State); };
+  return std::ranges::all_of(graph.reachable(rates), [&](NodeId id) {
+    const bool left = of_states(graph[id].left);
+    const bool right = of_states(graph[id].right);
+    switch (graph[id].op) {
+      case Op::Add:
+      case Op::Subtract:
+      case Op::Negate:
+      case Op::Slope: return true;
+      case Op::Multiply:
+      case Op::Scale: return !left || !right;
+      case Op::Divide: return !right;
+      case Op::Integral: return !left;
+      default: return !left && !right;  // The operand of a state is its lag.
+    }
+  });
+}
+
+}  // namespace hopfline::detail
