@@ -31,6 +31,7 @@ enum class CurveKind {
   CycleFold,
   Torus,
   CycleBranchPoint,
+  Homoclinic,
 };
 
 std::string_view name_of(CurveKind kind);
@@ -61,6 +62,8 @@ struct Curve {
   int multiple = 0;      ///< Of the orbits' period: 1, 2, 4, ...; 0 on a curve of equilibria.
   std::array<BranchEnd, 2> ends;
   std::vector<CurveSample> samples;
+  /// The labels of the points of codimension two that a curve of orbits leaves.
+  std::vector<std::string> origins;
 };
 
 struct RegionEquilibrium {

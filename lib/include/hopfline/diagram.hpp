@@ -2,6 +2,7 @@
 
 #include <array>
 #include <complex>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -24,6 +25,7 @@ enum class PointType {
   ZeroHopf,
   BogdanovTakens,
   Cusp,
+  Homoclinic,
 };
 enum class Criticality { Supercritical, Subcritical, Degenerate };
 enum class BranchKind { Equilibrium, Orbit };
@@ -83,6 +85,13 @@ struct OrbitData {
   std::vector<std::vector<double>> profile;  ///< By state, then by time.
 };
 
+/// The coefficients that decide what happens around a point; docs/results.md defines them.
+struct NormalForm {
+  std::map<std::string, double> coefficients;  ///< Empty if they could not be computed.
+  std::map<std::string, double> errors;        ///< An estimate for each.
+  std::string prediction;                      ///< In words, or else why there is none.
+};
+
 struct SpecialPoint {
   std::string label;
   PointType type = PointType::Hopf;
@@ -99,6 +108,11 @@ struct SpecialPoint {
   std::vector<double>
       frequencies;        ///< Of a point in a chart: those of the pairs on the axis, rising.
   std::string resonance;  ///< Such as "1:2", if two frequencies are near such a ratio.
+  /// Of a point of codimension two, a period doubling or a torus point.
+  std::optional<NormalForm> normal_form;
+  /// Of a period doubling or a torus point. It is supercritical if the new branch lies on the side
+  /// where the critical multiplier is outside the unit circle.
+  std::optional<Criticality> criticality;
 };
 
 /// One point of a branch.

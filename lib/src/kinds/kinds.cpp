@@ -41,6 +41,8 @@ PointTypeRow row_of(PointType type) {
       return {"bogdanov_takens",       "BT",           "Bogdanov-Takens",
               "Bogdanov-Takens point", {Star, kBlack}, kZeroRoot};
     case PointType::Cusp: return {"cusp", "CP", "cusp", "cusp point", {Down, kGreen}, kZeroRoot};
+    case PointType::Homoclinic:
+      return {"homoclinic", "HC", "homoclinic", "homoclinic orbit", {Star, kRed, kOpen}};
   }
   return {};
 }
@@ -65,6 +67,8 @@ CurveKindRow row_of(CurveKind kind) {
       return of(PointType::CycleFold, "fold", "folds of cycles", {kGreen, 1.4, DashDotDot});
     case CurveKind::Torus:
       return of(PointType::Torus, "torus", "torus bifurcations", {kPurple, 2.4, Dotted});
+    case CurveKind::Homoclinic:
+      return of(PointType::Homoclinic, "homoclinic", "homoclinic orbits", {kRed, 1.6, DashDotDot});
     case CurveKind::CycleBranchPoint:
       return of(PointType::CycleBranchPoint, "branch points", "branch points of cycles",
                 {kPurple, 1.4, DashDot});

@@ -154,6 +154,7 @@ void Field::differentiate(std::span<const NodeId> expanded_rates) {
     }
   }
   rates_ = Tape(graph_, rate_nodes_, inputs());
+  if (has_varying_lags()) expanded_rates_ = Tape(graph_, expanded_rates, inputs());
   jacobian_ = Tape(graph_, outputs, inputs());
 }
 

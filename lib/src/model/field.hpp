@@ -127,6 +127,8 @@ class Field {
 
   /// f.
   const Tape& rates() const { return rates_; }
+  /// f with the variation of its lags, for Taylor polynomials up to the third degree.
+  const Tape& expanded_rates() const { return has_varying_lags() ? expanded_rates_ : rates_; }
   /// f, followed by the entries of its Jacobian.
   const Tape& jacobian() const { return jacobian_; }
   /// The derivative of the Jacobian's entries at `input` along u, that is D²f(u, ·).
@@ -174,7 +176,7 @@ class Field {
   std::vector<DelayForm> delays_;
   std::vector<Entry> entries_;
   std::vector<Switch> switches_;
-  Tape lags_, rates_, jacobian_, kinks_, period_;
+  Tape lags_, rates_, expanded_rates_, jacobian_, kinks_, period_;
   std::vector<Tape> varying_lags_;
 
   int panels_;

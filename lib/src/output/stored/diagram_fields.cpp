@@ -13,6 +13,13 @@ void small_ratio(const Entry& e, std::string& text) {
             "must be a ratio such as 1:2");
 }
 
+/// The coefficients stand beside `errors`, which tells their names.
+void normal_form_fields(const Entry& e, NormalForm& form) {
+  if (e.has("errors", !form.errors.empty())) e("errors", form.errors);
+  for (const auto& item : form.errors) e(item.first, form.coefficients[item.first]);
+  e("prediction", form.prediction);
+}
+
 void point_fields(const Entry& e, SpecialPoint& point) {
   e("label", point.label, label);
   e("type", point.type);
@@ -35,7 +42,14 @@ void point_fields(const Entry& e, SpecialPoint& point) {
   if (point.frequencies.size() == 1) e.derived("omega", point.frequencies[0]);
   if (e.has("resonance", point.type == PointType::DoubleHopf))
     e("resonance", point.resonance, null_unless(!point.resonance.empty(), small_ratio));
-  if (HopfData* hopf = e.part("criticality", point.hopf)) hopf_fields(e, *hopf);
+  if (NormalForm* form = e.part("normal_form", point.normal_form))
+    e("normal_form", *form, normal_form_fields);
+  if (point.orbit) {
+    if (Criticality* criticality = e.part("criticality", point.criticality))
+      e("criticality", *criticality);
+  } else if (HopfData* hopf = e.part("criticality", point.hopf)) {
+    hopf_fields(e, *hopf);
+  }
 }
 
 void distinct_points(const Entry& e, std::vector<SpecialPoint>& points) {
@@ -134,6 +148,7 @@ void curve_fields(const Entry& e, Curve& curve) {
   e("label", curve.label, label);
   e("kind", curve.kind);
   e("multiplicity", curve.multiplicity);
+  e.unless_empty("origins", curve.origins, each(label));
   e("ends", curve.ends, each(end_fields));
   first_columns(e, samples);
   if (e.has("multiple", curve.multiple > 0)) {
