@@ -13,6 +13,7 @@ int main() {
     closed_forms(report);
     reference_values(report);
     charts(report);
+    normal_forms(report);
     papers(report);
     dynamics(report);
     classes(report);

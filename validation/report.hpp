@@ -38,6 +38,7 @@ void compare_points(Report& report, const TraceResult& result, PointType type,
                     const std::vector<double>& reference, double tolerance, bool all = true);
 
 void closed_forms(Report& report);
+void normal_forms(Report& report);
 void reference_values(Report& report);
 void charts(Report& report);
 void papers(Report& report);

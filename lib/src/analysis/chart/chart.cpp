@@ -10,6 +10,7 @@
 #include "analysis/chart/islands.hpp"
 #include "analysis/chart/orbit_curves.hpp"
 #include "analysis/chart/regions.hpp"
+#include "analysis/chart/unfolding.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/response.hpp"
 #include "analysis/trace/start.hpp"
@@ -110,6 +111,7 @@ class Charter {
     }
     if (!plane_.observer.cancelled()) report_gaps(regions);
     publish(std::move(regions), result);
+    add_normal_forms(plane_);
     if (plane_.field.forced()) {
       finish_response_curves(plane_, *survey_);
     } else if (plane_.request.orbits && !plane_.observer.cancelled()) {

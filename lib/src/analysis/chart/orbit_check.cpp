@@ -11,7 +11,7 @@ namespace {
 
 // Empirical constants, in units of the box.
 constexpr double kShortOfItsEnd = 2e-3;  // A curve may stop so far from where it ends.
-constexpr double kNearItsBirth = 0.05;
+
 constexpr double kAtAPoint = 1e-6;
 
 bool is_in_a_corner(BoxPoint location) {
@@ -105,20 +105,6 @@ void check_branches(const Line& line, Omissions& omissions) {
     omissions.add(fmt::format("the orbits born at a {}special point ({}), and their curves",
                               point.multiplicity > 1 ? "multiple " : "", name_of(point.type)),
                   line.in_box(line.diagram.parameter_of(id)));
-  }
-}
-
-void check_births(const Plane& plane, Omissions& omissions) {
-  for (const MeetingRecord& met : plane.points) {
-    if (met.point.type != PointType::GeneralizedHopf || met.point.unstable > 0) continue;
-    const auto is_near = [&](const Vector& u) {
-      return std::abs(plane.in_box(u) - met.location) < kNearItsBirth;
-    };
-    const auto starts_there = [&](const CurveRecord& record) {
-      return record.curve.kind == CurveKind::CycleFold && std::ranges::any_of(record.path, is_near);
-    };
-    if (std::ranges::none_of(plane.curves, starts_there))
-      omissions.add("the curve of folds of cycles from a generalised Hopf point", met.location);
   }
 }
 

@@ -20,7 +20,4 @@ void check_point(const Plane& plane, const Line& line, const SpecialPoint& point
 /// special point.
 void check_branches(const Line& line, Omissions& omissions);
 
-/// A curve of folds of cycles must start at every generalised Hopf point on the stability boundary.
-void check_births(const Plane& plane, Omissions& omissions);
-
 }  // namespace hopfline::detail

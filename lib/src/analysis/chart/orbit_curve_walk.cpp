@@ -197,6 +197,13 @@ std::optional<CurveKind> curve_kind_of(const Plane& plane, PointType type) {
   }
 }
 
+CurveRecord trace_half_curve(const Plane& plane, const Orbit& orbit, Complex critical,
+                             CurveKind kind, const Vector& heading, bool forwards) {
+  CurveRecord record{{.kind = kind, .multiple = orbit.setting.multiple}};
+  OrbitCurveWalk(plane, orbit, critical, record).walk(orbit.node.u, heading, forwards);
+  return record;
+}
+
 CurveRecord trace_orbit_curve(const Plane& plane, const Line& line, const PointRecord& seed,
                               CurveKind kind) {
   const Orbit orbit = in_the_plane(plane, line, *seed.orbit);
@@ -205,10 +212,7 @@ CurveRecord trace_orbit_curve(const Plane& plane, const Line& line, const PointR
       plane.box[1 - line.axis].width() * Vector::Unit(size, size - 1 - line.axis);
   // The problem holds differences taken at the start, so each way needs its own.
   const auto half = [&](bool forwards) {
-    CurveRecord record{{.kind = kind, .multiple = orbit.setting.multiple}};
-    OrbitCurveWalk(plane, orbit, critical_multiplier(seed), record)
-        .walk(orbit.node.u, heading, forwards);
-    return record;
+    return trace_half_curve(plane, orbit, critical_multiplier(seed), kind, heading, forwards);
   };
   CurveRecord back = half(false);
   const bool whole = back.ends[1].reason == EndReason::Closed || back.path.empty();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/chart/departures.hpp"
 #include "analysis/chart/orbit_check.hpp"
 #include "analysis/chart/orbit_curve_walk.hpp"
 #include "analysis/chart/orbit_grid.hpp"
@@ -82,7 +83,9 @@ class OrbitCharter {
     plane_.progress("orbits", {0, 0});
     search_lines(plain);
     const std::vector<OrbitSeed> wanted = seeds();
+    trace_departures(plane_);
     trace_curves_through(plane_, wanted);
+    attach_departures(plane_, omissions_);
     if (!plane_.observer.cancelled()) check(wanted);
   }
 
@@ -164,7 +167,7 @@ class OrbitCharter {
     for (const Line& line : survey_.lines) {
       if (line.generic) check_branches(line, omissions_);
     }
-    check_births(plane_, omissions_);
+
     omissions_.report(plane_);
     const auto misses_orbits = [](const Line& line) {
       return oscillates_without_orbits(line.diagram.branches);

@@ -202,6 +202,10 @@ void Plane::publish(ChartResult& result) {
   for (CurveRecord& record : curves) {
     record.curve.label = labels.next(about(record.curve.kind).letters);
     record.curve.ends = labelled(record.ends, points);
+    for (const BranchEnd& end : record.curve.ends) {
+      if (record.curve.multiple > 0 && !end.point.empty())
+        record.curve.origins.push_back(end.point);
+    }
     result.curves.push_back(std::move(record.curve));
   }
   for (MeetingRecord& record : points) {

@@ -186,6 +186,28 @@ Table points_table(const ChartResult& result, const Notation& names) {
   return table;
 }
 
+/// The sentence of each point, after the coefficients that papers quote.
+Table normal_forms_table(const ChartResult& result) {
+  constexpr int kDigits = 7;
+  Table table{
+      "Normal forms", {"point", "normal form", "what happens nearby"}, not_shown("normal forms")};
+  for (const SpecialPoint& point : result.points) {
+    if (!point.normal_form) continue;
+    const auto& [coefficients, errors, prediction] = *point.normal_form;
+    std::vector<Text> values;
+    for (const std::string name : {"l2", "a", "b", "c", "s", "theta", "delta"}) {
+      if (!errors.contains(name)) continue;
+      values.push_back(
+          phrase("{} = {}",
+                 {name, name == "s" ? Text(number(coefficients.at(name)))
+                                    : supported(coefficients.at(name), errors.at(name), kDigits)}));
+    }
+    table.add({point.label, joined(values, ", "), prediction},
+              point.unstable > 0 && result.points.size() > kLongList);
+  }
+  return table;
+}
+
 /// The page has the sample, and the terminal the extent.
 Cell whereabouts(const ChartResult& result, const Region& region, std::size_t axis) {
   constexpr int kOutlineDigits = 4;  // Of the range: the outline is a polyline.
@@ -278,6 +300,7 @@ void tell(Account& account, const ChartResult& result, const Notation& names) {
   if (result.curves.empty()) account.print("No curve was found.\n");
   account.add(curves_table(result));
   account.add(points_table(result, names));
+  account.add(normal_forms_table(result));
   account.add(regions_table(result, names));
 }
 
