@@ -2,6 +2,9 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+if(NOT HOPFLINE_WITH_ARB)
+  list(FILTER sources EXCLUDE REGEX "/tests/proof/[^/]*$")
+endif()
 add_executable(hopfline_tests ${sources})
 target_include_directories(hopfline_tests PRIVATE .)
 target_link_libraries(hopfline_tests PRIVATE hopfline_internals nlohmann_json::nlohmann_json

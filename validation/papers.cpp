@@ -18,7 +18,7 @@ void papers(Report& report) {
                                            {});
   std::sort(files.begin(), files.end());
   for (const std::filesystem::path& file : files) {
-    const CheckResult result = check(Claims::load(file));
+    const CheckResult result = check(Claims::load(file), {.prove = can_prove()});
     std::vector<std::string> lines;
     std::istringstream text(result.text);
     for (std::string line; std::getline(text, line);) lines.push_back(line);
@@ -32,6 +32,9 @@ void papers(Report& report) {
     }
     report.compare(file.filename().string(), expected, static_cast<double>(result.claims.size()),
                    0);
+    if (can_prove())
+      fmt::print("    {} of them proved\n",
+                 std::ranges::count(result.claims, true, &ClaimResult::proved));
   }
 }
 

@@ -111,8 +111,8 @@ TEST_F(Program, TheFolderHoldsTidyTables) {
       tidy_files(scratch / "out"),
       (std::set<std::string>{"attractors.csv", "cascades.csv", "equilibria.csv", "orbits.csv",
                              "points.csv", "profiles.csv", "result.json", "index.html", "table.tex",
-                             "diagram.svg", "real-parts.svg", "period.svg", "cascade.svg",
-                             "profiles.svg", "portraits.svg", "multipliers.svg"}));
+                             "manuscript.tex", "diagram.svg", "real-parts.svg", "period.svg",
+                             "cascade.svg", "profiles.svg", "portraits.svg", "multipliers.svg"}));
 
   ASSERT_EQ(
       run("chart problems/neural_pair.dde --vary q12=0:2 --vary e1=-0.6:0.6 --out $S/chart").status,

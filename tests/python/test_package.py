@@ -33,7 +33,7 @@ REQUESTS = {
         {"vary": {"tau1": (0, 6), "tau2": (0, 6)}},
         "--vary tau1=0:6 --vary tau2=0:6",
     ),
-    "check": ("wright.claims", {}, ""),
+    "check": ("wright.claims", {"prove": True}, "--prove"),
     "simulate": (
         "refuge.dde",
         {"time": 9, "dt": 0.5, "init": {"x": 7}},

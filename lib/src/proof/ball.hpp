@@ -9,7 +9,7 @@
 
 #include "expression/operation.hpp"
 
-// The adapter for Arb [Johansson 2017]. No other file includes its headers.
+// The adapter for Arb. No other file includes its headers.
 
 namespace hopfline::detail::proof {
 

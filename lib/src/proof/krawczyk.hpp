@@ -5,7 +5,7 @@
 
 #include "proof/form.hpp"
 
-// Krawczyk's operator [Krawczyk 1969] for real equations F(u, ε) = 0, at every ε of a box at once.
+// Krawczyk's operator for real equations F(u, ε) = 0, at every ε of a box at once.
 // With ũ the linear part of an enclosure U, and C near the inverse of the Jacobian,
 //
 //     K(U) = ũ - C F(ũ) + (I - C F'(U)) (U - ũ)

@@ -3,7 +3,7 @@
 // If τ occurs only in the lags, in whole multiples, then Δ(iω) = Δ₀ - Σ B_k z^k with z = exp(-iωτ).
 // Roots reach the axis at some τ just if, for some ω > 0, this is singular for a z on the unit
 // circle. The values 1/z are the eigenvalues of a companion matrix, and they vanish as ω grows. So
-// no root ever crosses just if their spectral radius stays below 1 [Chen 1995].
+// no root ever crosses just if their spectral radius stays below 1.
 
 #include <fmt/core.h>
 
@@ -217,7 +217,8 @@ Finding judge_all_delays(const ContextSolver& solver, const Situation& situation
   const Situation start = solver.moved(situation, parameter, 0);
   if (!start.missing.empty()) return first;
   if (solver.model.classes.any())
-    return search(solver, start, parameter, needs_constant_delays("'stable for all'", solver.model));
+    return search(solver, start, parameter,
+                  needs_constant_delays("'stable for all'", solver.model));
   if (first.verdict == Verdict::Undecided) return search(solver, start, parameter, first.note);
   const std::string& name = solver.model.parameters[parameter];
   const Request moving = solver.varying({parameter}, start.parameters);

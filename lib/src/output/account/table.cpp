@@ -44,6 +44,7 @@ std::string breakable(Text cell) {
     if (run.style != Style::Code) continue;
     boost::replace_all(run.text, "*", "*\u200B");
     boost::replace_all(run.text, "/", "/\u200B");
+    boost::replace_all(run.text, "(", "(\u200B");
   }
   return latex(cell);
 }
@@ -147,8 +148,9 @@ std::string tabular(const Table& table) {
   for (const Row& row : table.rows) text += line(row.cells);
   text += "\\hline\n\\end{tabular}";
   if (fit.first.command.empty()) return text + '\n';
-  return fmt::format("{{{}\\setlength{{\\tabcolsep}}{{{}pt}}%\n{}}}\n", fit.first.command,
-                     kColumnGap / 2, text);
+  return fmt::format(
+      "{{{}\\setlength{{\\tabcolsep}}{{{}pt}}\\renewcommand{{\\arraystretch}}{{1.2}}%\n{}}}\n",
+      fit.first.command, kColumnGap / 2, text);
 }
 
 std::string latex(const Table& table) {

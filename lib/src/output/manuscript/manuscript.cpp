@@ -250,8 +250,7 @@ std::string manuscript_of(const CheckResult& result) {
     for (const auto& [name, enclosure] : claim.enclosures)
       add_bounds(claim.line, manuscript.name_of_quantity(name, claim.varied), enclosure);
     const auto same = [&](const EnclosedQuantity& quantity) {
-      return quantity.bounds.low == claim.enclosure->low &&
-             quantity.bounds.high == claim.enclosure->high;
+      return plain(enclosure_text(quantity.bounds)) == plain(enclosure_text(*claim.enclosure));
     };
     if (claim.enclosure && std::ranges::none_of(claim.enclosures, same))
       add_bounds(claim.line, "left side", *claim.enclosure);
