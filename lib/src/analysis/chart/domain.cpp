@@ -206,7 +206,7 @@ double Domain::room(BoxPoint from, BoxPoint heading, double most) const {
 
 void Domain::check_delays(const Request& request, const std::array<Axis, 2>& axes) const {
   if (is_whole()) return detail::check_delays(request, axes);
-  if (!find_bad_delay(request, request.model().delays, axes)) return;
+  if (!request.model().period && !find_bad_delay(request, request.model().delays, axes)) return;
   const auto value = [&](int axis, double share) {
     return std::lerp(axes[axis].range.low, axes[axis].range.high, share);
   };

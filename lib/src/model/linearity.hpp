@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/definition.hpp"
+
+namespace hopfline::detail {
+
+/// Whether the model is periodically forced, and its rates, as they are written, are affine in the
+/// states. It then has one response, off which nothing branches but multiples of a mode.
+bool is_forced_and_linear(const Definition& model);
+
+}  // namespace hopfline::detail
