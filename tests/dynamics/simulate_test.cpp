@@ -137,8 +137,7 @@ TEST(Simulate, TroubleEndsWithTheTimeAndTheCause) {
   const std::vector<std::tuple<std::string, std::string, double>> cases{
       {"x' = x^2\ninit x = 1", "'x' grows without bound", 1},
       {"x' = -1\ny' = sqrt(x)\ninit x = 2, y = 0", "equation for 'y' gives NaN", 2},
-      {"x' = -1/x\ninit x = 1", "'x'", 0.5},
-      {"x' = -1e10*(x - cos(t)) + x(t - 1)\ninit x = 0", "too stiff", 0}};
+      {"x' = -1/x\ninit x = 1", "'x'", 0.5}};
   for (const auto& [model, cause, time] : cases) {
     const SimulateResult result = run(model, 10);
     EXPECT_FALSE(result.complete) << model;

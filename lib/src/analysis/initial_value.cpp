@@ -28,8 +28,8 @@ std::string cause_of(const Fault& fault, const std::string& time, const Definiti
       return fmt::format("the equation for {} gives NaN or infinity at t = {}", state, time);
     case Fault::Kind::Stiff:
       return fmt::format(
-          "the problem is too stiff at t = {}: a fast decay of {} keeps the steps so short "
-          "that the end is out of reach",
+          "the problem is too stiff at t = {}: a fast mode in {} keeps the steps so short "
+          "that the end is out of reach, and implicit steps do no better",
           time, state);
     case Fault::Kind::Memory:
       return fmt::format(

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "analysis/equilibrium.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/growth.hpp"
@@ -52,12 +53,12 @@ std::optional<double> kaplan_yorke(const LyapunovResult& result) {
 /// No one solution is wanted, only a mean, so the states too are held to the tangents' tolerance.
 class Averaging {
  public:
-  Averaging(const InitialValueProblem& problem, LyapunovResult& result, const Observer& observer)
+  Averaging(const InitialValueProblem& problem, double tolerance, LyapunovResult& result,
+            const Observer& observer)
       : result_(result),
         observer_(observer),
         history_(problem.history),
-        integrator_(problem.flow, problem.history, tangent_tolerance(result.options.tolerance),
-                    result.options.count),
+        integrator_(problem.flow, problem.history, tolerance, result.options.count),
         growth_(integrator_) {}
 
   /// Returns the fault that ended it, if any.
@@ -81,6 +82,8 @@ class Averaging {
     return fault_;
   }
 
+  bool was_stiff() const { return integrator_.implicit_steps() > 0; }
+
  private:
   void run_to_accuracy(double until) {
     for (;;) {
@@ -96,7 +99,7 @@ class Averaging {
         continue;
       }
       if (excess <= 1) return;
-      const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
+      const double spent = integrator_.work();
       if (spent > kMostCost || !(largest_excess(systematic_) < 1)) {
         const char* remedy = spent > kMostCost ? "--time sets a longer run"
                                                : "it needs a smaller --tol, or fewer exponents";
@@ -207,6 +210,37 @@ class Averaging {
   bool broke_down_ = false;
 };
 
+bool agree(const LyapunovResult& a, const LyapunovResult& b) {
+  for (std::size_t k = 0; k < std::min(a.exponents.size(), b.exponents.size()); ++k) {
+    if (std::abs(a.exponents[k] - b.exponents[k]) > std::hypot(a.errors[k], b.errors[k]))
+      return false;
+  }
+  return true;
+}
+
+/// In the fast phase of a stiff solution a tangent swells by orders of magnitude and shrinks again,
+/// but the errors that it gathers meanwhile do not shrink. So a stiff run is repeated at tighter
+/// tolerances until two agree. Returns the fault that ended it, if any.
+Fault average(const InitialValueProblem& problem, LyapunovResult& result,
+              const Observer& observer) {
+  constexpr double kTighterBy = 100;
+  constexpr double kTightest = 5e-14;
+  const LyapunovResult blank = result;
+  std::optional<LyapunovResult> looser;
+  for (double tolerance = tangent_tolerance(result.options.tolerance);; tolerance /= kTighterBy) {
+    Averaging averaging(problem, tolerance, result, observer);
+    const Fault fault = averaging.run();
+    if (!result.complete || (looser ? agree(*looser, result) : !averaging.was_stiff()))
+      return fault;
+    if (tolerance / kTighterBy < kTightest) {
+      if (looser)
+        give_up(result, "the problem is so stiff that the exponents depend on the tolerance");
+      return fault;
+    }
+    looser = std::exchange(result, blank);
+  }
+}
+
 }  // namespace
 
 LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
@@ -220,8 +254,7 @@ LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
   InitialValueProblem problem = initial_value_problem(request, result);
   check_count(options.count, problem.flow);
   const LyapunovResult blank = result;
-  while (take_logarithms(problem, request, Averaging(problem, result, observer).run()))
-    result = blank;
+  while (take_logarithms(problem, request, average(problem, result, observer))) result = blank;
   return result;
 }
 

@@ -19,7 +19,7 @@ constexpr double kFirstStretch = 20;
 constexpr double kLongestFirstStretch = 100;
 constexpr double kLeastForChaos = 250;  // in the last stretch, which is half of the whole
 constexpr double kMostInStretch = 4000;
-constexpr long kMostSteps = 3'000'000;
+constexpr double kMostSteps = 3e6;
 constexpr double kLongestRun = 1e9;  // time scales
 constexpr int kMostStatesForNewton = 24;
 // Distances, in the states' sizes or swings.
@@ -52,9 +52,7 @@ class Classifier {
         observed_(search.observed),
         integrator_(flow, history, search.tolerance, 1),
         growth_(integrator_),
-        stretch_(integrator_, 1, observed_, observed_),
-        most_steps_(static_cast<long>(
-            std::min<double>(kMostSteps, search.most_work / integrator_.step_cost()))) {
+        stretch_(integrator_, 1, observed_, observed_) {
     integrator_.keep = 1.5 * flow.memory;
     integrator_.bound = kUnbounded;
   }
@@ -90,7 +88,7 @@ class Classifier {
       result_.maxima.push_back(
           as_written(j, {all.end() - std::min(all.size(), search_.maxima_of_each), all.end()}));
     }
-    result_.work = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
+    result_.work = integrator_.work();
     result_.cell.computed = true;
     return std::move(result_);
   }
@@ -104,7 +102,7 @@ class Classifier {
     integrator_.horizon = until;
     peaks_.clear();
     for (int j = 0; search_.maxima_of_each > 0 && j < flow_.states(); ++j) peaks_.emplace_back(j);
-    while (integrator_.time() < until && integrator_.steps() < most_steps_) {
+    while (integrator_.time() < until && spent() < 1) {
       result_.fault = integrator_.step(until);
       if (result_.fault) return true;
       tangent_lost_ = !growth_.follow(integrator_) || tangent_lost_;
@@ -113,9 +111,15 @@ class Classifier {
       if (integrator_.steps() % kStepsBetweenPolls == 0 && search_.cancelled()) return false;
       if (first && length() > kLongestFirstStretch) break;
     }
-    last_ = 2 * integrator_.steps() > most_steps_ || length() > kMostInStretch ||
-            until > kLongestRun * flow_.time_scale();
+    last_ =
+        2 * spent() > 1 || length() > kMostInStretch || until > kLongestRun * flow_.time_scale();
     return !search_.cancelled();
+  }
+
+  /// The share of the budget.
+  double spent() const {
+    return std::max(static_cast<double>(integrator_.steps()) / kMostSteps,
+                    integrator_.work() / search_.most_work);
   }
 
   bool is_known() const {
@@ -331,7 +335,7 @@ class Classifier {
   Integrator integrator_;
   Growth growth_;
   Stretch stretch_;
-  long most_steps_;
+
   std::vector<PeakFinder> peaks_;  ///< Of every state in this stretch, if they are wanted.
   double earlier_swing_ = 0;       ///< Of the lead state, in the stretch before.
   bool last_ = false;              ///< No further stretch is allowed.

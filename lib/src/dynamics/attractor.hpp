@@ -23,7 +23,7 @@ struct AttractorSearch {
   double tolerance;
   std::function<bool()> cancelled;
   bool orbit_wanted = false;     ///< Even where the model is so large that collocation is slow.
-  double most_work = kInfinity;  ///< See Integrator::step_cost.
+  double most_work = kInfinity;  ///< See StepCosts.
   /// May be empty. Whether a stable orbit with these extremes is known, so that the run can end.
   std::function<bool(const Vector& least, const Vector& greatest)> is_known;
   std::size_t maxima_of_each = 0;  ///< How many of the last maxima to keep, of every state.

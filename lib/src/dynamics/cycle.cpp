@@ -77,6 +77,7 @@ std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int le
   History history = history_on(orbit, like.flow(), std::max(like.tolerance(), 1e-6));
 
   Integrator integrator(like.flow(), history, like.tolerance());
+  integrator.horizon = 2 * period;
   // Two periods: the first shows the peak finders how low the states go.
   Stretch lap(integrator, 2 * period, lead, observed);
   for (const double end : {period, 2 * period}) {

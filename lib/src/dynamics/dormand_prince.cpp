@@ -29,6 +29,7 @@ class DormandPrince final : public Stepper {
 
   std::unique_ptr<Stepper> clone() const override { return std::make_unique<DormandPrince>(*this); }
   int order() const override { return 5; }
+  bool is_implicit() const override { return false; }
 
   void take(Evaluator& equations, const Past& past, Step& step) override {
     const Slopes k = slopes(step);
@@ -43,6 +44,8 @@ class DormandPrince final : public Stepper {
     }
     for (std::size_t i = 0; i < stage_.size(); ++i)
       step.error[i] = h * weighted(kErrorWeights, k, 7, i);
+    for (std::size_t i = 0; step.pass > 0 && i < stage_.size(); ++i)
+      step.change[i] = step.next[i] - value_at(past.piece(past.pieces() - 1)[i], 1);
   }
 
   void interpolate(const Step& step, std::span<Quartic> piece) const override {

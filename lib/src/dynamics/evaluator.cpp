@@ -94,6 +94,20 @@ void Evaluator::measure_terms(std::span<double> sizes) {
   jumped_ = sides_ != signs_of(jumps_);
 }
 
+std::span<const Sensitivity> Evaluator::sensitivities(double within) {
+  if (lanes_ == 1) run_on_slots(jacobian_);
+  const Field& field = flow_->field;
+  sensitivities_.clear();
+  for (Index e = 0; e < std::ssize(field.entries()); ++e) {
+    const auto [row, slot] = field.entries()[e];
+    const Field::Reading& read = flow_->readings[slot];
+    const double value = jacobian_[field.states() + e];
+    if (read.lag < within)
+      sensitivities_.push_back({row, read.state, read.lag, 0, std::isfinite(value) ? value : 0});
+  }
+  return sensitivities_;
+}
+
 Vector Evaluator::own_growth() const {
   const Field& field = flow_->field;
   Vector sum = Vector::Zero(field.states());

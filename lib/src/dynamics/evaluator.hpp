@@ -8,6 +8,15 @@
 
 namespace hopfline::detail {
 
+/// ∂f_row/∂x_state(t - lag), or with `order` 1 the derivative by that state's slope.
+struct Sensitivity {
+  int row;
+  int state;
+  double lag;
+  int order;
+  double value;
+};
+
 /// The right-hand side of the equations together with their variational equations,
 ///
 ///     x' = f(x(t), x(t - τ₁), ...),    v' = Σ ∂f/∂x(t - τ_k) v(t - τ_k).
@@ -21,6 +30,8 @@ class Evaluator {
 
   /// Σ |∂f_j/∂x · x| at the last evaluation: the size of the terms that make up each rate.
   void measure_terms(std::span<double> sizes);
+  /// At the last evaluation, those with a lag below `within`. One that is not finite is zero.
+  std::span<const Sensitivity> sensitivities(double within);
   /// Σ ∂f_j/∂x_j over the delays, at the last `measure_terms`: how a rare population grows.
   Vector own_growth() const;
   /// Whether a function in `Flow::jumps` has changed sign between the calls of `measure_terms`.
@@ -43,6 +54,7 @@ class Evaluator {
   std::vector<double> slots_;
   std::vector<std::size_t> cursors_;  ///< For each tap, the piece last read.
   std::vector<bool> sides_;
+  std::vector<Sensitivity> sensitivities_;
   bool jumped_ = false;
 };
 

@@ -20,12 +20,24 @@ constexpr double kSizeOfZero = 1e-6;        // What a state is held to until it 
 constexpr double kTiny = 1e-290;            // Subnormal numbers are slow, and mean nothing.
 constexpr int kStepsBetweenChecks = 4096;
 
+// The choice of stepper.
+constexpr long kShortestReview = 16;  // steps
+constexpr long kLongestReview = 512;
+constexpr double kStepsWorthSaving = 2000;
+constexpr double kLeastStiffness = 0.3;      // An explicit step times the fastest rate.
+constexpr double kTrialGain = 3;             // In the cost of a unit of time.
+constexpr double kFewestForcedSteps = 1000;  // Implicit ones, in a run.
+
 // The step control [Hairer 1993].
 constexpr double kSafety = 0.9;
 constexpr double kLeastFactor = 0.2;
 constexpr double kGreatestFactor = 5;
 constexpr double kLeastError = 1e-10;
+constexpr double kDivergedError = 20;  // Of an iteration that fails. It halves the step.
 constexpr double kLeastLogError = -9;  // Of the step before.
+// An implicit step keeps its length within these factors, and so may keep its factorisation.
+constexpr double kLeastHeld = 0.95;
+constexpr double kGreatestHeld = 1.2;
 
 }  // namespace
 
@@ -37,18 +49,23 @@ Integrator::Integrator(const Flow& flow, const History& history, double toleranc
       evaluator_(flow, lanes_),
       past_(with_tangents(flow, history.past, tangents)),
       stepper_(dormand_prince(past_.components())),
+      other_stepper_(radau(flow, lanes_)),
+      costs_(flow, lanes_),
       breaks_(flow.lags, stepper_->order()),
       terms_(flow.states()),
+      damping_(flow.states()),
       floors_(flow.states()),
       h_(kFirstStep / flow.rate),
-      last_log_error_(kLeastLogError) {
+      last_log_error_(kLeastLogError),
+      review_at_(kShortestReview),
+      review_gap_(kShortestReview) {
   assert(past_.end() == 0 && std::ssize(history.start) == flow.states());
   for (const Quartic& c : past_.piece(past_.pieces() - 1)) step_.y.push_back(value_at(c, 1));
   for (int j = 0; j < flow.states(); ++j) {
     step_.y[j * lanes_] = history.start[j];
     if (history.start[j] == 0) floors_[j] = kSizeOfZero * flow.size[j];
   }
-  step_.slope = step_.next = step_.next_slope = step_.error = change_ = step_.y;
+  step_.slope = step_.next = step_.next_slope = step_.error = step_.change = step_.y;
   for (const double lag : flow.lags) shortest_delay_ = std::min(shortest_delay_, lag);
   // The solution itself may jump at 0; assuming so costs one more generation of points.
   breaks_.add(0, 0);
@@ -60,19 +77,17 @@ Integrator::Integrator(const Flow& flow, const History& history, double toleranc
   breaks_.pass(0);
 }
 
-double Integrator::step_cost() const {
-  const Field& field = flow_->field;
-  const Tape& tape = lanes_ == 1 ? field.rates() : field.jacobian();
-  const std::size_t a_lane =
-      field.entries().size() + 2 * flow_->readings.size() + 4 * flow_->size.size();
-  return 100 + static_cast<double>(10 * tape.operations() + 5 * a_lane * lanes_);
+double Integrator::work() const {
+  return static_cast<double>(steps_ - implicit_steps_) * costs_.of_explicit +
+         static_cast<double>(implicit_steps_) * costs_.of_implicit;
 }
 
 Fault Integrator::step(double limit) {
+  if (steps_ >= review_at_ && !fresh_) review_stepper(limit);
   if (fresh_) {
     // Just after a breaking point, so that a jump is seen from the right side.
     evaluator_(past_, time() + 2 * breaks_.blur(time()), step_.y.data(), step_.slope.data());
-    evaluator_.measure_terms(terms_);
+    measure_terms();
   }
   const double order = stepper_->order();
   step_.start = time();
@@ -85,8 +100,9 @@ Fault Integrator::step(double limit) {
     if (error <= 1) {
       // The controller of [Gustafsson 1991], which also damps the swings at the edge of stability.
       const double logarithm = std::log(std::max(error, kLeastError));
-      const double factor =
+      double factor =
           kSafety * std::exp(1 / (5 * order) * last_log_error_ - 17 / (20 * order) * logarithm);
+      if (stepper_->is_implicit() && factor > kLeastHeld && factor < kGreatestHeld) factor = 1;
       const double proposed = h * std::clamp(factor, kLeastFactor, rejected ? 1 : kGreatestFactor);
       h_ = to_break && !rejected ? std::max(h_, proposed) : proposed;
       last_log_error_ = std::max(logarithm, kLeastLogError);
@@ -97,15 +113,65 @@ Fault Integrator::step(double limit) {
                                 ? std::max(kLeastFactor, kSafety * std::pow(error, -1 / order))
                                 : 0.25);
     if (h_ < std::max(breaks_.blur(time()) / 4, kShortestStep / flow_->rate)) return diagnose();
-    if (flow_->jumps.outputs() > 0) evaluator_.measure_terms(terms_);
+    if (flow_->jumps.outputs() > 0) measure_terms();
   }
+}
+
+/// The implicit stepper takes over once a trial shows that its steps would be long enough to pay.
+/// A trial that fails leaves no trace. It hands back once the explicit one would be stable.
+void Integrator::review_stepper(double limit) {
+  const double mean =
+      (time() - reviewed_at_) / static_cast<double>(steps_ - review_at_ + review_gap_);
+  const double h = std::max(mean, h_);
+  bool changes = false;
+  if (stepper_->is_implicit()) {
+    const double rate = fastest_rate(evaluator_.sensitivities(h), *flow_);
+    changes = fresh_ = h * rate < kLeastStiffness * costs_.ratio();
+  } else if (static_cast<double>(steps_) + (horizon - time()) / mean > kStepsWorthSaving) {
+    const double length = kTrialGain * costs_.ratio() * h;
+    changes = length < step_limit(true) && time() + length < std::min(limit, breaks_.next()) &&
+              h * fastest_rate(evaluator_.sensitivities(length), *flow_) > kLeastStiffness &&
+              implicit_step_passes(length);
+    if (changes) h_ = length;
+  }
+  if (changes) stepper_.swap(other_stepper_);
+  if (changes) measure_terms();
+  review_gap_ = changes || stepper_->is_implicit() ? kShortestReview
+                                                   : std::min(2 * review_gap_, kLongestReview);
+  review_at_ = steps_ + review_gap_;
+  reviewed_at_ = time();
+}
+
+bool Integrator::implicit_step_passes(double length) {
+  // Explicit steps at the edge of stability leave the fast modes excited beyond the tolerance, so
+  // any error will do that a step of half the length would mend.
+  const std::vector<double> terms = terms_;
+  const Evaluator evaluator = evaluator_;
+  stepper_.swap(other_stepper_);
+  step_.start = time();
+  step_.end = step_.latest = time() + length;
+  measure_terms();
+  const bool passes = attempt() < kDivergedError;
+  past_.drop_last();
+  stepper_.swap(other_stepper_);
+  terms_ = terms;
+  evaluator_ = evaluator;
+  return passes;
+}
+
+/// In a stiff model the typical time may be that of the fast modes, and say nothing of the forcing.
+double Integrator::step_limit(bool implicit) const {
+  if (!flow_->field.forced()) return std::min(longest_step, kLongestStep / flow_->rate);
+  return std::min(longest_step, std::max(kLongestForcedStep / flow_->rate,
+                                         implicit ? horizon / kFewestForcedSteps : 0));
 }
 
 double Integrator::choose_end(double limit) {
   const double now = time();
-  double h = std::min({h_, longest_step,
-                       (flow_->field.forced() ? kLongestForcedStep : kLongestStep) / flow_->rate});
-  if (h > shortest_delay_ && h < 2 * shortest_delay_) h = shortest_delay_;  // No need to iterate.
+  const bool implicit = stepper_->is_implicit();
+  double h = std::min(h_, step_limit(implicit));
+  if (!implicit && h > shortest_delay_ && h < 2 * shortest_delay_)
+    h = shortest_delay_;  // No need to iterate.
   if (flow_->timers.outputs() > 0) {
     const double switched = evaluator_.next_switch(now + 8 * breaks_.blur(now + h), now + 1.2 * h);
     if (switched < kInfinity) breaks_.add(switched, 1);
@@ -118,30 +184,55 @@ double Integrator::choose_end(double limit) {
 
 /// Appends the step to the past, and returns its error over what is allowed.
 double Integrator::attempt() {
-  constexpr int kMostIterations = 8;
+  if (stepper_->is_implicit() || step_.length() > shortest_delay_ * (1 + 1e-9)) return iterate();
+  step_.pass = 0;
+  stepper_->take(evaluator_, past_, step_);
+  stepper_->interpolate(step_, past_.append(step_.end));
+  return norm(step_.error);
+}
+
+/// The same for a step that reads itself.
+double Integrator::iterate() {
+  constexpr int kMostPasses = 8;
   constexpr double kIterationError = 0.02;  // of the tolerance
-  constexpr double kDivergedError = 20;     // It halves the step.
-  if (step_.length() <= shortest_delay_ * (1 + 1e-9)) {
-    stepper_->take(evaluator_, past_, step_);
-    stepper_->interpolate(step_, past_.append(step_.end));
-    return norm(step_.error);
-  }
+
+  if (stepper_->is_implicit()) find_suspects();
   predict();
-  const std::span<Quartic> piece = past_.piece(past_.pieces() - 1);
   double before = kInfinity;
-  for (int iteration = 1;; ++iteration) {
+  for (step_.pass = 1;; ++step_.pass) {
     stepper_->take(evaluator_, past_, step_);
-    for (std::size_t i = 0; i < piece.size(); ++i)
-      change_[i] = step_.next[i] - value_at(piece[i], 1);
-    stepper_->interpolate(step_, piece);
-    const double change = norm(change_);
+    stepper_->interpolate(step_, past_.piece(past_.pieces() - 1));
+    const double change = norm(step_.change);
     // What is left is about change·ρ/(1 - ρ), where ρ = change/before.
-    if (iteration > 1 &&
+    if (step_.pass > 1 &&
         (change < kIterationError || change * change < kIterationError * (before - change)))
-      return norm(step_.error);
-    if (iteration == kMostIterations || !(change < before)) return std::max(change, kDivergedError);
+      break;
+    if (step_.pass == kMostPasses || !(change < before)) return std::max(change, kDivergedError);
     before = change;
   }
+  stepper_->check(evaluator_, past_, step_);
+  return norm(step_.error);
+}
+
+/// A long step may read a narrow spike of the past between its stages. The pieces crowd there, so
+/// the quartiles of those that a delay sweeps over find it.
+void Integrator::find_suspects() {
+  constexpr std::size_t kCrowd = 12;  // Empirical.
+  step_.suspects.clear();
+  for (const double lag : flow_->lags) {
+    const std::size_t first = past_.find(step_.start - lag);
+    const std::size_t count = past_.find(step_.end - lag) - first;
+    for (std::size_t quarter = 1; count > kCrowd && quarter < 4; ++quarter)
+      step_.suspects.push_back(past_.start(first + quarter * count / 4) + lag);
+  }
+}
+
+void Integrator::measure_terms() {
+  evaluator_.measure_terms(terms_);
+  if (!stepper_->is_implicit()) return;
+  std::ranges::fill(damping_, 0);
+  for (const Sensitivity& c : evaluator_.sensitivities(kInfinity))
+    damping_[c.row] += c.row == c.state && c.order == 0 ? std::abs(c.value) : 0;
 }
 
 /// A first guess at a step that will be read while it is made: the last piece, carried on.
@@ -149,11 +240,13 @@ void Integrator::predict() {
   const std::size_t last = past_.pieces() - 1;
   const double h = step_.length();
   const double ratio = h / past_.width(last);
+  const bool smooth = !fresh_ && ratio <= 3;
   const std::span<Quartic> piece = past_.append(step_.end);
   for (std::size_t i = 0; i < piece.size(); ++i) {
     const Quartic& c = past_.piece(last)[i];
-    piece[i] = {step_.y[i], h * step_.slope[i]};
-    if (fresh_ || ratio > 3) continue;
+    // Over a long step, the slope of a fast mode leads far astray.
+    piece[i] = {step_.y[i], stepper_->is_implicit() && !smooth ? 0 : h * step_.slope[i]};
+    if (!smooth) continue;
     piece[i][2] = ratio * ratio * (c[2] + 3 * c[3] + 6 * c[4]);
     piece[i][3] = ratio * ratio * ratio * (c[3] + 4 * c[4]);
     piece[i][4] = ratio * ratio * ratio * ratio * c[4];
@@ -162,18 +255,22 @@ void Integrator::predict() {
 
 /// A state is held to its own size, however small: a population that crashes comes back on time.
 /// Where it passes through zero, what the terms of its rate add in a step stands in for that size.
-/// A tangent is held to its largest component.
+/// In a stiff step they add only until the state has relaxed. A tangent is held to its largest
+/// component.
 double Integrator::norm(std::span<const double> error) {
   constexpr double kStepAtJump = 1e-4;
   constexpr double kSizeAtJump = 0.01;
   constexpr double kLeastTangent = 1e-8;  // Its norm is about 1; below this may be mere rounding.
   const double h = step_.length();
   const int n = flow_->states();
+  const bool implicit = stepper_->is_implicit();
   double largest = 0;
   for (int j = 0; j < n; ++j) {
     const int i = j * lanes_;
+    const double added =
+        implicit ? std::min(h * terms_[j] / (1 + h * damping_[j]), flow_->size[j]) : h * terms_[j];
     double size =
-        std::max({std::abs(step_.y[i]), std::abs(step_.next[i]), h * terms_[j], floors_[j], kTiny});
+        std::max({std::abs(step_.y[i]), std::abs(step_.next[i]), added, floors_[j], kTiny});
     if (flow_->field.is_logarithm(j)) size = 1 + kEpsilon / tolerance_ * size;
     // A jump at zero, as in dry friction, leaves an error of that very size however short the step.
     if (h * flow_->rate < kStepAtJump && step_.y[i] * step_.next[i] < 0)
@@ -200,8 +297,9 @@ double Integrator::norm(std::span<const double> error) {
 }
 
 Fault Integrator::accept(bool at_break) {
-  if (++steps_ % 4 == 0) {
-    evaluator_.measure_terms(terms_);
+  if (stepper_->is_implicit()) ++implicit_steps_;
+  if (++steps_ % 4 == 0 || stepper_->is_implicit()) {
+    measure_terms();
     if (stepper_->is_stiff(step_, worst_ * lanes_)) stiff_steps_ += 4;
   }
   longest_taken_ = std::max(longest_taken_, step_.length());
@@ -235,7 +333,7 @@ void Integrator::flush(int state) {
 
 /// Zero stands for a population that has underflowed only until it would have grown back.
 Fault Integrator::follow_lost() {
-  evaluator_.measure_terms(terms_);
+  measure_terms();
   const Vector rates = evaluator_.own_growth();
   for (auto& [lost, growth] : lost_) {
     growth += step_.length() * rates[lost];
@@ -274,15 +372,16 @@ Fault Integrator::check_progress() {
   constexpr double kMostStiffCost = 2e10;  // About twenty seconds.
   constexpr double kMostNumbers = 1e8;     // 800 MB.
   constexpr double kCrawl = 1e-5;
+  constexpr int kMostCrawls = 16;  // The fast phase of a stiff solution may take several.
   const double pace = (time() - checked_at_) / kStepsBetweenChecks;
   const double to_go = (horizon - time()) / pace;
   const bool stiff = stiff_steps_ > kStepsBetweenChecks / 2;
   checked_at_ = time();
   stiff_steps_ = 0;
-  if (stiff && to_go * step_cost() > kMostStiffCost) return {Fault::Kind::Stiff, worst_, time()};
-  if (to_go * step_cost() > kMostStiffCost && pace * flow_->rate < kCrawl) {
-    return {Fault::Kind::StepVanishes, worst_, time()};
-  }
+  const double cost = to_go * (stepper_->is_implicit() ? costs_.of_implicit : costs_.of_explicit);
+  if (stiff && cost > kMostStiffCost) return {Fault::Kind::Stiff, worst_, time()};
+  crawls_ = cost > kMostStiffCost && pace * flow_->rate < kCrawl ? crawls_ + 1 : 0;
+  if (crawls_ == kMostCrawls) return {Fault::Kind::StepVanishes, worst_, time()};
   const auto stored = static_cast<double>((past_.pieces() + kStepsBetweenChecks) * step_.y.size());
   return 5 * stored > kMostNumbers && past_.pieces() > kStepsBetweenChecks / 2
              ? Fault{Fault::Kind::Memory, 0, time()}

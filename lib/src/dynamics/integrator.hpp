@@ -10,6 +10,7 @@
 #include "dynamics/fault.hpp"
 #include "dynamics/history.hpp"
 #include "dynamics/stepper.hpp"
+#include "dynamics/stiffness.hpp"
 
 namespace hopfline::detail {
 
@@ -23,7 +24,8 @@ inline double tangent_tolerance(double tolerance) {
 
 /// Drives a Stepper: it chooses the steps, puts them onto the breaking points, and keeps their
 /// dense output as the past. A step longer than a delay is iterated on its own dense output
-/// [Bellen 2003]. Vectors are laid out as for Evaluator. The flow must outlive it.
+/// [Bellen 2003]. It starts with the explicit stepper, and uses the implicit one wherever that is
+/// cheaper. Vectors are laid out as for Evaluator. The flow must outlive it.
 class Integrator {
  public:
   Integrator(const Flow& flow, const History& history, double tolerance, int tangents = 0);
@@ -42,8 +44,9 @@ class Integrator {
   long steps() const { return steps_; }
   /// The length of the longest step so far; infinite before the first.
   double longest_taken() const { return steps_ > 0 ? longest_taken_ : kInfinity; }
-  /// A rough, repeatable measure of the cost of a step: about its nanoseconds.
-  double step_cost() const;
+  /// What the steps have cost; see StepCosts.
+  double work() const;
+  long implicit_steps() const { return implicit_steps_; }
   /// Whether the solution has crossed a jump of the equations, of which the tangents know nothing.
   bool has_jumped() const { return evaluator_.has_jumped(); }
 
@@ -52,7 +55,7 @@ class Integrator {
 
   double keep;  ///< How much is kept before the last step; no less than the longest delay.
   double longest_step = kInfinity;
-  /// The time that the caller means to reach. The run ends as stiff if that would take too long.
+  /// The time that the caller means to reach. The run ends if that would take too long.
   double horizon = 0;
   double bound = 1e100;  ///< A state this many times its typical size is unbounded.
 
@@ -63,9 +66,15 @@ class Integrator {
     OwnStepper(const OwnStepper& other) : unique_ptr(other->clone()) {}
   };
 
+  void review_stepper(double limit);
+  bool implicit_step_passes(double length);
+  double step_limit(bool implicit) const;
   double choose_end(double limit);
   double attempt();
+  double iterate();
   void predict();
+  void find_suspects();
+  void measure_terms();
   double norm(std::span<const double> error);
   Fault accept(bool at_break);
   void flush(int state);
@@ -80,13 +89,16 @@ class Integrator {
   Evaluator evaluator_;
   Past past_;
   OwnStepper stepper_;
+  OwnStepper other_stepper_;
+  StepCosts costs_;
   BreakingPoints breaks_;
   double shortest_delay_ = kInfinity;
 
   Step step_;
-  std::vector<double> change_;  ///< Of the step's end, in its last iteration.
-  std::vector<double> terms_;   ///< See Evaluator::measure_terms.
-  std::vector<double> floors_;  ///< For states that have been zero so far.
+
+  std::vector<double> terms_;    ///< See Evaluator::measure_terms.
+  std::vector<double> damping_;  ///< Σ |∂f_j/∂x_j|, while the stepper is implicit.
+  std::vector<double> floors_;   ///< For states that have been zero so far.
   double h_;
   double last_log_error_;
   bool fresh_ = true;  ///< The first slope is not known from the last step.
@@ -98,7 +110,13 @@ class Integrator {
   std::map<int, double> lost_;
   std::vector<bool> populations_;  ///< Empty until a state underflows.
 
+  long implicit_steps_ = 0;
+  long review_at_;   ///< The step at which the choice of stepper is next looked at,
+  long review_gap_;  ///< and the steps since the last time.
+  double reviewed_at_ = 0;
+
   double checked_at_ = 0;
+  int crawls_ = 0;  ///< Checks in a row that found almost no progress.
   int stiff_steps_ = 0;
 };
 

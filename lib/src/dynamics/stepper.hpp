@@ -18,6 +18,13 @@ struct Step {
   std::vector<double> y, slope;                 ///< Given, at the start.
   std::vector<double> next, next_slope, error;  ///< Found by the stepper, at the end.
 
+  /// A step that reads itself is taken in passes, counted from 1. Each improves the guess that is
+  /// the last piece of the past, and tells how much it has changed that.
+  int pass = 0;
+  std::vector<double> change;
+  /// Times at which the equations read detail that the stages might straddle.
+  std::vector<double> suspects;
+
   double length() const { return end - start; }
 };
 
@@ -30,8 +37,12 @@ class Stepper {
 
   /// The estimate of a step's error is of this order in its length.
   virtual int order() const = 0;
-  /// Takes the step. The past covers it wherever the equations read.
+  /// Whether every step reads itself.
+  virtual bool is_implicit() const = 0;
+  /// Takes the step, or one pass of it. The past covers it wherever the equations read.
   virtual void take(Evaluator& equations, const Past& past, Step& step) = 0;
+  /// After the last pass: completes the estimate of the error.
+  virtual void check(Evaluator& /*equations*/, const Past& /*past*/, Step& /*step*/) {}
 
   // Of the step last taken:
 
@@ -45,5 +56,9 @@ class Stepper {
 
 /// The explicit pair of orders 5 and 4 of [Dormand 1980], with the dense output of [Shampine 1986].
 std::unique_ptr<Stepper> dormand_prince(std::size_t components);
+
+/// Collocation at four Radau points: the L-stable method Radau IIA of order 7 [Hairer 1996]. Its
+/// polynomial is the dense output, and a pass is an iteration of Newton's method.
+std::unique_ptr<Stepper> radau(const Flow& flow, int lanes);
 
 }  // namespace hopfline::detail

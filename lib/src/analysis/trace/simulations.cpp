@@ -42,7 +42,7 @@ constexpr double kShortOfDivergence = 0.015;  // Or of the parameter's value.
 constexpr double kNearby = 0.05;
 constexpr double kRemote = 2;
 constexpr double kDoubledPeriodError = 0.05;
-// Budgets, in the units of Integrator::step_cost.
+// Budgets, in the units of StepCosts.
 constexpr double kMostWorkOfARun = 1e8;
 constexpr double kMostWorkOfAllRuns = 1.2e9;
 constexpr double kShareOfAShortRun = 0.45;  // It ends after a quarter, as stretches double.
