@@ -31,6 +31,14 @@ std::string cause_of(const Fault& fault, const std::string& time, const Definiti
           "the problem is too stiff at t = {}: a fast mode in {} keeps the steps so short "
           "that the end is out of reach, and implicit steps do no better",
           time, state);
+    case Fault::Kind::NegativeLag:
+      return fmt::format(
+          "a delay of {} turns negative at t = {}, so the equations would read the future", state,
+          time);
+    case Fault::Kind::Forgotten:
+      return fmt::format(
+          "a delay of {} at t = {} reaches further back than the past that could be kept", state,
+          time);
     case Fault::Kind::Memory:
       return fmt::format(
           "the steps at t = {} are so short that one delay of them would not fit in 800 MB; "
@@ -64,6 +72,22 @@ Vector completed(const Hints& hints, const Field& field, StartingEquilibrium& eq
   const Vector shares = 0.02 + 0.01 * Random(0).vector(centre.size()).array();
   const Vector near = centre + shares.cwiseProduct(measured(field, centre).scale);
   return hints.init.array().isFinite().select(hints.init, near);
+}
+
+std::shared_ptr<const IntegralForm> integral_form(const Definition& model,
+                                                  std::span<const double> parameters) {
+  if (!model.classes.distributed) return {};
+  return std::make_shared<const IntegralForm>(IntegralForm::of(model, parameters));
+}
+
+void check_flow(const Flow& flow, const Definition& model) {
+  for (const Flow::Reading& read : flow.readings) {
+    if (read.kind != Flow::Reading::Kind::Slope || read.lag > 0) continue;
+    throw InputError(
+        fmt::format("{}: a neutral term in {} has a delay of 0, which cannot be simulated; move it "
+                    "to the left side",
+                    model.source.name, quote(model.states[read.state])));
+  }
 }
 
 }  // namespace
@@ -107,7 +131,9 @@ InitialValueProblem initial_value_problem(const Request& request) {
   start = start.array().isFinite().select(start, constants);
   const Units units = natural_units(frozen, start);
   Flow flow(frozen.forced() ? Field::with_time(model, parameters) : std::move(frozen),
-            as_list(state_scale(start, 0.2 * units.state)), units.rate);
+            as_list(state_scale(start, 0.2 * units.state)), units.rate, start,
+            integral_form(model, parameters));
+  check_flow(flow, model);
   History history = fit_history(flow, checked, request.tolerance, as_list(start));
   history.function = function;
   if (!history.resolved)
@@ -139,7 +165,8 @@ bool take_logarithms(InitialValueProblem& problem, const Request& request, const
     for (Index j = 0; j < field.states(); ++j)
       values[j] = field.as_solved(j, plain.function ? values[j] : plain.past.at(time, j));
   };
-  problem.flow = Flow(field, size, problem.flow.rate);
+  problem.flow = Flow(field, size, problem.flow.rate, as_vector(start),
+                      integral_form(*problem.rewritten, request.parameters()));
   problem.history = fit_history(problem.flow, function, request.tolerance, start);
   return true;
 }

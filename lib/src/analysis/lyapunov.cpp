@@ -24,12 +24,15 @@ constexpr double kShortestRun = 400;       // time scales
 constexpr double kLeastTransient = 50;     // time scales
 constexpr double kDefaultAccuracy = 0.01;  // of the exponent, or of one over the time scale
 constexpr long kManySteps = 200'000;
-constexpr double kMostCost = 6e10;  // about a minute
-constexpr double kDeepestGap = 40;  // e^40 roundings leave nothing of a mode.
+constexpr double kMostCost = 6e10;   // about a minute
+constexpr double kDeepestGap = 40;   // e^40 roundings leave nothing of a mode.
+constexpr double kTailWeight = 100;  // For a tail that is a power times an exponential.
 
 void check_count(int count, const Flow& flow) {
   check_from_one("count", count, kMostExponents);
   if (count <= flow.states()) return;
+  // Here a feedback may be absent at one time or state, and not at another.
+  if (!flow.varying.empty() || (flow.field.forced() && flow.memory > 0)) return;
   const Vector size = as_vector(flow.size);
   const Vector anywhere = size.array() * (1 + 0.3 * Random(0).vector(size.size()).array());
   if (characteristic_at(flow.field, {anywhere, {}, size, flow.rate}).reduced().memory() > 0) return;
@@ -73,7 +76,7 @@ class Averaging {
     } else {
       result_.accuracy =
           options.accuracy.value_or(rounded_down(kDefaultAccuracy / flow.time_scale()));
-      run_to_accuracy(std::max(4 * flow.time_scale(), kShortestRun * flow.memory));
+      run_to_accuracy(std::max(4 * flow.time_scale(), kShortestRun * flow.reach));
     }
     if (order_.empty() && result_.complete)
       give_up(result_, "the time is too short for an estimate");
@@ -161,10 +164,21 @@ class Averaging {
   /// without end.
   double integration_error(double gap) const {
     const double steps = static_cast<double>(integrator_.steps()) / integrator_.time();
-    const double depth = std::min(gap * integrator_.flow().memory, kDeepestGap);
+    const double depth = std::min(gap * integrator_.reach(), kDeepestGap);
     return 2 * steps *
            (integrator_.tolerance() * std::exp(std::min(depth, kResolvedGap)) +
             kEpsilon * std::exp(depth));
+  }
+
+  /// What is cut off a kernel without end weighs more on a mode, the faster that decays.
+  double truncation_error(double exponent) const {
+    double error = 0;
+    for (const KernelTable& kernel : integrator_.flow().kernels) {
+      const double gain = std::exp(std::min(-exponent * kernel.length(), kDeepestGap));
+      if (kernel.is_endless())
+        error += std::abs(exponent) * std::min(1.0, kTailWeight * KernelTable::kTail * gain);
+    }
+    return error;
   }
 
   void estimate(double transient) {
@@ -182,7 +196,8 @@ class Averaging {
     systematic_.clear();
     for (const int k : order_) {
       result_.exponents.push_back(found[k].value);
-      systematic_.push_back(integration_error(found[order_.front()].value - found[k].value));
+      systematic_.push_back(integration_error(found[order_.front()].value - found[k].value) +
+                            truncation_error(found[k].value));
       result_.errors.push_back(std::hypot(found[k].error, systematic_.back()));
     }
   }
@@ -250,7 +265,7 @@ LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
   check_positive(options.time, "time");
   check_positive(options.accuracy, "accuracy");
   if (options.time && options.accuracy) throw InputError("give either time or accuracy, not both");
-  const Field autonomous(request.model(), result.parameters);
+  const Field autonomous_or_periodic(request.model(), result.parameters);
   InitialValueProblem problem = initial_value_problem(request, result);
   check_count(options.count, problem.flow);
   const LyapunovResult blank = result;

@@ -53,7 +53,7 @@ class Classifier {
         integrator_(flow, history, search.tolerance, 1),
         growth_(integrator_),
         stretch_(integrator_, 1, observed_, observed_) {
-    integrator_.keep = 1.5 * flow.memory;
+    integrator_.keep = 1.5 * std::max(flow.memory, flow.period);
     integrator_.bound = kUnbounded;
   }
 
@@ -67,7 +67,7 @@ class Classifier {
       if (result_.known) break;
       if (first && !last_) continue;
       doubt_.clear();
-      if (at_equilibrium() || on_cycle() || in_chaos() || on_torus()) break;
+      if (in_phase_ && (at_rest() || on_cycle() || in_chaos() || on_torus())) break;
       if (last_) {
         leave_undecided();
         break;
@@ -81,7 +81,8 @@ class Classifier {
           (fault.rerun->agrees || fault.rerun->kind == fault.kind))
         result_.cell.regime = Regime::Unbounded;
     } else if (&equations_.varied == &equations_.coordinates.plain()) {
-      result_.end = integrator_.past().tail(integrator_.time() - integrator_.keep, 2);
+      const double kept = 1.5 * std::max(flow_.memory, integrator_.reach());
+      result_.end = integrator_.past().tail(integrator_.time() - kept, flow_.states(), 2);
     }
     for (int j = 0; j < std::ssize(peaks_); ++j) {
       const std::vector<double>& all = peaks_[j].values;
@@ -97,23 +98,33 @@ class Classifier {
   /// Runs the next stretch. False if cancelled. One weak term can make the time scale far longer
   /// than anything in the solution, so the first stretch also ends by its length.
   bool advance(double until, bool first) {
+    if (flow_.is_periodic()) until = periods_in(until, flow_) * flow_.period;
     earlier_swing_ = stretch_.whole.swing(liveliest());
     stretch_ = Stretch(integrator_, until, liveliest(), observed_);
     integrator_.horizon = until;
     peaks_.clear();
     for (int j = 0; search_.maxima_of_each > 0 && j < flow_.states(); ++j) peaks_.emplace_back(j);
-    while (integrator_.time() < until && spent() < 1) {
-      result_.fault = integrator_.step(until);
+    for (double end = until; integrator_.time() < end;) {
+      result_.fault = integrator_.step(end);
       if (result_.fault) return true;
       tangent_lost_ = !growth_.follow(integrator_) || tangent_lost_;
       stretch_.follow(integrator_);
       for (PeakFinder& peaks : peaks_) peaks.follow(integrator_);
       if (integrator_.steps() % kStepsBetweenPolls == 0 && search_.cancelled()) return false;
-      if (first && length() > kLongestFirstStretch) break;
+      if (spent() >= 2) break;
+      if (end == until && (spent() >= 1 || (first && length() > kLongestFirstStretch)))
+        end = std::min(until, next_stop());
     }
+    in_phase_ = spent() < 2;
     last_ =
         2 * spent() > 1 || length() > kMostInStretch || until > kLongestRun * flow_.time_scale();
     return !search_.cancelled();
+  }
+
+  /// A forced solution stops at the end of a period, so that another can start from it at time 0.
+  double next_stop() const {
+    const double now = integrator_.time();
+    return flow_.is_periodic() ? (periods_in(now, flow_) + 1) * flow_.period : now;
   }
 
   /// The share of the budget.
@@ -148,8 +159,9 @@ class Classifier {
 
   double length() const {
     const auto crossings = static_cast<double>(stretch_.section.points.size());
-    return std::min(crossings,
-                    (integrator_.time() - stretch_.from) / std::max(flow_.memory, 1e-300));
+    // Fast forcing says nothing of the solution's own pace.
+    const double unit = flow_.is_periodic() ? flow_.time_scale() : std::max(flow_.reach, 1e-300);
+    return std::min(crossings, (integrator_.time() - stretch_.from) / unit);
   }
 
   /// Over the last two stretches; NaN if the tangent cannot be trusted.
@@ -188,6 +200,26 @@ class Classifier {
     last_ = last_ || growth_rate * (stretch_.to - stretch_.from) > kGrowthFromNothing;
   }
 
+  bool at_rest() { return flow_.is_periodic() ? at_constant_response() : at_equilibrium(); }
+
+  /// A distance, in the states' sizes, that the errors of integration may leave.
+  double arrival() const { return std::min(100 * integrator_.tolerance() + 1e-9, 1e-3); }
+
+  bool at_constant_response() {
+    const Extent& late = stretch_.quarters[3];
+    if (late.least.empty()) return false;
+    for (int j = 0; j < flow_.states(); ++j) {
+      if (late.swing(j) > arrival() * std::max(flow_.size[j], std::abs(late.least[j])))
+        return false;
+    }
+    const auto [value, error] = exponent();
+    if (value > error) suspect("it rests on an unstable solution", value);
+    if (value + error >= 0) return false;
+    if (search_.orbit_wanted) result_.orbit = constant_response(integrator_, equations_);
+    result_.rests = true;
+    return periodic(flow_.period, {});
+  }
+
   bool at_equilibrium() {
     const Vector size = Eigen::Map<const Vector>(flow_.size.data(), flow_.states());
     const Extent& early = stretch_.quarters[1];
@@ -208,7 +240,7 @@ class Classifier {
     if (!x) return false;
     const double before = distance(early, *x);
     const double after = distance(late, *x);
-    const bool arrived = after < std::min(100 * integrator_.tolerance() + 1e-9, 1e-3);
+    const bool arrived = after < arrival();
     if (!arrived && after >= before) return false;
 
     const Equilibrium equilibrium{*x, {}, size.cwiseMax(x->cwiseAbs()), flow_.rate};
@@ -232,13 +264,16 @@ class Classifier {
     // Of the place of a maximum, which comes from the slope of the dense output.
     const double noise = std::clamp(30 * std::pow(integrator_.tolerance(), 0.8), 1e-6, 3e-3);
     const bool newton = (flow_.states() <= kMostStatesForNewton || search_.orbit_wanted) &&
-                        !integrator_.has_jumped();
+                        !integrator_.has_jumped() &&
+                        equations_.varied.forced() == flow_.is_periodic();
     double shorter_gap = 1;
     for (const auto [crossings, gap, closing] : recurrences(points, metric)) {
       // A torus has close returns without end, and each costs more to test than the last.
       if (gap > noise && (diverging() || (crossings > 8 && !closing))) continue;
       const std::vector<double>& times = stretch_.section.peaks.times;
-      const double period = times.back() - times[times.size() - 1 - crossings];
+      const double period = flow_.is_periodic()
+                                ? static_cast<double>(crossings) * flow_.period
+                                : times.back() - times[times.size() - 1 - crossings];
       auto cycle =
           newton ? find_cycle(integrator_, period, stretch_, observed_, equations_) : std::nullopt;
       if (cycle && cycle->decay < 0) return settles_on(*cycle, metric, noise);
@@ -295,7 +330,9 @@ class Classifier {
     result_.cell.peaks = static_cast<int>(maxima.size());
     if (maxima.empty()) maxima = {integrator_.state(observed_)};
     std::sort(maxima.begin(), maxima.end());
-    return conclude(Regime::Periodic, {0, 0}, std::move(maxima));
+    // Forcing leaves no exponent of zero along the flow.
+    return conclude(Regime::Periodic, flow_.is_periodic() ? exponent() : Exponent{0, 0},
+                    std::move(maxima));
   }
 
   bool in_chaos() {
@@ -340,6 +377,7 @@ class Classifier {
   double earlier_swing_ = 0;       ///< Of the lead state, in the stretch before.
   bool last_ = false;              ///< No further stretch is allowed.
   bool tangent_lost_ = false;
+  bool in_phase_ = true;  ///< False if the budget did not last to the end of a period.
   std::string doubt_;
   Attractor result_;
 };

@@ -33,7 +33,8 @@ struct AttractorSearch {
 struct Attractor {
   SweepCell cell;  ///< Without its parameters.
   Fault fault;
-  /// The last delay and a half of the solution, unless it broke down or is in logarithms.
+  /// The last delay and a half of the solution, unless it broke down or is in logarithms. It ends
+  /// with a period of the forcing.
   std::optional<Past> end;
   std::optional<Vector> equilibrium;
   std::optional<Orbit> orbit;  ///< If it is periodic, and collocation confirms that.
@@ -41,10 +42,12 @@ struct Attractor {
   bool held = false;           ///< It stays on an unstable solution, as a symmetry can make it.
   std::vector<std::vector<double>> maxima;  ///< By state.
   double work = 0;
+  bool rests = false;  ///< It is forced, and so counts as periodic, but constant.
 };
 
 /// Follows a solution over stretches of doubling length until the evidence for one regime is
-/// clear, or the work allowed is done. Nothing if it is cancelled.
+/// clear, or the work allowed is done. Nothing if it is cancelled. Under periodic forcing there is
+/// no equilibrium, and a period is a whole multiple of the forcing's.
 std::optional<Attractor> find_attractor(const Flow& flow, const History& history,
                                         const Equations& equations, const AttractorSearch& search);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <memory>
 #include "continuation/corrector.hpp"
 
 namespace hopfline::detail {
@@ -56,14 +57,17 @@ std::optional<Orbit> corrected(const Orbit& guess, const Coordinates& coordinate
 }
 
 /// Near a doubling the solution alternates, and Newton's method finds the orbit twice over.
-int laps_in(const Orbit& orbit) {
+int laps_in(const Orbit& orbit, const Flow& flow) {
   constexpr double kSameLap = 1e-5;  // Empirical, of the swing.
   const Collocation& scheme = orbit.setting.collocation;
   const Profile profile = scheme.profile(orbit.node.u);
   const Vector times = scheme.mesh().node_times();
   const Matrix values = profile.at(times);
   const double swing = (values.colwise().maxCoeff() - values.colwise().minCoeff()).maxCoeff();
+  const double periods =
+      flow.is_periodic() ? std::round(scheme.period(orbit.node.u) / flow.period) : 0;
   for (const int laps : {2, 3, 5}) {
+    if (std::fmod(periods, laps) != 0) continue;
     if ((profile.at(times.array() + 1.0 / laps) - values).cwiseAbs().maxCoeff() < kSameLap * swing)
       return laps;
   }
@@ -97,19 +101,27 @@ std::optional<Stretch> lap_of(const Orbit& orbit, const Integrator& like, int le
 }  // namespace
 
 History history_on(const Orbit& orbit, const Flow& flow, double tolerance) {
-  const Collocation& scheme = orbit.setting.collocation;
-  const Profile profile = scheme.profile(orbit.node.u);
-  const auto on_orbit = [&](double time, std::span<double> values) {
-    const Matrix scaled = profile.at(Vector::Constant(1, time / scheme.period(orbit.node.u)));
-    for (Index j = 0; j < scheme.states(); ++j) {
-      values[j] = scaled(0, j) * scheme.scale()[j];
-      if (!flow.field.is_logarithm(j)) values[j] = scheme.field().as_written(j, values[j]);
+  const auto scheme = std::make_shared<const Collocation>(orbit.setting.collocation);
+  std::vector<bool> logarithms(flow.states());
+  for (int j = 0; j < flow.states(); ++j) logarithms[j] = flow.field.is_logarithm(j);
+  const auto on_orbit = [scheme, logarithms, profile = scheme->profile(orbit.node.u),
+                         period = scheme->period(orbit.node.u)](double time,
+                                                                std::span<double> values) {
+    const Matrix scaled = profile.at(Vector::Constant(1, time / period));
+    for (Index j = 0; j < scheme->states(); ++j) {
+      values[j] = scaled(0, j) * scheme->scale()[j];
+      if (!logarithms[j]) values[j] = scheme->field().as_written(j, values[j]);
     }
   };
   History history = fit_history(flow, on_orbit, tolerance);
   history.kinks.clear();
-  history.function = nullptr;
+  if (flow.varying.empty()) history.function = nullptr;  // No more of it will be needed.
   return history;
+}
+
+std::optional<Orbit> constant_response(const Integrator& integrator, const Equations& equations) {
+  const Flow& flow = integrator.flow();
+  return corrected_in_place(guess_from(integrator, flow.period, as_vector(flow.size), equations));
 }
 
 std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stretch& like,
@@ -128,7 +140,7 @@ std::optional<Cycle> find_cycle(Integrator integrator, double period, const Stre
       corrected(guess_from(integrator, period, scale, equations), equations.coordinates);
   if (!orbit || !orbit->node.spectrum.resolved) return {};
   const double found = orbit->setting.collocation.period(orbit->node.u);
-  if (const int times = laps_in(*orbit); times > 1)
+  if (const int times = laps_in(*orbit, flow); times > 1)
     return find_cycle(integrator, found / times, like, observed, equations);
   auto lap = lap_of(*orbit, integrator, like.lead, observed);
   // Near a Hopf point the iteration may fall onto the equilibrium.

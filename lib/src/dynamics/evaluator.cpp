@@ -2,57 +2,122 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 namespace hopfline::detail {
 
 Evaluator::Evaluator(const Flow& flow, int lanes)
     : flow_(&flow),
+      field_(&flow.equations()),
       lanes_(lanes),
-      rates_(flow.field.rates()),
-      jacobian_(flow.field.jacobian()),
+      rates_(field_->rates()),
+      jacobian_(field_->jacobian()),
       timers_(flow.timers),
       jumps_(flow.jumps),
-      slots_(flow.field.slot_count() * lanes),
-      cursors_(flow.readings.empty() ? 0 : flow.readings.back().tap + 1) {}
+      moving_(flow.varying.size()),
+      slots_(field_->slot_count() * lanes),
+      cursors_(flow.readings.empty() ? 0 : flow.readings.back().delay + 1) {
+  for (const int delay : flow.varying) lags_.emplace_back(field_->varying_lag(delay));
+  for (const Flow::Reading& read : flow.readings) {
+    if (read.kind != Flow::Reading::Kind::Integral) continue;
+    const Integrand& integrand = flow.integrals->integrands[read.state - flow.states()];
+    const KernelTable& kernel = flow.kernels[read.number];
+    if (integrand.is_of_one_moment) {
+      integrals_.emplace_back(Convolution(kernel, read.state * lanes, lanes));
+    } else {
+      integrals_.emplace_back(PiecewiseQuadrature(integrand, kernel, lanes));
+    }
+  }
+}
 
 template <int Lanes>
-void Evaluator::evaluate(const Past& past, double time, const double* y, double* slope) {
-  const Flow& flow = *flow_;
+inline void Evaluator::read_slots(const Past& past, double time, const double* y, double* input) {
   const int lanes = Lanes > 0 ? Lanes : lanes_;
-  Registers<>& tape = lanes == 1 ? rates_ : jacobian_;
-  double* input = tape.inputs();
+  time_ = time;
   const Quartic* piece = nullptr;
   double theta = 0;
   int located = 0;
-  int slot = -1;
-  for (const Flow::Reading& read : flow.readings) {
-    if (read.tap != located) {
-      located = read.tap;
-      const double then = time - read.lag;
-      const std::size_t k = past.find(then, std::min(cursors_[read.tap], past.pieces() - 1));
-      cursors_[read.tap] = k;
-      piece = past.piece(k).data();
-      theta = std::max(0.0, (then - past.start(k)) / past.width(k));
-    }
-    const bool adds = std::exchange(slot, read.slot) == read.slot;
+  std::size_t slot = 0;
+  for (const Flow::Reading& read : flow_->readings) {
     double* values = &slots_[slot * lanes];
-    for (int k = 0, i = read.state * lanes; k < lanes; ++k, ++i) {
-      const double value = read.tap == 0 ? y[i] : value_at(piece[i], theta);
-      values[k] = adds ? values[k] + value : value;
+    if (read.kind == Flow::Reading::Kind::Value) [[likely]] {
+      if (read.delay != located) {
+        located = read.delay;
+        const double then = time - read.lag;
+        const std::size_t k = past.find(then, std::min(cursors_[located], past.pieces() - 1));
+        cursors_[located] = k;
+        piece = past.piece(k).data();
+        theta = std::max(0.0, (then - past.start(k)) / past.width(k));
+      }
+      for (int k = 0, i = read.state * lanes; k < lanes; ++k, ++i)
+        values[k] = located == 0 ? y[i] : value_at(piece[i], theta);
+    } else {
+      read_special(past, slot, y);
     }
-    input[slot] = values[0];
+    input[slot++] = values[0];
   }
-  input[slot + 1] = time_ = time;
+  input[slot] = time;
+}
+
+/// The first slot of a lag that varies finds it, from the slots before.
+double Evaluator::moment_of(std::size_t slot) {
+  const Flow::Reading& read = flow_->readings[slot];
+  if (read.kind != Flow::Reading::Kind::Varying) return time_ - read.lag;
+  MovingTap& tap = moving_[read.number];
+  if (read.order == 0 && (slot == 0 || flow_->readings[slot - 1].delay != read.delay)) {
+    Registers<>& tape = lags_[read.number];
+    for (std::size_t k = 0; k < slot; ++k) tape.inputs()[k] = slots_[k * lanes_];
+    tape.inputs()[field_->time_input()] = time_;
+    tape.run();
+    tap.lag = tape[0];
+    tap.least_lag = std::min(tap.least_lag, tap.lag);
+    tap.moments = {std::min(tap.moments.low, time_ - tap.lag),
+                   std::max(tap.moments.high, time_ - tap.lag)};
+  }
+  if (!std::isfinite(tap.lag)) return kNaN;
+  return std::max(std::min(time_ - std::max(tap.lag, 0.0), tap.allowed.high), tap.allowed.low);
+}
+
+void Evaluator::read_special(const Past& past, std::size_t slot, const double* y) {
+  const Flow::Reading& read = flow_->readings[slot];
+  double* values = &slots_[slot * lanes_];
+  if (read.kind == Flow::Reading::Kind::Integral) {
+    if (!has_past_) return;
+    auto& integral = integrals_[read.number];
+    if (auto* convolution = std::get_if<Convolution>(&integral))
+      return convolution->at(past, time_, values);
+    return std::get<PiecewiseQuadrature>(integral).at(past, time_, y, values);
+  }
+  if (read.order > 1) return;  // The Jacobian does not use it.
+  const double then = moment_of(slot);
+  const std::size_t k = past.find(then, std::min(cursors_[read.delay], past.pieces() - 1));
+  cursors_[read.delay] = k;
+  const double theta = (then - past.start(k)) / past.width(k);
+  for (int lane = 0, i = read.state * lanes_; lane < lanes_; ++lane, ++i) {
+    const Quartic& c = past.piece(k)[i];
+    if (read.order == 0) {
+      values[lane] = then >= time_ ? y[i] : value_at(c, theta < 0 ? 0 : theta);
+    } else {
+      values[lane] = then < past.start(0) ? 0 : slope_at(c, theta) / past.width(k);
+    }
+  }
+}
+
+template <int Lanes>
+void Evaluator::evaluate(const Past& past, double time, const double* y, double* slope) {
+  const int lanes = Lanes > 0 ? Lanes : lanes_;
+  Registers<>& tape = lanes == 1 ? rates_ : jacobian_;
+  read_slots<Lanes>(past, time, y, tape.inputs());
   tape.run();
 
-  const int n = flow.states();
-  for (int j = 0; j < n; ++j) {
+  const Index n = field_->states();
+  for (Index j = 0; j < n; ++j) {
     slope[j * lanes] = tape[j];
     for (int k = 1; k < lanes; ++k) slope[j * lanes + k] = 0;
   }
-  for (std::size_t e = 0; lanes > 1 && e < flow.field.entries().size(); ++e) {
-    const auto [row, column] = flow.field.entries()[e];
+  for (std::size_t e = 0; lanes > 1 && e < field_->entries().size(); ++e) {
+    const auto [row, column] = field_->entries()[e];
     const double entry = tape[n + e];
     for (int k = 1; k < lanes; ++k) slope[row * lanes + k] += entry * slots_[column * lanes + k];
   }
@@ -67,8 +132,12 @@ void Evaluator::operator()(const Past& past, double time, const double* y, doubl
   }
 }
 
+void Evaluator::find_lags(const Past& past, double time, const double* y) {
+  read_slots<0>(past, time, y, rates_.inputs());
+}
+
 void Evaluator::run_on_slots(Registers<>& tape) {
-  const Index count = flow_->field.slot_count();
+  const Index count = field_->slot_count();
   for (Index k = 0; k < count; ++k) tape.inputs()[k] = slots_[k * lanes_];
   tape.inputs()[count] = time_;
   tape.run();
@@ -83,8 +152,8 @@ std::vector<bool> Evaluator::signs_of(const Registers<>& tape) {
 void Evaluator::measure_terms(std::span<double> sizes) {
   if (lanes_ == 1) run_on_slots(jacobian_);
   std::ranges::fill(sizes, 0);
-  for (std::size_t e = 0; e < flow_->field.entries().size(); ++e) {
-    const auto [row, slot] = flow_->field.entries()[e];
+  for (std::size_t e = 0; e < field_->entries().size(); ++e) {
+    const auto [row, slot] = field_->entries()[e];
     const double term = std::abs(jacobian_[sizes.size() + e] * slots_[slot * lanes_]);
     if (std::isfinite(term)) sizes[row] += term;
   }
@@ -94,40 +163,74 @@ void Evaluator::measure_terms(std::span<double> sizes) {
   jumped_ = sides_ != signs_of(jumps_);
 }
 
-std::span<const Sensitivity> Evaluator::sensitivities(double within) {
-  if (lanes_ == 1) run_on_slots(jacobian_);
-  const Field& field = flow_->field;
-  sensitivities_.clear();
-  for (Index e = 0; e < std::ssize(field.entries()); ++e) {
-    const auto [row, slot] = field.entries()[e];
-    const Field::Reading& read = flow_->readings[slot];
-    const double value = jacobian_[field.states() + e];
-    if (read.lag < within)
-      sensitivities_.push_back({row, read.state, read.lag, 0, std::isfinite(value) ? value : 0});
+void Evaluator::measure_damping(std::span<double> rates) const {
+  std::ranges::fill(rates, 0);
+  for (Index e = 0; e < std::ssize(field_->entries()); ++e) {
+    const auto [row, slot] = field_->entries()[e];
+    const Flow::Reading& read = flow_->readings[slot];
+    const double size = std::abs(jacobian_[field_->states() + e]);
+    if (read.state == row && read.order == 0 && std::isfinite(size)) rates[row] += size;
   }
-  return sensitivities_;
 }
 
 Vector Evaluator::own_growth() const {
-  const Field& field = flow_->field;
-  Vector sum = Vector::Zero(field.states());
-  for (Index e = 0; e < std::ssize(field.entries()); ++e) {
-    const auto [row, slot] = field.entries()[e];
-    if (field.slots()[slot].state == row) sum[row] += jacobian_[field.states() + e];
+  Vector sum = Vector::Zero(field_->states());
+  for (Index e = 0; e < std::ssize(field_->entries()); ++e) {
+    const auto [row, slot] = field_->entries()[e];
+    const Flow::Reading& read = flow_->readings[slot];
+    if (read.state == row && read.order == 0) sum[row] += jacobian_[field_->states() + e];
   }
   return sum;
 }
 
+std::span<const Sensitivity> Evaluator::sensitivities(double within) {
+  using enum Flow::Reading::Kind;
+  if (lanes_ == 1) run_on_slots(jacobian_);
+  sensitivities_.clear();
+  for (Index e = 0; e < std::ssize(field_->entries()); ++e) {
+    const auto [row, slot] = field_->entries()[e];
+    const Flow::Reading& read = flow_->readings[slot];
+    const double entry = jacobian_[field_->states() + e];
+    const double value = std::isfinite(entry) ? entry : 0;
+    if (read.kind == Integral) {
+      for (const Tap& tap : flow_->kernels[read.number].lumped(within))
+        sensitivities_.push_back({row, read.state, tap.lag, 1, tap.weight * value});
+    } else if (read.kind != Varying || read.order == 0) {
+      const double lag = read.kind == Varying ? std::max(moving_[read.number].lag, 0.0) : read.lag;
+      if (lag < within) sensitivities_.push_back({row, read.state, lag, read.order, value});
+    }
+  }
+  return sensitivities_;
+}
+
+std::vector<double> Evaluator::neutral_gains() {
+  const std::vector<double>& lags = flow_->neutral_lags;
+  std::map<std::pair<double, int>, double> sums;  // By lag and row.
+  for (const auto& [row, state, lag, order, value] : sensitivities(kInfinity)) {
+    if (order > 0 && std::max(row, state) < flow_->states())
+      sums[{lag, row}] += std::abs(value) * flow_->size[state] / flow_->size[row];
+  }
+  std::vector<double> gains(lags.size());
+  for (std::size_t k = 0; k < lags.size(); ++k) {
+    for (auto sum = sums.lower_bound({lags[k], 0});
+         sum != sums.end() && sum->first.first == lags[k]; ++sum)
+      gains[k] = std::max(gains[k], sum->second);
+  }
+  return gains;
+}
+
 double Evaluator::next_switch(double from, double to) {
-  constexpr int kSamples = 8;
+  constexpr double kFewestSamples = 8;
   const auto signs_at = [&](double time) {
-    timers_.inputs()[flow_->field.time_input()] = time;
+    timers_.inputs()[field_->time_input()] = time;
     timers_.run();
     return signs_of(timers_);
   };
   const std::vector<bool> first = signs_at(from);
-  for (int k = 1; k <= kSamples; ++k) {
-    double high = std::lerp(from, to, 1.0 * k / kSamples);
+  const double samples =
+      std::max(kFewestSamples, std::ceil(2 * (to - from) / flow_->shortest_pulse));
+  for (int k = 1; k <= samples; ++k) {
+    double high = std::lerp(from, to, k / samples);
     if (signs_at(high) == first) continue;
     for (double middle = (from + high) / 2; middle > from && middle < high;
          middle = (from + high) / 2) {
@@ -138,8 +241,24 @@ double Evaluator::next_switch(double from, double to) {
   return kInfinity;
 }
 
-void Evaluator::rewind(std::size_t pieces) {
-  for (std::size_t& cursor : cursors_) cursor -= std::min(cursor, pieces);
+void Evaluator::absorb(const Past& past) {
+  has_past_ = true;
+  for (auto& integral : integrals_) {
+    if (auto* convolution = std::get_if<Convolution>(&integral)) convolution->absorb(past);
+  }
+}
+
+void Evaluator::rewind(long pieces) {
+  for (std::size_t& cursor : cursors_) cursor = std::max(0L, static_cast<long>(cursor) - pieces);
+  for (auto& integral : integrals_) {
+    if (auto* convolution = std::get_if<Convolution>(&integral)) convolution->rewind(pieces);
+  }
+}
+
+void Evaluator::transform(const std::function<void(double*)>& change) {
+  for (auto& integral : integrals_) {
+    if (auto* convolution = std::get_if<Convolution>(&integral)) convolution->transform(change);
+  }
 }
 
 }  // namespace hopfline::detail

@@ -13,9 +13,12 @@ struct Fault {
     Unbounded,
     NotFinite,
     StepVanishes,
+    NegativeLag,
     Stiff,
     Memory,
-    Underflow
+    Underflow,
+    Forgotten  ///< A lag reaches further back than the past is kept.
+
   };
 
   /// How the same solution ended at another tolerance.

@@ -9,9 +9,14 @@ namespace {
 
 /// The tangents' weighted values, one column each, such that the inner product is the plain one. It
 /// uses the three-point Gauss rule on each piece.
-Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach) {
+Matrix samples_of(const Integrator& integrator) {
   constexpr std::array kPoints{0.1127016653792583, 0.5, 0.8872983346207417};
   constexpr std::array kGaussWeights{5.0 / 18, 8.0 / 18, 5.0 / 18};
+  const Flow& flow = integrator.flow();
+  std::vector<double> reach = flow.reach_of_state;
+  for (const Flow::Reading& read : flow.readings) {
+    if (read.kind == Flow::Reading::Kind::Varying) reach[read.state] = integrator.reach();
+  }
   const Past& past = integrator.past();
   const int lanes = integrator.lanes();
   const int count = lanes - 1;
@@ -22,7 +27,7 @@ Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach
     for (const double value : v) rows.push_back(factor * value);
   };
   for (int j = 0; j < std::ssize(reach); ++j) {
-    const double unit = std::pow(integrator.flow().size[j], -2);
+    const double unit = std::pow(flow.size[j], -2);
     v = Eigen::Map<const Vector>(&integrator.values()[j * lanes + 1], count);
     add(unit);
     const double since = past.end() - reach[j];
@@ -30,8 +35,15 @@ Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach
       const double skipped = std::clamp((since - past.start(p)) / past.width(p), 0.0, 1.0);
       for (std::size_t g = 0; g < kPoints.size(); ++g) {
         const double theta = skipped + (1 - skipped) * kPoints[g];
-        for (int k = 0; k < count; ++k) v[k] = value_at(past.piece(p)[j * lanes + 1 + k], theta);
-        add(unit * kGaussWeights[g] * (1 - skipped) * past.width(p) / reach[j]);
+        const double weight = unit * kGaussWeights[g] * (1 - skipped) * past.width(p) / reach[j];
+        const std::span<const Quartic> tangents = past.piece(p).subspan(j * lanes + 1, count);
+        std::ranges::transform(tangents, v.begin(),
+                               [&](const Quartic& c) { return value_at(c, theta); });
+        add(weight);
+        if (!flow.slope_is_read[j]) continue;
+        std::ranges::transform(tangents, v.begin(),
+                               [&](const Quartic& c) { return slope_at(c, theta); });
+        add(weight / square(past.width(p) * flow.rate));
       }
     }
   }
@@ -41,11 +53,7 @@ Matrix samples_of(const Integrator& integrator, const std::vector<double>& reach
 
 }  // namespace
 
-Growth::Growth(Integrator& integrator)
-    : reach_(integrator.flow().states()), total_(integrator.lanes() - 1), totals_(total_.size()) {
-  const Flow& flow = integrator.flow();
-  for (const Flow::Reading& read : flow.readings)
-    reach_[read.state] = std::max(reach_[read.state], read.lag);
+Growth::Growth(Integrator& integrator) : total_(integrator.lanes() - 1), totals_(total_.size()) {
   orthonormalise(integrator);
 }
 
@@ -56,7 +64,7 @@ bool Growth::orthonormalise(Integrator& integrator) {
   // Empirical, for the interval: it may always reach this many steps, and grows by this factor.
   constexpr double kShortestLimit = 32;
   constexpr double kFastestRise = 1.5;
-  Matrix samples = samples_of(integrator, reach_);
+  Matrix samples = samples_of(integrator);
   const Eigen::HouseholderQR<Eigen::Ref<Matrix>> factors(samples);
   const Index count = samples.cols();
   const Vector logs = samples.diagonal().array().abs().log();
@@ -71,7 +79,7 @@ bool Growth::orthonormalise(Integrator& integrator) {
   const double spread =
       std::max(logs.maxCoeff() - logs.minCoeff(), logs.cwiseAbs().maxCoeff() / 10);
   const Past& past = integrator.past();
-  const std::size_t stored = past.pieces() - past.find(past.end() - integrator.flow().memory);
+  const std::size_t stored = past.pieces() - past.find(past.end() - integrator.reach());
   const double most = std::max(kShortestLimit, static_cast<double>(stored));
   interval_ = std::clamp(interval_ * std::min(kFastestRise, kMostSpread / spread), 1.0, most);
   due_ = integrator.steps() + static_cast<long>(interval_);
@@ -86,7 +94,7 @@ void Growth::limit_steps(Integrator& integrator) {
   constexpr double kShare = 0.5;  // Empirical, at this tolerance; the error is of fifth order.
   constexpr double kAtTolerance = 1e-6;
   const double time = integrator.time();
-  const double memory = integrator.flow().memory;
+  const double memory = integrator.reach();
   if (memory == 0 || time < 3 * memory) return;
   if (!gaps_.empty())
     deepest_ *= std::exp((gaps_.back().first - time) / (kDelaysRemembered * memory));

@@ -18,7 +18,8 @@ struct Exponent {
 constexpr double kResolvedGap = 5;
 
 /// Keeps an integrator's tangents orthonormal, and records how much each has grown
-/// [Benettin 1980]. The inner product is that of the present values plus the mean over the delay.
+/// [Benettin 1980]. The inner product is that of the present values plus the mean over the delay,
+/// in which the slopes count too where a neutral term reads them.
 class Growth {
  public:
   explicit Growth(Integrator& integrator);
@@ -38,7 +39,6 @@ class Growth {
   void record(double time);
   void limit_steps(Integrator& integrator);
 
-  std::vector<double> reach_;  ///< The longest delay of each state.
   std::deque<std::pair<double, double>>
       gaps_;            ///< Over the last delay: time, first total less last.
   double deepest_ = 0;  ///< The most that the last has lately fallen behind in one delay.

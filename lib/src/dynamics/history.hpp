@@ -24,7 +24,14 @@ struct History {
 History fit_history(const Flow& flow, const TimeFunction& function, double tolerance,
                     std::vector<double> start = {});
 
+/// The same from a time up to where `past` starts, laid out as that is. Its tangents are constant.
+History earlier_history(const Flow& flow, const TimeFunction& function, double tolerance,
+                        const Past& past, double from);
+
 /// The history with `tangents` smooth, seeded perturbations after each state.
 Past with_tangents(const Flow& flow, const Past& past, int tangents);
+
+/// A history and its tangents, followed by the unknowns whose slopes are the integrands.
+Past with_integrands(const Flow& flow, const Past& past, double tolerance);
 
 }  // namespace hopfline::detail

@@ -47,13 +47,16 @@ Integrator::Integrator(const Flow& flow, const History& history, double toleranc
       tolerance_(tolerance),
       lanes_(tangents + 1),
       evaluator_(flow, lanes_),
-      past_(with_tangents(flow, history.past, tangents)),
+      past_(with_integrands(flow, with_tangents(flow, history.past, tangents), tolerance)),
       stepper_(dormand_prince(past_.components())),
       other_stepper_(radau(flow, lanes_)),
       costs_(flow, lanes_),
-      breaks_(flow.lags, stepper_->order()),
-      terms_(flow.states()),
-      damping_(flow.states()),
+      breaks_(flow, stepper_->order(), tolerance),
+      crossings_(flow, tolerance),
+      history_(history.function),
+      reach_(flow.reach),
+      terms_(flow.unknowns()),
+      damping_(flow.unknowns()),
       floors_(flow.states()),
       h_(kFirstStep / flow.rate),
       last_log_error_(kLeastLogError),
@@ -66,15 +69,13 @@ Integrator::Integrator(const Flow& flow, const History& history, double toleranc
     if (history.start[j] == 0) floors_[j] = kSizeOfZero * flow.size[j];
   }
   step_.slope = step_.next = step_.next_slope = step_.error = step_.change = step_.y;
-  for (const double lag : flow.lags) shortest_delay_ = std::min(shortest_delay_, lag);
+  std::fill(step_.y.begin() + std::ssize(values()), step_.y.end(), 0);
+  evaluator_.absorb(past_);
   // The solution itself may jump at 0; assuming so costs one more generation of points.
   breaks_.add(0, 0);
-  for (const double kink : history.kinks) {
-    for (const double lag : flow.lags) {
-      if (kink + lag > 0) breaks_.add(kink + lag, 1);
-    }
-  }
+  for (const double kink : history.kinks) breaks_.add_earlier(kink, 0);
   breaks_.pass(0);
+  if (!flow.varying.empty()) evaluator_.find_lags(past_, 0, step_.y.data());
 }
 
 double Integrator::work() const {
@@ -83,38 +84,96 @@ double Integrator::work() const {
 }
 
 Fault Integrator::step(double limit) {
+  constexpr int kMostRetakes = 32;  // For the lags that vary; after that the step is shortened.
   if (steps_ >= review_at_ && !fresh_) review_stepper(limit);
-  if (fresh_) {
-    // Just after a breaking point, so that a jump is seen from the right side.
-    evaluator_(past_, time() + 2 * breaks_.blur(time()), step_.y.data(), step_.slope.data());
-    measure_terms();
-  }
-  const double order = stepper_->order();
-  step_.start = time();
-  for (bool rejected = false;; rejected = true) {
+  begin_step();
+  crossing_ = kInfinity;
+  bool rejected = false;
+  for (int retakes = 0;;) {
     const double end = step_.end = choose_end(limit);
     const bool to_break = end >= breaks_.next() - 4 * breaks_.blur(end);
     step_.latest = to_break ? std::max(step_.start, end - 2 * breaks_.blur(end)) : end;
-    const double error = attempt();
-    const double h = step_.length();
-    if (error <= 1) {
-      // The controller of [Gustafsson 1991], which also damps the swings at the edge of stability.
-      const double logarithm = std::log(std::max(error, kLeastError));
-      double factor =
-          kSafety * std::exp(1 / (5 * order) * last_log_error_ - 17 / (20 * order) * logarithm);
-      if (stepper_->is_implicit() && factor > kLeastHeld && factor < kGreatestHeld) factor = 1;
-      const double proposed = h * std::clamp(factor, kLeastFactor, rejected ? 1 : kGreatestFactor);
-      h_ = to_break && !rejected ? std::max(h_, proposed) : proposed;
-      last_log_error_ = std::max(logarithm, kLeastLogError);
+    double error = attempt();
+    if (const auto finding = examine_lags(error)) {
+      past_.drop_last();
+      if (const Fault fault = act_on(*finding)) return fault;
+      if (++retakes < kMostRetakes) continue;
+      error = kDivergedError;
+    } else if (error <= 1) {
+      adapt_length(error, rejected, to_break || end == crossing_);
       return accept(to_break);
+    } else {
+      past_.drop_last();
     }
-    past_.drop_last();
-    h_ = std::min(h, h_) * (std::isfinite(error)
-                                ? std::max(kLeastFactor, kSafety * std::pow(error, -1 / order))
-                                : 0.25);
+    rejected = true;
+    const double factor = kSafety * std::pow(error, -1.0 / stepper_->order());
+    h_ = std::min(step_.length(), h_) *
+         (std::isfinite(error) ? std::max(kLeastFactor, factor) : 0.25);
     if (h_ < std::max(breaks_.blur(time()) / 4, kShortestStep / flow_->rate)) return diagnose();
     if (flow_->jumps.outputs() > 0) measure_terms();
   }
+}
+
+void Integrator::begin_step() {
+  step_.start = time();
+  // Just after a breaking point, so that a jump is seen from the right side.
+  step_.earliest = fresh_ ? time() + 2 * breaks_.blur(time()) : time();
+  if (!flow_->varying.empty()) crossings_.lock(evaluator_, breaks_, time());
+  if (!fresh_) return;
+  evaluator_(past_, step_.earliest, step_.y.data(), step_.slope.data());
+  measure_terms();
+}
+
+/// The controller of [Gustafsson 1991], which also damps the swings at the edge of stability.
+void Integrator::adapt_length(double error, bool rejected, bool cut_short) {
+  const double order = stepper_->order();
+  const double logarithm = std::log(std::max(error, kLeastError));
+  double factor =
+      kSafety * std::exp(1 / (5 * order) * last_log_error_ - 17 / (20 * order) * logarithm);
+  if (stepper_->is_implicit() && factor > kLeastHeld && factor < kGreatestHeld) factor = 1;
+  const double proposed =
+      step_.length() * std::clamp(factor, kLeastFactor, rejected ? 1 : kGreatestFactor);
+  h_ = cut_short && !rejected ? std::max(h_, proposed) : proposed;
+  last_log_error_ = std::max(logarithm, kLeastLogError);
+}
+
+/// A step that fails may still show a crossing, which is often why it fails. All else needs a step
+/// that can be trusted.
+std::optional<Crossings::Finding> Integrator::examine_lags(double error) {
+  using enum Crossings::Finding::Kind;
+  if (flow_->varying.empty() || !std::isfinite(error)) return {};
+  auto finding = crossings_.examine(evaluator_, past_, step_, breaks_);
+  for (std::size_t k = 0; !finding && k < flow_->varying.size(); ++k) {
+    const double moment = evaluator_.moving_taps()[k].moments.low;
+    if (moment < past_.start(0) - breaks_.blur(time()) && (history_ || has_dropped_))
+      finding = {Earlier, moment, k};
+  }
+  if (finding && error > 1 && (finding->kind == Negative || finding->kind == Earlier)) return {};
+  return finding;
+}
+
+Fault Integrator::act_on(const Crossings::Finding& finding) {
+  using enum Crossings::Finding::Kind;
+  const auto read =
+      std::ranges::find(flow_->readings, flow_->varying[finding.lag], &Flow::Reading::delay);
+  if (finding.kind == Negative) return {Fault::Kind::NegativeLag, read->state, time()};
+  if (finding.kind == Earlier && (has_dropped_ || !reach_back_to(finding.time)))
+    return {Fault::Kind::Forgotten, read->state, time()};
+  crossing_ =
+      finding.kind == Ahead ? std::max(finding.time, std::nextafter(time(), kInfinity)) : kInfinity;
+  fresh_ = fresh_ || finding.kind != Ahead;
+  begin_step();
+  return {};
+}
+
+/// Fits more of the history. False if it has too much detail.
+bool Integrator::reach_back_to(double moment) {
+  constexpr double kSpare = 1.1;
+  const History earlier = earlier_history(*flow_, history_, tolerance_, past_, kSpare * moment);
+  past_.prepend(earlier.past);
+  evaluator_.rewind(-static_cast<long>(earlier.past.pieces()));
+  for (const double kink : earlier.kinks) breaks_.add_earlier(kink, 0);
+  return earlier.resolved;
 }
 
 /// The implicit stepper takes over once a trial shows that its steps would be long enough to pay.
@@ -161,22 +220,28 @@ bool Integrator::implicit_step_passes(double length) {
 
 /// In a stiff model the typical time may be that of the fast modes, and say nothing of the forcing.
 double Integrator::step_limit(bool implicit) const {
-  if (!flow_->field.forced()) return std::min(longest_step, kLongestStep / flow_->rate);
-  return std::min(longest_step, std::max(kLongestForcedStep / flow_->rate,
-                                         implicit ? horizon / kFewestForcedSteps : 0));
+  constexpr double kFewestInAPeriod = 4;
+  double limit = kLongestStep / flow_->rate;
+  if (flow_->field.forced())
+    limit = std::max(kLongestForcedStep / flow_->rate, implicit ? horizon / kFewestForcedSteps : 0);
+  if (flow_->is_periodic()) limit = std::min(limit, flow_->period / kFewestInAPeriod);
+  // Iteration does not converge on the slope of an explicit step.
+  if (!implicit && !flow_->neutral_lags.empty())
+    limit = std::min(limit, std::ranges::min(flow_->neutral_lags));
+  return std::min(limit, longest_step);
 }
 
 double Integrator::choose_end(double limit) {
   const double now = time();
   const bool implicit = stepper_->is_implicit();
   double h = std::min(h_, step_limit(implicit));
-  if (!implicit && h > shortest_delay_ && h < 2 * shortest_delay_)
-    h = shortest_delay_;  // No need to iterate.
+  if (!implicit && h > flow_->shortest_lag && h < 2 * flow_->shortest_lag)
+    h = flow_->shortest_lag;  // No need to iterate.
   if (flow_->timers.outputs() > 0) {
     const double switched = evaluator_.next_switch(now + 8 * breaks_.blur(now + h), now + 1.2 * h);
     if (switched < kInfinity) breaks_.add(switched, 1);
   }
-  const double stop = std::min(limit, breaks_.next());
+  const double stop = std::min({limit, breaks_.next(), crossing_});
   if (now + 1.05 * h >= stop) return stop;
   if (now + 2 * h > stop) return (now + stop) / 2;
   return now + h > now ? now + h : std::nextafter(now, kInfinity);
@@ -184,9 +249,15 @@ double Integrator::choose_end(double limit) {
 
 /// Appends the step to the past, and returns its error over what is allowed.
 double Integrator::attempt() {
-  if (stepper_->is_implicit() || step_.length() > shortest_delay_ * (1 + 1e-9)) return iterate();
+  const std::span<const MovingTap> taps = evaluator_.moving_taps();
+  const auto is_short = [&](const MovingTap& tap) { return tap.lag < step_.length(); };
+  if (stepper_->is_implicit() || step_.length() > flow_->shortest_lag * (1 + 1e-9) ||
+      std::ranges::any_of(taps, is_short))
+    return iterate();
   step_.pass = 0;
   stepper_->take(evaluator_, past_, step_);
+  const auto has_read_it = [&](const MovingTap& tap) { return tap.moments.high > step_.earliest; };
+  if (std::ranges::any_of(taps, has_read_it)) return iterate();
   stepper_->interpolate(step_, past_.append(step_.end));
   return norm(step_.error);
 }
@@ -219,20 +290,20 @@ double Integrator::iterate() {
 void Integrator::find_suspects() {
   constexpr std::size_t kCrowd = 12;  // Empirical.
   step_.suspects.clear();
-  for (const double lag : flow_->lags) {
+  const auto look_at = [&](double lag) {
     const std::size_t first = past_.find(step_.start - lag);
     const std::size_t count = past_.find(step_.end - lag) - first;
     for (std::size_t quarter = 1; count > kCrowd && quarter < 4; ++quarter)
       step_.suspects.push_back(past_.start(first + quarter * count / 4) + lag);
-  }
+  };
+  std::ranges::for_each(flow_->lags, look_at);
+  std::ranges::for_each(flow_->neutral_lags, look_at);
+  for (const MovingTap& tap : evaluator_.moving_taps()) look_at(tap.lag);
 }
 
 void Integrator::measure_terms() {
   evaluator_.measure_terms(terms_);
-  if (!stepper_->is_implicit()) return;
-  std::ranges::fill(damping_, 0);
-  for (const Sensitivity& c : evaluator_.sensitivities(kInfinity))
-    damping_[c.row] += c.row == c.state && c.order == 0 ? std::abs(c.value) : 0;
+  if (stepper_->is_implicit()) evaluator_.measure_damping(damping_);
 }
 
 /// A first guess at a step that will be read while it is made: the last piece, carried on.
@@ -255,29 +326,49 @@ void Integrator::predict() {
 
 /// A state is held to its own size, however small: a population that crashes comes back on time.
 /// Where it passes through zero, what the terms of its rate add in a step stands in for that size.
-/// In a stiff step they add only until the state has relaxed. A tangent is held to its largest
-/// component.
-double Integrator::norm(std::span<const double> error) {
+/// In a stiff step they add only until the state has relaxed.
+inline double Integrator::allowed_error(int j) const {
   constexpr double kStepAtJump = 1e-4;
   constexpr double kSizeAtJump = 0.01;
-  constexpr double kLeastTangent = 1e-8;  // Its norm is about 1; below this may be mere rounding.
+  constexpr double kLeastShareForSlope = 0.02;
   const double h = step_.length();
+  const int i = j * lanes_;
+  if (j >= flow_->states()) {  // An integrand is held to its part of the whole integral.
+    const double size =
+        std::max({std::abs(step_.slope[i]), std::abs(step_.next_slope[i]), terms_[j]});
+    return tolerance_ * std::max(size * std::max(h, flow_->spread[j - flow_->states()]), kTiny);
+  }
+  const double added = stepper_->is_implicit()
+                           ? std::min(h * terms_[j] / (1 + h * damping_[j]), flow_->size[j])
+                           : h * terms_[j];
+  double size = std::max({std::abs(step_.y[i]), std::abs(step_.next[i]), added, floors_[j], kTiny});
+  if (flow_->field.is_logarithm(j)) size = 1 + kEpsilon / tolerance_ * size;
+  // A jump at zero, as in dry friction, leaves an error of that very size however short the step.
+  if (h * flow_->rate < kStepAtJump && step_.y[i] * step_.next[i] < 0)
+    size = std::max(size, kSizeAtJump * flow_->size[j]);
+  // The error of a slope is that of the value over h. At a jump no step would bring that down.
+  if (!flow_->neutral_lags.empty() && flow_->slope_is_read[j])
+    size *=
+        std::clamp(h * flow_->rate, std::max(kLeastShareForSlope, 10 * kEpsilon / tolerance_), 1.0);
+  return tolerance_ * size;
+}
+
+/// For an integral, the first state in it.
+int Integrator::state_behind(int unknown) const {
+  if (unknown < flow_->states()) return unknown;
+  const auto& reads = flow_->integrals->integrands[unknown - flow_->states()].reads;
+  return reads.empty() ? 0 : reads.front().state;
+}
+
+/// Over what is allowed. A tangent is held to its largest component.
+double Integrator::norm(std::span<const double> error) {
+  constexpr double kLeastTangent = 1e-8;  // Its norm is about 1; below this may be mere rounding.
   const int n = flow_->states();
-  const bool implicit = stepper_->is_implicit();
   double largest = 0;
-  for (int j = 0; j < n; ++j) {
-    const int i = j * lanes_;
-    const double added =
-        implicit ? std::min(h * terms_[j] / (1 + h * damping_[j]), flow_->size[j]) : h * terms_[j];
-    double size =
-        std::max({std::abs(step_.y[i]), std::abs(step_.next[i]), added, floors_[j], kTiny});
-    if (flow_->field.is_logarithm(j)) size = 1 + kEpsilon / tolerance_ * size;
-    // A jump at zero, as in dry friction, leaves an error of that very size however short the step.
-    if (h * flow_->rate < kStepAtJump && step_.y[i] * step_.next[i] < 0)
-      size = std::max(size, kSizeAtJump * flow_->size[j]);
-    const double ratio = std::abs(error[i]) / (tolerance_ * size);
+  for (int j = 0; j < std::ssize(terms_); ++j) {
+    const double ratio = std::abs(error[j * lanes_]) / allowed_error(j);
     if (ratio <= largest) continue;
-    worst_ = j;
+    worst_ = state_behind(j);
     largest = ratio;
     if (!std::isfinite(ratio)) return kInfinity;
   }
@@ -306,20 +397,50 @@ Fault Integrator::accept(bool at_break) {
   step_.y.swap(step_.next);
   step_.slope.swap(step_.next_slope);
   fresh_ = at_break;
-  if (at_break) breaks_.pass(time());
+  if (at_break) pass_breaks();
+  if (flow_->integrals) {
+    // Only their slopes are read, so their values may start afresh.
+    std::fill(step_.y.begin() + std::ssize(values()), step_.y.end(), 0);
+    evaluator_.absorb(past_);
+  }
+  for (const MovingTap& tap : evaluator_.moving_taps()) reach_ = std::max(reach_, tap.lag);
   for (int j = 0; j < flow_->states(); ++j) {
     double& x = step_.y[j * lanes_];
     if (std::abs(x) > floors_[j]) floors_[j] = 0;
     if (std::abs(x) < kTiny) flush(j);
     if (std::abs(x) > bound * flow_->size[j]) return unbounded(j);
   }
-  const std::size_t half = past_.pieces() / 2;
-  if (half >= 32 && past_.start(half) < past_.start(past_.pieces() - 1) - keep) {
-    past_.drop_first(half);
-    evaluator_.rewind(half);
-  }
+  drop_old_pieces();
   if (const Fault fault = lost_.empty() ? Fault{} : follow_lost()) return fault;
   return steps_ % kStepsBetweenChecks == 0 ? check_progress() : Fault{};
+}
+
+void Integrator::pass_breaks() {
+  // A tangent may fade as fast as its jumps, unless that is this many times the typical rate.
+  constexpr double kFastestTangent = 20;
+  if (!flow_->neutral_lags.empty()) {
+    std::vector<double> gains = evaluator_.neutral_gains();
+    if (lanes_ > 1 && gains.size() == 1)
+      gains[0] = std::min(
+          1.0, gains[0] * std::exp(kFastestTangent * flow_->rate * flow_->neutral_lags[0]));
+    breaks_.set_gains(gains);
+  }
+  breaks_.pass(time());
+}
+
+/// How far a lag that varies will reach is not known, so for that much more is kept.
+void Integrator::drop_old_pieces() {
+  constexpr double kSpareReach = 4;
+  constexpr std::size_t kSparePolynomials = 200'000;  // 8 MB.
+  const std::size_t half = past_.pieces() / 2;
+  const bool varies = !flow_->varying.empty();
+  if (half < 32 || (varies && past_.pieces() * past_.components() < kSparePolynomials)) return;
+  const double kept = varies ? std::max(keep, kSpareReach * reach_) : keep;
+  if (!(past_.start(half) < past_.start(past_.pieces() - 1) - kept)) return;
+  past_.drop_first(half);
+  evaluator_.rewind(static_cast<long>(half));
+  breaks_.forget_before(past_.start(0));
+  has_dropped_ = true;
 }
 
 void Integrator::flush(int state) {
@@ -364,7 +485,7 @@ Fault Integrator::diagnose() const {
       std::abs(state(worst_)) > kLarge * flow_->size[worst_])
     return {Fault::Kind::Unbounded, worst_, time()};
   if (const auto component = stepper_->undefined(step_))
-    return {Fault::Kind::NotFinite, static_cast<int>(*component) / lanes_, time()};
+    return {Fault::Kind::NotFinite, state_behind(static_cast<int>(*component) / lanes_), time()};
   return {Fault::Kind::StepVanishes, worst_, time()};
 }
 
@@ -390,21 +511,29 @@ Fault Integrator::check_progress() {
 
 void Integrator::recombine_tangents(std::span<const double> upper) {
   const int count = lanes_ - 1;
-  // `at(i)` is the i-th number of a vector. From the last column back, this works in place.
+  // `at(k)` is the k-th lane of an unknown. From the last column back, this works in place.
   const auto recombine = [&](auto at) {
-    for (std::size_t first = 1; first < step_.y.size(); first += lanes_) {
-      for (int k = count - 1; k >= 0; --k) {
-        double sum = 0;
-        for (int r = 0; r <= k; ++r) sum += at(first + r) * upper[k * count + r];
-        at(first + k) = sum;
-      }
+    for (int k = count - 1; k >= 0; --k) {
+      double sum = 0;
+      for (int r = 0; r <= k; ++r) sum += at(1 + r) * upper[k * count + r];
+      at(1 + k) = sum;
     }
   };
-  recombine([&](std::size_t i) -> double& { return step_.y[i]; });
-  recombine([&](std::size_t i) -> double& { return step_.slope[i]; });
-  for (std::size_t p = past_.find(time() - 1.001 * flow_->memory); p < past_.pieces(); ++p) {
+  const auto in_a_row = [&](double* lanes) {
+    recombine([=](int k) -> double& { return lanes[k]; });
+  };
+  for (std::size_t i = 0; i < step_.y.size(); i += lanes_) {
+    in_a_row(&step_.y[i]);
+    in_a_row(&step_.slope[i]);
+  }
+  if (flow_->integrals) evaluator_.transform(in_a_row);
+  // A lag that outgrows even this disturbs the tangents once, which no exponent feels.
+  const double read = std::max(1.001 * flow_->memory, flow_->varying.empty() ? 0 : 2 * reach_);
+  for (std::size_t p = past_.find(time() - read); p < past_.pieces(); ++p) {
     const std::span<Quartic> piece = past_.piece(p);
-    for (int c = 0; c < 5; ++c) recombine([&](std::size_t i) -> double& { return piece[i][c]; });
+    for (std::size_t i = 0; i < piece.size(); i += lanes_) {
+      for (int c = 0; c < 5; ++c) recombine([&](int k) -> double& { return piece[i + k][c]; });
+    }
   }
 }
 

@@ -6,7 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "dynamics/breaks.hpp"
+#include <optional>
+#include "dynamics/crossings.hpp"
 #include "dynamics/fault.hpp"
 #include "dynamics/history.hpp"
 #include "dynamics/stepper.hpp"
@@ -39,9 +40,14 @@ class Integrator {
   int lanes() const { return lanes_; }
   double time() const { return past_.end(); }
   double state(int j) const { return step_.y[j * lanes_]; }
-  std::span<const double> values() const { return step_.y; }
+  /// Of the states and their tangents.
+  std::span<const double> values() const {
+    return std::span(step_.y).first(flow_->size.size() * lanes_);
+  }
   const Past& past() const { return past_; }
   long steps() const { return steps_; }
+  /// That of the flow, or the longest lag so far.
+  double reach() const { return reach_; }
   /// The length of the longest step so far; infinite before the first.
   double longest_taken() const { return steps_ > 0 ? longest_taken_ : kInfinity; }
   /// What the steps have cost; see StepCosts.
@@ -69,14 +75,23 @@ class Integrator {
   void review_stepper(double limit);
   bool implicit_step_passes(double length);
   double step_limit(bool implicit) const;
+  void begin_step();
   double choose_end(double limit);
   double attempt();
   double iterate();
   void predict();
   void find_suspects();
   void measure_terms();
+  std::optional<Crossings::Finding> examine_lags(double error);
+  Fault act_on(const Crossings::Finding& finding);
+  bool reach_back_to(double moment);
+  double allowed_error(int j) const;
+  int state_behind(int unknown) const;
+  void adapt_length(double error, bool rejected, bool cut_short);
   double norm(std::span<const double> error);
   Fault accept(bool at_break);
+  void pass_breaks();
+  void drop_old_pieces();
   void flush(int state);
   Fault follow_lost();
   Fault unbounded(int state) const;
@@ -92,7 +107,11 @@ class Integrator {
   OwnStepper other_stepper_;
   StepCosts costs_;
   BreakingPoints breaks_;
-  double shortest_delay_ = kInfinity;
+  Crossings crossings_;
+  double crossing_ = kInfinity;  ///< Where this step is to end, if a lag has shown that.
+  TimeFunction history_;         ///< May be empty.
+  double reach_;
+  bool has_dropped_ = false;
 
   Step step_;
 

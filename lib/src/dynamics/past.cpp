@@ -52,9 +52,15 @@ void Past::drop_first(std::size_t count) {
   polynomials_.erase(polynomials_.begin(), polynomials_.begin() + count * components_);
 }
 
-Past Past::tail(double since, std::size_t stride) const {
+void Past::prepend(const Past& earlier) {
+  times_.insert(times_.begin(), earlier.times_.begin(), earlier.times_.end() - 1);
+  polynomials_.insert(polynomials_.begin(), earlier.polynomials_.begin(),
+                      earlier.polynomials_.end());
+}
+
+Past Past::tail(double since, std::size_t count, std::size_t stride) const {
   const std::size_t first = find(since);
-  Past result(components_ / stride, start(first) - end());
+  Past result(count, start(first) - end());
   for (std::size_t k = first; k < pieces(); ++k) {
     const std::span<Quartic> copy = result.append(start(k + 1) - end());
     for (std::size_t j = 0; j < copy.size(); ++j) copy[j] = piece(k)[j * stride];

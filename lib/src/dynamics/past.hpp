@@ -64,9 +64,11 @@ class Past {
   void append(double until, const TimeFunction& function);
   void drop_last();
   void drop_first(std::size_t count);
+  /// Puts before it a stretch that ends where it starts.
+  void prepend(const Past& earlier);
 
-  /// Every `stride`-th component since a time, moved so as to end at time 0.
-  Past tail(double since, std::size_t stride) const;
+  /// `count` components, every `stride`-th, since a time, moved so as to end at time 0.
+  Past tail(double since, std::size_t count, std::size_t stride) const;
 
   /// All the numbers in one list, and back.
   std::vector<double> flattened() const;

@@ -55,9 +55,9 @@ class Radau final : public Stepper {
   Radau(const Flow& flow, int lanes)
       : flow_(&flow),
         lanes_(lanes),
-        polynomial_(flow.size.size() * lanes),
+        polynomial_(static_cast<std::size_t>(flow.unknowns()) * lanes),
         value_(polynomial_.size()),
-        right_(kStages * flow.states()) {
+        right_(kStages * flow.unknowns()) {
     defects_.fill(value_);
   }
 
@@ -152,7 +152,7 @@ class Radau final : public Stepper {
         }
       }
     };
-    for (Index j = 0; j < flow_->states(); ++j) add(j, j, 1 / h, slopes_);
+    for (Index j = 0; j < flow_->unknowns(); ++j) add(j, j, 1 / h, slopes_);
     for (const auto& [row, state, lag, order, value] : sensitivities) {
       add(row, state, order == 0 ? -value : -value / h,
           lag == 0 && order == 0 ? values_ : shifted_block(lag / h, order));
@@ -165,7 +165,7 @@ class Radau final : public Stepper {
   /// A change this small against the slopes' μ/h barely slows the iteration.
   bool is_near_factored(double h) const {
     constexpr double kMostChange = 0.05;  // Empirical, in a row, times h.
-    if (matrix_.size() != factored_.size()) return false;
+    if (matrix_.size() != factored_.size() || flow_->integrals) return false;
     std::vector<double> change(right_.size());
     for (std::size_t k = 0; k < matrix_.size(); ++k) {
       const auto& [row, column, value] = matrix_[k];
@@ -188,7 +188,7 @@ class Radau final : public Stepper {
       }
       const Vector modes =
           factored_.empty() ? Vector::Constant(right_.size(), kNaN) : lu_.solve(right_);
-      for (Index j = 0; j < flow_->states(); ++j) {
+      for (Index j = 0; j < flow_->unknowns(); ++j) {
         Quartic sum{};
         for (int m = 0; m < kStages; ++m) {
           for (std::size_t k = 1; k < sum.size(); ++k)

@@ -61,7 +61,7 @@ void RangeFinder::follow() {
 void RangeFinder::include(double from, double to) {
   const Past& past = integrator_.past();
   const std::size_t last = past.pieces() - 1;
-  const std::span<const Quartic> piece = past.piece(last);
+  const std::span<const Quartic> piece = past.piece(last).first(integrator_.flow().states());
   const auto state_at = [&](std::size_t j, double time) {
     return value_at(piece[j], (time - past.start(last)) / past.width(last));
   };

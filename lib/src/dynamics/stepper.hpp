@@ -24,6 +24,7 @@ struct Step {
   std::vector<double> change;
   /// Times at which the equations read detail that the stages might straddle.
   std::vector<double> suspects;
+  double earliest = 0;  ///< Like `latest`: the start, or just after a jump there.
 
   double length() const { return end - start; }
 };

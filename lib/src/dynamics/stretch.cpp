@@ -39,6 +39,10 @@ void Extent::include(const Integrator& integrator) {
   }
 }
 
+double periods_in(double time, const Flow& flow) {
+  return std::floor(time / flow.period * (1 + 16 * kEpsilon));
+}
+
 Stretch::Stretch(const Integrator& integrator, double until, int lead_state, int observed_state)
     : from(integrator.time()),
       to(until),
@@ -48,19 +52,31 @@ Stretch::Stretch(const Integrator& integrator, double until, int lead_state, int
   whole.include(integrator);
 }
 
+/// No step is as long as a period.
+bool Stretch::crosses_section(const Integrator& integrator) {
+  const Flow& flow = integrator.flow();
+  if (!flow.is_periodic()) return section.peaks.follow(integrator);
+  const Past& past = integrator.past();
+  const double periods = periods_in(past.end(), flow);
+  if (periods == periods_in(past.start(past.pieces() - 1), flow)) return false;
+  section.peaks.times.push_back(periods * flow.period);
+  section.peaks.values.push_back(past.at(periods * flow.period, lead * integrator.lanes()));
+  return true;
+}
+
 void Stretch::follow(const Integrator& integrator) {
   whole.include(integrator);
   const double share = (integrator.time() - from) / (to - from);
   quarters[static_cast<std::size_t>(std::min(4 * share, 3.0))].include(integrator);
   observed.follow(integrator);
-  if (!section.peaks.follow(integrator)) return;
+  if (!crosses_section(integrator)) return;
 
   const double time = section.peaks.times.back();
   const int n = integrator.flow().states();
   std::vector<double>& point = section.points.emplace_back(n + 3);
   for (int j = 0; j < n; ++j) point[j] = integrator.past().at(time, j * integrator.lanes());
   for (int k = 0; k < 3; ++k) {
-    const double lag = integrator.flow().memory * (k + 1) / 3.3;
+    const double lag = integrator.flow().reach * (k + 1) / 3.3;
     point[n + k] = integrator.past().at(time - lag, lead * integrator.lanes());
   }
 }

@@ -33,12 +33,16 @@ struct Extent {
   double swing(std::size_t state) const { return greatest[state] - least[state]; }
 };
 
-/// Where a solution crosses a Poincaré section: the maxima of one state.
+/// Where a solution crosses a Poincaré section: the maxima of one state, or under periodic forcing
+/// the ends of the periods.
 struct Section {
-  PeakFinder peaks;
+  PeakFinder peaks;  ///< With the time and that state's value at each crossing.
   /// For each crossing, all the states, then that state at three earlier times.
   std::vector<std::vector<double>> points;
 };
+
+/// The number of whole periods of the forcing in a time, allowing for rounding.
+double periods_in(double time, const Flow& flow);
 
 /// What is noted of a solution between two times.
 class Stretch {
@@ -56,6 +60,9 @@ class Stretch {
   PeakFinder observed;
   Extent whole;
   std::array<Extent, 4> quarters;
+
+ private:
+  bool crosses_section(const Integrator& integrator);
 };
 
 }  // namespace hopfline::detail

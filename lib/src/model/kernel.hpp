@@ -36,6 +36,11 @@ class Kernel {
   /// How far its lags move for a unit step in this direction.
   double lag_speed(const Vector& direction) const;
 
+  /// φ, in the first column of each cell.
+  const std::vector<LegendreCell>& cells() const { return cells_; }
+  double stretch() const { return ends_(1, 0); }
+  double lag_at(double u) const { return ends_(0, 0) + ends_(1, 0) * u; }
+
   /// The panels that resolve exp(iωs) to about 1e-9.
   int panels_for(double frequency) const;
   /// Nodes u, with the weights for φ and for its derivatives by the parameters. The panels are
@@ -48,7 +53,6 @@ class Kernel {
     Vector shape, rate;  ///< Each is followed by its derivatives.
   };
 
-  double lag_at(double u) const { return ends_(0, 0) + ends_(1, 0) * u; }
   void measure(bool endless);
   std::optional<GammaShape> gamma_shape(const Sampler& sample) const;
   /// The transforms by u of φ, uφ and the derivative of φ along the direction, times exp(-λA).

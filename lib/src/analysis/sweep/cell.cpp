@@ -70,7 +70,7 @@ SweepRequest plan_sweep(SweepResult& plan) {
   if (cells > kMostCells)
     reject("vary: {:.0f} cells are more than the limit of {:.0f}", cells, kMostCells);
   check_delays(common, axes);
-  const Field autonomous(common.model(), plan.parameters);
+  const Field autonomous_or_periodic(common.model(), plan.parameters);
 
   plan.cells.resize(static_cast<std::size_t>(cells));
   std::size_t stride = 1;
@@ -107,6 +107,10 @@ std::optional<CellRecord> compute_cell(const SweepRequest& request, std::size_t 
   if (!found) return {};
 
   CellRecord record{index, std::move(found->cell)};
+  if (found->rests) {
+    record.cell.regime = Regime::Equilibrium;
+    record.cell.period = 0;
+  }
 
   if (found->end && request.carry) record.carried = found->end->flattened();
   std::vector<double>& maxima = record.cell.maxima;

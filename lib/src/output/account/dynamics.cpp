@@ -1,5 +1,6 @@
 // The accounts of a simulation and of its Lyapunov exponents.
 
+#include "model/definition.hpp"
 #include "output/account/account.hpp"
 
 namespace hopfline::detail::report {
@@ -58,7 +59,7 @@ int sign_of(double exponent, double error) {
 }
 
 /// The page's is a sentence about the largest exponent.
-Cell meaning_of(int sign) {
+Cell meaning_of(int sign, const LyapunovResult& result) {
   if (sign > 0) {
     return {
         "It is positive beyond its error bar: nearby solutions separate exponentially, which for a "
@@ -67,9 +68,20 @@ Cell meaning_of(int sign) {
   }
   if (sign < 0)
     return {"It is negative beyond its error bar: nearby solutions draw together.", "negative"};
+  if (result.model.definition().classes.forced) {
+    return {
+        "It cannot be told from zero, which under forcing is the value for a quasiperiodic "
+        "solution.",
+        "not told from zero"};
+  }
   return {
       "It cannot be told from zero, which is the value for a periodic or quasiperiodic solution.",
       "not told from zero"};
+}
+
+/// The phase of the forcing is no state, and has no exponent.
+const char* of_what(const LyapunovResult& result) {
+  return result.model.definition().classes.forced ? " of the stroboscopic map" : "";
 }
 
 std::vector<Text> answer_of(const LyapunovResult& result) {
@@ -77,10 +89,10 @@ std::vector<Text> answer_of(const LyapunovResult& result) {
   Text text = phrase("The largest Lyapunov exponent is {} per unit time.",
                      {with_error(result.exponents[0], result.errors[0])});
   if (result.complete && std::isfinite(result.errors[0] + result.exponents[0])) {
-    text += " " + meaning_of(sign).set;
+    text += " " + meaning_of(sign, result).set;
     if (result.dimension && sign > 0)
-      text +=
-          phrase(" The Kaplan–Yorke dimension is about {}.", {significant(*result.dimension, 3)});
+      text += phrase(" The Kaplan–Yorke dimension{} is about {}.",
+                     {of_what(result), significant(*result.dimension, 3)});
   }
   if (!(result.time > 0)) return {text};
   return {text, phrase("This is an average over a time of {}, after a transient of {}, along the "
@@ -130,12 +142,12 @@ void tell(Account& account, const LyapunovResult& result, const Notation& /*name
     if (!value.on_terminal.starts_with('-')) value.on_terminal.insert(0, 1, ' ');
     table.add({{k + 1, fmt::format("λ{}", k + 1)},
                value,
-               meaning_of(sign_of(result.exponents[k], result.errors[k]))});
+               meaning_of(sign_of(result.exponents[k], result.errors[k]), result)});
   }
   account.add(std::move(table));
   account.print(
       result.dimension
-          ? fmt::format("Kaplan-Yorke dimension: {:.3g}\n", *result.dimension)
+          ? fmt::format("Kaplan-Yorke dimension{}: {:.3g}\n", of_what(result), *result.dimension)
           : "The Kaplan-Yorke dimension needs enough exponents for a negative sum; see --count.\n");
 }
 
