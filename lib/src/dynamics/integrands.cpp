@@ -3,10 +3,23 @@
 #include <algorithm>
 #include <map>
 
+#include <array>
+#include <cmath>
+#include <utility>
 #include "expression/derivative.hpp"
 
 namespace hopfline::detail {
 namespace {
+
+// Gauss's rule on [0, 1], and the Legendre polynomials of degrees 3 and 4 at its nodes.
+constexpr std::array kPartNodes{0.046910077030668, 0.23076534494715845, 0.5, 0.7692346550528415,
+                                0.953089922969332};
+constexpr std::array kPartWeights{0.11846344252809454, 0.23931433524968324, 0.28444444444444444,
+                                  0.23931433524968324, 0.11846344252809454};
+constexpr std::array kThirdLegendre{-0.5010311710446620, 0.4173821037266682, 0.0,
+                                    -0.4173821037266682, 0.5010311710446620};
+constexpr std::array kFourthLegendre{0.2457354590949120, -0.3445008911936774, 0.375,
+                                     -0.3445008911936774, 0.2457354590949120};
 
 /// Takes the integrals out of a model, one by one.
 class IntegralRewriter {
@@ -132,7 +145,8 @@ PiecewiseQuadrature::PiecewiseQuadrature(const Integrand& integrand, const Kerne
       lanes_(lanes),
       tape_(integrand.tape),
       pieces_(integrand.reads.size()),
-      values_(pieces_.size() * lanes) {}
+      values_(pieces_.size() * lanes),
+      samples_(kPartNodes.size() * lanes) {}
 
 void PiecewiseQuadrature::at(const Past& past, double time, const double* y, double* mean) {
   std::fill_n(mean, lanes_, 0);
@@ -144,36 +158,74 @@ void PiecewiseQuadrature::at(const Past& past, double time, const double* y, dou
     for (int k = 0, i = state * lanes_; k < lanes_ && !moves; ++k, ++i)
       values_[r * lanes_ + k] = lag == 0 ? y[i] : past.at(time - lag, i);
   }
-  // The lag v at which a read leaves its piece.
-  const auto knot = [&](std::size_t r) {
-    return reads[r].moves && pieces_[r] > 0 ? newest - reads[r].lag - past.start(pieces_[r])
-                                            : kInfinity;
-  };
-  // Where the states rest the pieces are long, but t and s still move the integrand.
-  constexpr double kFewestParts = 16;
-  std::size_t cell = 0;
-  for (double from = 0; from < kernel_->length();) {
-    double to = std::min(from + kernel_->length() / kFewestParts, kernel_->length());
-    for (std::size_t r = 0; r < reads.size(); ++r) {
-      while (knot(r) <= from) --pieces_[r];
-      to = std::min(to, knot(r));
+  // Empirical. In so slight a cell a kink does no harm.
+  constexpr double kSlightCell = 1e-9;
+  last_modulus_ = std::exchange(modulus_, 0);
+  for (std::size_t c = 0; c < kernel_->cells().size(); ++c) {
+    const KernelTable::Cell& cell = kernel_->cells()[c];
+    for (double from = cell.low; from < cell.high;) {
+      const double to =
+          cell.mass < kSlightCell ? cell.high : std::min(cell.high, next_knot(past, newest, from));
+      add_part(past, time, c, {std::exchange(from, to), to}, 0, mean);
     }
-    cell = kernel_->cell_at(from, cell);
-    kernel_->integrate(cell, from, to, [&](const AtNodes& v, const AtNodes& weights) {
-      for (int j = 0; j < kRuleNodes; ++j) add_node(past, time, v[j], weights[j], mean);
-    });
-    from = to;
   }
 }
 
-void PiecewiseQuadrature::add_node(const Past& past, double time, double v, double weight,
-                                   double* mean) {
+/// The next lag v at which a read leaves its piece.
+double PiecewiseQuadrature::next_knot(const Past& past, double newest, double from) {
+  double next = kInfinity;
+  for (std::size_t r = 0; r < pieces_.size(); ++r) {
+    if (!integrand_->reads[r].moves) continue;
+    const double moment = newest - integrand_->reads[r].lag;
+    std::size_t piece = past.find(moment - from, pieces_[r]);
+    while (piece > 0 && moment - past.start(piece) <= from) --piece;
+    if (piece > 0) next = std::min(next, moment - past.start(piece));
+  }
+  return next;
+}
+
+/// The Legendre coefficients fall geometrically, and the rule's error is the tenth.
+void PiecewiseQuadrature::add_part(const Past& past, double time, std::size_t cell, Interval part,
+                                   int depth, double* mean) {
+  // Empirical.
+  constexpr double kPartError = 1e-12;  // of ∫|φg|
+  constexpr double kLeastSize = 1e-8;   // Of its terms: a smaller integrand may be mere rounding.
+  constexpr int kDeepest = 12;
+  double size = 0;
+  double third = 0;
+  double fourth = 0;
+  std::array<double, kPartNodes.size()> weights{};
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    const double v = part.low + kPartNodes[j] * part.width();
+    const double terms = sample(past, time, v, &samples_[j * lanes_]);
+    weights[j] = kPartWeights[j] * part.width() * kernel_->at(cell, v);
+    const double term = weights[j] * samples_[j * lanes_];
+    size += std::max(std::abs(term), kLeastSize * terms * std::abs(weights[j]));
+    third += 7 * kThirdLegendre[j] * term;
+    fourth += 9 * kFourthLegendre[j] * term;
+  }
+  const double ratio = std::max(std::abs(fourth / size), square(third / size));
+  const double error = 0.1 * size * square(ratio) * std::sqrt(ratio);
+  if (depth < kDeepest && error > kPartError * std::max(last_modulus_, modulus_ + size)) {
+    const double middle = (part.low + part.high) / 2;
+    add_part(past, time, cell, {part.low, middle}, depth + 1, mean);
+    add_part(past, time, cell, {middle, part.high}, depth + 1, mean);
+    return;
+  }
+  if (std::isfinite(size)) modulus_ += size;
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    for (int k = 0; k < lanes_; ++k) mean[k] += weights[j] * samples_[j * lanes_ + k];
+  }
+}
+
+double PiecewiseQuadrature::sample(const Past& past, double time, double v, double* result) {
   const std::vector<Integrand::Read>& reads = integrand_->reads;
   const double s = kernel_->start() + v;
   for (std::size_t r = 0; r < reads.size(); ++r) {
     if (reads[r].moves) {
-      const std::size_t p = pieces_[r];
-      const double theta = std::max(0.0, (time - s - reads[r].lag - past.start(p)) / past.width(p));
+      const double moment = time - s - reads[r].lag;
+      const std::size_t p = pieces_[r] = past.find(moment, pieces_[r]);
+      const double theta = std::max(0.0, (moment - past.start(p)) / past.width(p));
       for (int k = 0; k < lanes_; ++k)
         values_[r * lanes_ + k] = value_at(past.piece(p)[reads[r].state * lanes_ + k], theta);
     }
@@ -182,10 +234,14 @@ void PiecewiseQuadrature::add_node(const Past& past, double time, double v, doub
   tape_.inputs()[reads.size()] = time;
   tape_.inputs()[reads.size() + 1] = s - integrand_->offset;
   tape_.run();
-  mean[0] += weight * tape_[0];
+  std::fill_n(result, lanes_, 0);
+  result[0] = tape_[0];
+  double terms = 0;
   for (Index r = 0; r < std::ssize(reads); ++r) {
-    for (int k = 1; k < lanes_; ++k) mean[k] += weight * tape_[1 + r] * values_[r * lanes_ + k];
+    terms += std::abs(tape_[1 + r] * values_[r * lanes_]);
+    for (int k = 1; k < lanes_; ++k) result[k] += tape_[1 + r] * values_[r * lanes_ + k];
   }
+  return terms;
 }
 
 }  // namespace hopfline::detail

@@ -37,7 +37,8 @@ struct IntegralForm {
 };
 
 /// The mean under a kernel of an integrand that is no convolution, and that of its variation along
-/// each tangent. It puts a Gauss rule on each piece of the past. Its arguments must outlive it.
+/// each tangent. It puts a Gauss rule on each piece of the past, and halves that until it is
+/// resolved. Its arguments must outlive it.
 class PiecewiseQuadrature {
  public:
   PiecewiseQuadrature(const Integrand& integrand, const KernelTable& kernel, int lanes);
@@ -46,7 +47,11 @@ class PiecewiseQuadrature {
   void at(const Past& past, double time, const double* y, double* mean);
 
  private:
-  void add_node(const Past& past, double time, double v, double weight, double* mean);
+  void add_part(const Past& past, double time, std::size_t cell, Interval part, int depth,
+                double* mean);
+  /// Writes g and its variations, and returns the size of its terms.
+  double sample(const Past& past, double time, double v, double* result);
+  double next_knot(const Past& past, double newest, double from);
 
   const Integrand* integrand_;
   const KernelTable* kernel_;
@@ -54,6 +59,9 @@ class PiecewiseQuadrature {
   Registers<> tape_;
   std::vector<std::size_t> pieces_;  ///< By read.
   std::vector<double> values_;       ///< By read, then by lane.
+  std::vector<double> samples_;      ///< By node, then by lane.
+  double modulus_ = 0;               ///< ∫|φg| so far,
+  double last_modulus_ = 0;          ///< and at the time before.
 };
 
 }  // namespace hopfline::detail

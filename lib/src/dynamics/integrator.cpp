@@ -181,7 +181,7 @@ bool Integrator::reach_back_to(double moment) {
 void Integrator::review_stepper(double limit) {
   const double mean =
       (time() - reviewed_at_) / static_cast<double>(steps_ - review_at_ + review_gap_);
-  const double h = std::max(mean, h_);
+  const double h = std::max(mean, std::min(h_, step_limit(stepper_->is_implicit())));
   bool changes = false;
   if (stepper_->is_implicit()) {
     const double rate = fastest_rate(evaluator_.sensitivities(h), *flow_);

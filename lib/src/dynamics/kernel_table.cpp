@@ -100,17 +100,20 @@ void KernelTable::measure() {
   std::vector<std::pair<double, double>> mass_until{{0, 0}};  // Of the modulus.
   for (std::size_t c = 0; c < cells_.size(); ++c) {
     cells_[c].moments = moments;
+    cells_[c].mass = -mass_until.back().first;
     integrate(c, cells_[c].low, cells_[c].high, [&](const AtNodes& v, const AtNodes& weights) {
       for (int j = 0; j < kRuleNodes; ++j) {
         for (int m = 0; m < 4; ++m) moments[m] += weights[j] * std::pow(v[j], m);
         mass_until.emplace_back(mass_until.back().first + std::abs(weights[j]), v[j]);
       }
     });
+    cells_[c].mass += mass_until.back().first;
   }
   const double total = mass_until.back().first;
   const auto quantile = [&](double share) {
     return std::ranges::lower_bound(mass_until, std::pair(share * total, 0.0))->second;
   };
+  for (Cell& cell : cells_) cell.mass /= total;
   spread_ = 2 * (quantile(0.75) - quantile(0.25));
 
   for (std::size_t c = 0; c + 1 < cells_.size(); ++c) {
@@ -143,6 +146,14 @@ bool KernelTable::is_smooth(std::size_t cell, double from, double to) const {
   return to <= first.high ||
          (first.joins_next &&
           to - from <= std::min(first.high - first.low, cells_[cell + 1].high - first.high));
+}
+
+double KernelTable::at(std::size_t cell, double v) const {
+  const Cell& part = cells_[cell];
+  const double x = 2 * (v - part.low) / (part.high - part.low) - 1;
+  double sum = 0;
+  for (int k = part.degree; k >= 0; --k) sum = sum * x + part.powers[k];
+  return sum;
 }
 
 AtNodes KernelTable::at(std::size_t cell, const AtNodes& v) const {

@@ -27,12 +27,13 @@ struct UnitRule {
 class KernelTable {
  public:
   /// The share of the kernel that is cut off.
-  static constexpr double kTail = 1e-15;
+  static constexpr double kTail = 1e-18;
 
   struct Cell {
     double low, high;
     std::array<double, kLegendreTerms> powers;  ///< Of the variable from -1 to 1.
     int degree;
+    double mass;                    ///< Its share of ∫|φ|.
     bool joins_next;                ///< Smoothly.
     std::array<double, 4> moments;  ///< ∫φ v^m dv over the cells before.
   };
@@ -53,6 +54,7 @@ class KernelTable {
   }
   /// Whether one polynomial at the rule's nodes stands for the kernel from a place in `cell` on.
   bool is_smooth(std::size_t cell, double from, double to) const;
+  double at(std::size_t cell, double v) const;
   /// At places within the cell or the next.
   AtNodes at(std::size_t cell, const AtNodes& v) const;
 
