@@ -116,6 +116,7 @@ void read(const Keywords& from, ChartOptions& options) {
 
 void read(const Keywords& from, CheckOptions& options) {
   from.read("characteristic", options.characteristic);
+  from.read("prove", options.prove);
   from.read("threads", options.threads);
 }
 
@@ -180,6 +181,9 @@ void define_result(py::module_& module) {
           "summary", [](const Stored& stored) { return summary(stored.result); }, without_gil)
       .def(
           "latex", [](const Stored& stored) { return to_latex(stored.result); }, without_gil)
+      .def(
+          "manuscript", [](const Stored& stored) { return to_manuscript(stored.result); },
+          without_gil)
       .def(
           "save",
           [](const Stored& stored, const std::string& folder) { save(stored.result, folder); },

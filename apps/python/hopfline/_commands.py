@@ -94,7 +94,7 @@ def roots(
     tol: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The rightmost characteristic roots of the equilibrium."""
+    """The rightmost characteristic roots of the equilibrium, or a forced model's multipliers."""
     return _run(
         _core.roots,
         model,
@@ -200,6 +200,7 @@ def check(
     claims: Claims | File,
     *,
     characteristic: bool = False,
+    prove: bool = False,
     threads: int | None = None,
     set: Settings | None = None,
     guess: Values | None = None,
@@ -212,6 +213,7 @@ def check(
         _core.check,
         claims if isinstance(claims, Claims) else load_claims(claims),
         characteristic=characteristic,
+        prove=prove,
         threads=threads,
         set=set,
         guess=guess,

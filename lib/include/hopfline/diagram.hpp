@@ -2,6 +2,7 @@
 
 #include <array>
 #include <complex>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -24,6 +25,7 @@ enum class PointType {
   ZeroHopf,
   BogdanovTakens,
   Cusp,
+  Homoclinic,
 };
 enum class Criticality { Supercritical, Subcritical, Degenerate };
 enum class BranchKind { Equilibrium, Orbit };
@@ -65,6 +67,15 @@ struct HopfData {
   double beta2 = 0;  ///< 2 Re c₁
   double t2 = 0;     ///< -(Im c₁ + μ₂ Im dλ) / ω
   Criticality criticality = Criticality::Degenerate;
+  /// Δ(iω)q = 0 and pΔ(iω) = 0, by state. The first non-zero entry of q is real and positive. Both
+  /// are empty, and the coefficients below mean nothing, where there is no normal form.
+  std::vector<std::complex<double>> q = {};
+  std::vector<std::complex<double>> p = {};
+  /// On the centre manifold, z' = iωz + g₂₀z²/2 + g₁₁zz̄ + g₀₂z̄²/2 + g₂₁z²z̄/2 + ...
+  std::complex<double> g20 = {};
+  std::complex<double> g11 = {};
+  std::complex<double> g02 = {};
+  std::complex<double> g21 = {};
 };
 
 struct OrbitData {
@@ -72,6 +83,13 @@ struct OrbitData {
   int multiple = 1;                          ///< Of the branch that it lies on: 1, 2, 4, ...
   std::vector<double> time;                  ///< From 0 to the period.
   std::vector<std::vector<double>> profile;  ///< By state, then by time.
+};
+
+/// The coefficients that decide what happens around a point; docs/results.md defines them.
+struct NormalForm {
+  std::map<std::string, double> coefficients;  ///< Empty if they could not be computed.
+  std::map<std::string, double> errors;        ///< An estimate for each.
+  std::string prediction;                      ///< In words, or else why there is none.
 };
 
 struct SpecialPoint {
@@ -90,6 +108,11 @@ struct SpecialPoint {
   std::vector<double>
       frequencies;        ///< Of a point in a chart: those of the pairs on the axis, rising.
   std::string resonance;  ///< Such as "1:2", if two frequencies are near such a ratio.
+  /// Of a point of codimension two, a period doubling or a torus point.
+  std::optional<NormalForm> normal_form;
+  /// Of a period doubling or a torus point. It is supercritical if the new branch lies on the side
+  /// where the critical multiplier is outside the unit circle.
+  std::optional<Criticality> criticality;
 };
 
 /// One point of a branch.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
+#include "analysis/period.hpp"
 #include "model/field.hpp"
 
 namespace hopfline::detail {
@@ -105,6 +106,7 @@ std::optional<BadDelay> find_bad_delay(const Request& request, std::span<const L
 }
 
 void check_delays(const Request& request, std::span<const Axis> axes, const std::string& context) {
+  check_period(request, axes);
   check_delays(request, request.model().delays, axes, context);
 }
 

@@ -8,6 +8,8 @@
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/notes.hpp"
+#include "analysis/period.hpp"
+#include "analysis/response.hpp"
 #include "equilibria/root_finder.hpp"
 #include "model/trouble.hpp"
 #include "text/diagnostics.hpp"
@@ -109,6 +111,10 @@ RootsResult roots_with_observer(const Model& model, const RootsOptions& options,
   RootRequest wanted = request_for(options);
   wanted.cancelled = observer.cancelled;
   check_delays(request);
+  if (request.model().period) {
+    describe_response(request, observer, result);
+    return result;
+  }
   const auto x = find_equilibrium(request, result);
   if (!x) {
     report_no_equilibrium(request, result);
@@ -130,6 +136,7 @@ EquilibriaResult equilibria_with_observer(const Model& model, const CommonOption
   constexpr int kRootsOfEach = 4;
   EquilibriaResult result{{.model = model}, options};
   const Request request(result.options, result);
+  refuse_forcing(request, "equilibria need");
   check_delays(request);
   const Field field(request.model(), result.parameters);
   const auto cancelled = [&] { return observer.cancelled && observer.cancelled(); };
