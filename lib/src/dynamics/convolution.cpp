@@ -30,6 +30,7 @@ Convolution::Block Convolution::merged(const Block& older, const Block& newer) c
 }
 
 void Convolution::absorb(const Past& past) {
+  asked_.clear();
   const UnitRule& rule = UnitRule::instance();
   while (absorbed_ - dropped_ < static_cast<long>(past.pieces())) {
     const std::size_t piece = absorbed_++ - dropped_;
@@ -97,12 +98,26 @@ void Convolution::add_piece(const Past& past, std::size_t piece, double newest, 
 void Convolution::at(const Past& past, double time, double* mean) {
   std::fill_n(mean, lanes_, 0);
   const double newest = time - kernel_->start();
-  std::size_t piece = cursor_ = past.find(newest, std::min(cursor_, past.pieces() - 1));
+  const std::size_t piece = cursor_ = past.find(newest, std::min(cursor_, past.pieces() - 1));
   // A singular kernel starts with very many cells, which its moments sum up.
-  std::size_t cell = kernel_->cell_at(newest - past.start(piece));
+  const std::size_t cell = kernel_->cell_at(newest - past.start(piece));
   const KernelTable::Cell& last = kernel_->cells()[cell];
   add_piece(past, piece, newest, cell, last.low, last.moments, mean);
 
+  constexpr std::size_t kMostAsked = 16;
+  if (asked_.size() == kMostAsked) asked_.clear();
+  const std::size_t place = std::ranges::find(asked_, std::pair(time, piece)) - asked_.begin();
+  if (place == asked_.size()) {
+    asked_.emplace_back(time, piece);
+    answers_.resize(asked_.size() * lanes_);
+    std::fill_n(&answers_[place * lanes_], lanes_, 0);
+    add_earlier(past, piece, newest, cell, &answers_[place * lanes_]);
+  }
+  for (int k = 0; k < lanes_; ++k) mean[k] += answers_[place * lanes_ + k];
+}
+
+void Convolution::add_earlier(const Past& past, std::size_t piece, double newest, std::size_t cell,
+                              double* mean) const {
   while (piece > 0 && newest - past.start(piece) < kernel_->length()) {
     const double from = newest - past.start(piece);
     cell = kernel_->cell_at(from, cell);
@@ -122,6 +137,7 @@ void Convolution::at(const Past& past, double time, double* mean) {
 }
 
 void Convolution::transform(const std::function<void(double*)>& change) {
+  asked_.clear();
   for (Level& level : levels_) {
     for (Block& block : level.blocks) {
       for (std::size_t i = 0; i < block.weights.size(); i += lanes_) change(&block.weights[i]);

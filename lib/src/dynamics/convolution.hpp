@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <utility>
 #include "dynamics/kernel_table.hpp"
 #include "dynamics/past.hpp"
 
@@ -27,7 +28,10 @@ class Convolution {
   void at(const Past& past, double time, double* mean);
 
   /// To be told how many pieces the past has lost at its start; negative if it has gained.
-  void rewind(long pieces) { dropped_ += pieces; }
+  void rewind(long pieces) {
+    dropped_ += pieces;
+    asked_.clear();
+  }
   /// Changes each vector of `lanes` numbers that it holds.
   void transform(const std::function<void(double*)>& change);
 
@@ -44,6 +48,8 @@ class Convolution {
 
   const Block* block_before(long piece, std::size_t level) const;
   Block merged(const Block& older, const Block& newer) const;
+  void add_earlier(const Past& past, std::size_t piece, double newest, std::size_t cell,
+                   double* mean) const;
   void add_block(const Block& block, std::size_t cell, double newest, double* mean) const;
   void add_piece(const Past& past, std::size_t piece, double newest, std::size_t cell, double from,
                  std::array<double, 4> moments, double* mean) const;
@@ -55,6 +61,10 @@ class Convolution {
   long dropped_ = 0;
   long absorbed_ = 0;
   std::size_t cursor_ = 0;
+  /// The passes of a step ask again for the same times, and only its own piece changes. So for each
+  /// time and piece this keeps what the pieces before add, by lane.
+  std::vector<std::pair<double, std::size_t>> asked_;
+  std::vector<double> answers_;
 };
 
 }  // namespace hopfline::detail

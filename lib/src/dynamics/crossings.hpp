@@ -9,7 +9,7 @@
 
 namespace hopfline::detail {
 
-/// Finds where the moment t - lag of a lag that varies crosses a breaking point [Guglielmi 2008].
+/// Finds where the moment t - lag of a lag that varies crosses a breaking point.
 ///
 /// Each lag is locked between two such points. A step in which it leaves them is taken again up to
 /// the crossing, which its dense output shows. There the lock moves on, and a new point is born.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "model/kernel.hpp"
+#include "numerics/dispatch.hpp"
 #include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
@@ -23,6 +24,21 @@ AtNodes node_products(const AtNodes& nodes, double x) {
     after *= x - nodes[j];
   }
   return products;
+}
+
+HOPFLINE_FOR_EACH_PROCESSOR
+AtNodes horner(const KernelTable::Cell& cell, const AtNodes& v) {
+  const double scale = 2 / (cell.high - cell.low);
+  AtNodes x;
+  AtNodes sum;
+  for (int j = 0; j < kRuleNodes; ++j) {
+    x[j] = (v[j] - cell.low) * scale - 1;
+    sum[j] = cell.powers[cell.degree];
+  }
+  for (int k = cell.degree - 1; k >= 0; --k) {
+    for (int j = 0; j < kRuleNodes; ++j) sum[j] = sum[j] * x[j] + cell.powers[k];
+  }
+  return sum;
 }
 
 /// A Legendre series in powers of x, or with a `side` of -1 in those of -x.
@@ -126,20 +142,7 @@ void KernelTable::measure() {
   }
 }
 
-AtNodes KernelTable::polynomial_at(const Cell& cell, const AtNodes& v) {
-  const double scale = 2 / (cell.high - cell.low);
-  AtNodes x;
-  AtNodes sum;
-  for (int j = 0; j < kRuleNodes; ++j) {
-    x[j] = (v[j] - cell.low) * scale - 1;
-    sum[j] = cell.powers[cell.degree];
-  }
-  for (int k = cell.degree - 1; k >= 0; --k) {
-#pragma GCC unroll 12
-    for (int j = 0; j < kRuleNodes; ++j) sum[j] = sum[j] * x[j] + cell.powers[k];
-  }
-  return sum;
-}
+AtNodes KernelTable::polynomial_at(const Cell& cell, const AtNodes& v) { return horner(cell, v); }
 
 bool KernelTable::is_smooth(std::size_t cell, double from, double to) const {
   const Cell& first = cells_[cell];

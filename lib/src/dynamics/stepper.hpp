@@ -58,7 +58,7 @@ class Stepper {
 /// The explicit pair of orders 5 and 4 of [Dormand 1980], with the dense output of [Shampine 1986].
 std::unique_ptr<Stepper> dormand_prince(std::size_t components);
 
-/// Collocation at four Radau points: the L-stable method Radau IIA of order 7 [Hairer 1996]. Its
+/// Collocation at four Radau points: the L-stable method Radau IIA of order 7. Its
 /// polynomial is the dense output, and a pass is an iteration of Newton's method.
 std::unique_ptr<Stepper> radau(const Flow& flow, int lanes);
 
