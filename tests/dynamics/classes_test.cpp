@@ -65,7 +65,7 @@ TEST(VaryingLag, MayVanishJumpOrOutrunTheHistory) {
   for (int k = 0; k < 30; ++k)
     pantograph += std::pow(-10, k) / std::tgamma(k + 1) / std::exp2(k * (k - 1) / 2.0);
   EXPECT_NEAR(end_of("x' = -x(t/2)\ninit x = 1", 10), pantograph, 1e-8);
-  EXPECT_NEAR(end_of("x' = -x(t - (t - flr(t)))/2\ninit x = 1", 10) * 1024, 1, 1e-8);
+  EXPECT_NEAR(end_of("x' = -x(t - (t - heav(t - 1) - heav(t - 2)))/2\ninit x = 1", 3) * 8, 1, 1e-8);
   EXPECT_NEAR(end_of("x' = x(t - 1 - 2*t)\ninit x = cos(t)", 10), 1 + std::sin(11) - std::sin(1),
               1e-8);
   expect_cosine("-sin(t) - x(t - x^2) + cos(t - cos(t)^2)", 30, 3000);
@@ -127,16 +127,16 @@ TEST(Neutral, ItsExponentsAreTheRealPartsOfTheRoots) {
 }
 
 TEST(Distributed, AGammaKernelOfWholeShapeIsAChain) {
-  const std::string chain = "b' = 3*(a - b)\nc' = 3*(b - c)\ninit x = 1/2\n";
+  const std::string chain = "\nb' = 3*(a - b)\nc' = 3*(b - c)\ninit x = 1/2\n";
   const std::string kernel = "k(s) = 13.5*s^2*exp(-3*s)\ninit x = 1/2\n";
   expect_same_solution(
       kernel + "x' = 9*integral(k(s)*x(t - s)*exp(-x(t - s)), s = 0:inf) - x",
-      chain + "x' = 9*c - x\na' = 3*(x*exp(-x) - a)\nlet g = exp(-1/2)/2\ninit a = g, b = g, c = g",
+      "x' = 9*c - x\na' = 3*(x*exp(-x) - a)\nlet g = exp(-1/2)/2\ninit a = g, b = g, c = g" + chain,
       10);
   // Stiff, and forced inside the integral.
   expect_same_solution(
       kernel + "x' = 1e6*(sin(t) + integral(k(s)*heav(t - s - 1)*x(t - s), s = 0:inf)/2 - x)",
-      chain + "x' = 1e6*(sin(t) + c/2 - x)\na' = 3*(heav(t - 1)*x - a)\ninit a = 0, b = 0, c = 0",
+      "x' = 1e6*(sin(t) + c/2 - x)\na' = 3*(heav(t - 1)*x - a)\ninit a = 0, b = 0, c = 0" + chain,
       10);
 }
 

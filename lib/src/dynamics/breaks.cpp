@@ -32,8 +32,9 @@ void BreakingPoints::add(double time, int derivative, double strength) {
   if (derivative > highest_derivative_) return;
   const auto near = ahead_.lower_bound(time - blur(time));
   if (near != ahead_.end() && near->first <= time + blur(time)) {
-    near->second = {std::min(near->second.derivative, derivative),
-                    std::min(1.0, near->second.strength + strength)};
+    Jump& known = near->second;
+    if (derivative < known.derivative) known = {derivative, 0};
+    if (derivative == known.derivative) known.strength = std::min(1.0, known.strength + strength);
   } else {
     ahead_.emplace(time, Jump{derivative, std::min(1.0, strength)});
   }
