@@ -2,6 +2,7 @@
 
 #include <tuple>
 #include "hopfline/chart.hpp"
+#include "hopfline/check.hpp"
 #include "hopfline/output.hpp"
 #include "support.hpp"
 
@@ -117,6 +118,22 @@ TEST(NormalForm, ACuspAndTheBranchPointThatCanTakeItsPlace) {
       "= 0");
   EXPECT_TRUE(contains(points_of(symmetric, PointType::ZeroHopf).at(0).normal_form->prediction,
                        "branch point"));
+}
+
+TEST(NormalForm, ClaimsCanUseTheCoefficients) {
+  const auto checked = [](const std::string& lines) {
+    return check(Claims::parse("model neural_pair.dde\n" + lines, HOPFLINE_ROOT "/problems/c"))
+        .claims;
+  };
+  const auto claims = checked(
+      "at first cusp in q12 = 1.5:1.7, e1 = -0.1:0.1\nclaim point.c = 5/9 within 1e-6\nclaim q12 = "
+      "1.6000\n"
+      "claim point.c < 0\nclaim point.l2 < 0");
+  const std::vector wanted{Verdict::Holds, Verdict::Holds, Verdict::Fails, Verdict::Undecided};
+  for (std::size_t k = 0; k < wanted.size(); ++k) EXPECT_EQ(claims.at(k).verdict, wanted[k]) << k;
+  EXPECT_TRUE(contains(refusal([&] { checked("claim point.c > 0"); }), "codimension two"));
+  EXPECT_TRUE(contains(refusal([&] { checked("at first cusp in q12 = 1:2\nclaim stable"); }),
+                       "second range"));
 }
 
 TEST(NormalForm, AResonanceIsNamedInstead) {

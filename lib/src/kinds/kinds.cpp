@@ -12,6 +12,7 @@ PointTypeRow row_of(PointType type) {
   using enum Shape;
   using enum PointTypeRow::Trait;
   constexpr bool kOpen = false;
+  constexpr bool kOneCurve = false;
   switch (type) {
     case PointType::Hopf: return {"hopf", "H", "Hopf", "Hopf point", {Circle, kRed}, kStartsOrbits};
     case PointType::Fold: return {"fold", "F", "fold", "fold", {Square, kGreen}};
@@ -28,11 +29,8 @@ PointTypeRow row_of(PointType type) {
               {Diamond, kPurple},       kStartsOrbits};
     case PointType::Torus: return {"torus", "T", "torus", "torus point", {Star, kPurple}};
     case PointType::GeneralizedHopf:
-      return {"generalized_hopf",
-              "GH",
-              "generalised Hopf",
-              "generalised Hopf point",
-              {Square, kBlack, kOpen}};
+      return {"generalized_hopf",      "GH",  "generalised Hopf", "generalised Hopf point",
+              {Square, kBlack, kOpen}, kNone, kOneCurve};
     case PointType::DoubleHopf:
       return {"double_hopf", "HH", "double Hopf", "double Hopf point", {Circle, kBlack, kOpen}};
     case PointType::ZeroHopf:
@@ -40,7 +38,8 @@ PointTypeRow row_of(PointType type) {
     case PointType::BogdanovTakens:
       return {"bogdanov_takens",       "BT",           "Bogdanov-Takens",
               "Bogdanov-Takens point", {Star, kBlack}, kZeroRoot};
-    case PointType::Cusp: return {"cusp", "CP", "cusp", "cusp point", {Down, kGreen}, kZeroRoot};
+    case PointType::Cusp:
+      return {"cusp", "CP", "cusp", "cusp point", {Down, kGreen}, kZeroRoot, kOneCurve};
     case PointType::Homoclinic:
       return {"homoclinic", "HC", "homoclinic", "homoclinic orbit", {Star, kRed, kOpen}};
   }

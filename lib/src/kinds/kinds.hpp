@@ -23,6 +23,7 @@ struct PointTypeRow {
   std::string_view noun;   ///< In a sentence.
   report::Marker marker;
   Trait trait = kNone;
+  bool is_junction = true;  ///< In a chart: whether a second curve of equilibria passes through it.
 };
 
 struct CurveKindRow {

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include <algorithm>
+#include <array>
 #include "language/derivatives.hpp"
 
 namespace hopfline::detail {
@@ -117,7 +119,13 @@ class ClaimParser : FormulaParser {
 
   void at(const Token& keyword) {
     ClaimLine line{ClaimLine::Kind::At, keyword};
-    if (accept("hopf")) {
+    const auto at_type = [&] {
+      constexpr std::array<std::string_view, 6> kTypes{
+          "hopf", "generalized_hopf", "double_hopf", "zero_hopf", "bogdanov_takens", "cusp"};
+      return std::ranges::count(kTypes, peek().text) > 0;
+    };
+    if (at_type()) {
+      line.type = take();
       const double number = peek().value;
       if (number < 1 || number > kLastHopfPoint || number != std::round(number))
         expected("the number of a Hopf point, from 1");
@@ -125,10 +133,15 @@ class ClaimParser : FormulaParser {
     } else {
       line.which = accept("first") ? 1 : 0;
       if (line.which == 0 && !accept("every")) expected("'first hopf', 'every hopf' or 'hopf 2'");
-      expect("hopf");
+      if (!at_type()) expect("hopf");
+      line.type = take();
     }
     expect("in");
     line.bindings = {binding(true)};
+    if (line.type.text != "hopf") {
+      if (!accept(",")) expected("a second range, since this point lies in a plane");
+      line.bindings.push_back(binding(true));
+    }
     result_.lines.push_back(std::move(line));
   }
 

@@ -48,7 +48,8 @@ struct ClaimLine {
   Kind kind;
   Token keyword;
   std::vector<Binding> bindings;
-  int which = 0;  ///< Of `at`: the number of the Hopf point, or 0 for every one.
+  Token type;     ///< Of `at`: `hopf`, or a point of codimension two.
+  int which = 0;  ///< Its number, or 0 for every one.
 
   Relation relation = Relation::Equal;
   Token variable;  ///< Of `characteristic`.

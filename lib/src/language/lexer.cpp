@@ -96,7 +96,9 @@ class Lexer : Reporter {
 
   void line_end() {
     const bool goes_on = language_ != Language::Xppaut && !tokens_.empty() &&
-                         tokens_.back().kind == Token::Kind::Symbol && !tokens_.back().is(")", "'") && !(language_ == Language::Model && tokens_.back().is(":"));
+                         tokens_.back().kind == Token::Kind::Symbol &&
+                         !tokens_.back().is(")", "'") &&
+                         !(language_ == Language::Model && tokens_.back().is(":"));
     if (goes_on || starts_statement()) return rest_.remove_prefix(1);
     emit(Token::Kind::EndOfStatement, "", 1);
   }
@@ -181,7 +183,8 @@ class Lexer : Reporter {
     while (bytes < rest_.size()) {
       const Character next = first_character(rest_.substr(bytes));
       const std::string_view so_far = rest_.substr(0, bytes + 1);
-      const bool dot = language_ == Language::Claims && (so_far == "hopf." || so_far == "orbit.");
+      const bool dot = language_ == Language::Claims &&
+                       (so_far == "hopf." || so_far == "orbit." || so_far == "point.");
       if (!is_letter(next.code) && !is_digit(next.code) && !dot) break;
       bytes += next.bytes;
     }

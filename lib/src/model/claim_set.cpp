@@ -16,8 +16,9 @@ namespace {
 using Kind = ClaimLine::Kind;
 
 constexpr std::array<std::string_view, kLambda> kInputNames{
-    "hopf.omega", "hopf.dlambda", "hopf.c1",  "hopf.l1",  "hopf.mu2", "hopf.beta2",  "hopf.T2",
-    "hopf.g20",   "hopf.g11",     "hopf.g02", "hopf.g21", "i",        "orbit.period"};
+    "hopf.omega",  "hopf.dlambda", "hopf.c1",  "hopf.l1",  "hopf.mu2", "hopf.beta2",   "hopf.T2",
+    "hopf.g20",    "hopf.g11",     "hopf.g02", "hopf.g21", "i",        "orbit.period", "point.l2",
+    "point.theta", "point.delta",  "point.a",  "point.b",  "point.c",  "point.s"};
 constexpr std::size_t kMostBoxSides = 8;
 
 constexpr std::size_t kMostNamedEntries = 100;  ///< Of q and p.
@@ -61,13 +62,17 @@ class ClaimReader : Reporter {
     if (line.kind == Kind::At) context.at.emplace(Assignment{-1});  // Likewise, should it fail.
     for (const Binding& binding : line.bindings) {
       const Assignment item = assignment(binding, line.kind == Kind::Guess);
-      if (line.kind == Kind::At) context.at = item;
+      if (line.kind == Kind::At)
+        (&binding == line.bindings.data() ? context.at : context.across) = item;
       if (line.kind == Kind::Set) context.set.push_back(item);
       if (line.kind == Kind::Guess) context.guess.push_back(item);
       if (line.kind == Kind::Over) context.over.push_back(item);
       check_box(context, binding.name);
     }
     context.which = line.which;
+    context.type = line.type.text;
+    if (context.across && context.across->index == context.at->index)
+      fail(line.bindings.back().name, "a plane needs two different parameters");
   }
 
   void add_exactly(const CommonOptions& options) {
@@ -155,7 +160,8 @@ class ClaimReader : Reporter {
                follows(other.values[1], side.index, context);
       };
       if (std::ranges::any_of(context.set, repeats) || std::ranges::any_of(context.over, clashes) ||
-          (context.at && context.at->index == side.index)) {
+          (context.at && context.at->index == side.index) ||
+          (context.across && context.across->index == side.index)) {
         fail(last,
              "{} ranges over a box here, so this context cannot also set it or end the box by it",
              quote(model_.parameters[side.index]));
@@ -257,7 +263,12 @@ class ClaimReader : Reporter {
     const bool needs_hopf = line.relation == Relation::Supercritical ||
                             line.relation == Relation::Subcritical ||
                             std::ranges::any_of(result.inputs, is_of_hopf);
-    if (needs_hopf && !context.at) {
+    if (std::ranges::any_of(result.inputs, is_coefficient) && !context.across) {
+      fail(line.keyword,
+           "this claim is about a point of codimension two: put a line such as 'at first cusp in a "
+           "= 0:1, b = 0:1' before it");
+    }
+    if (needs_hopf && (!context.at || context.across)) {
       fail(line.keyword,
            "this claim is about a Hopf point: put a line such as 'at first hopf in tau = 0:10' "
            "before it");

@@ -30,13 +30,15 @@ enum ClaimInput : int {
   kG21,
   kImaginaryUnit,
   kPeriod,
-  kLambda,
+  kFirstCoefficient,  ///< Those of a point of codimension two.
+  kLambda = kFirstCoefficient + 7,
   kClaimInputs  ///< From here on, the entries of q and of p in turn.
 };
 
 constexpr int input_of_q(std::size_t state) { return kClaimInputs + 2 * static_cast<int>(state); }
 constexpr int input_of_p(std::size_t state) { return input_of_q(state) + 1; }
 constexpr bool is_of_hopf(int input) { return input < kImaginaryUnit || input >= kClaimInputs; }
+constexpr bool is_coefficient(int input) { return input >= kFirstCoefficient && input < kLambda; }
 /// Such as "hopf.g20".
 std::string name_of_input(int input);
 
@@ -70,6 +72,9 @@ struct Context {
   int which = 0;  ///< The number of the Hopf point, or 0 for every one.
   std::vector<Claim> claims;
   bool hassard = false;
+  /// For a point of codimension two: its type, as the JSON has it, and the second range of `at`.
+  std::string type;
+  std::optional<Assignment> across;
 };
 
 /// A claims file as it was read.

@@ -10,11 +10,13 @@
 #include "analysis/chart/islands.hpp"
 #include "analysis/chart/orbit_curves.hpp"
 #include "analysis/chart/regions.hpp"
+#include "analysis/chart/run.hpp"
 #include "analysis/chart/unfolding.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/response.hpp"
 #include "analysis/trace/start.hpp"
 #include "hopfline/error.hpp"
+#include "kinds/kinds.hpp"
 #include "numerics/parallel.hpp"
 
 namespace hopfline {
@@ -156,8 +158,7 @@ class Charter {
       // Two curves meet at these points. If one is still missing, it crosses a line close by.
       for (; met_ < plane_.points.size() && !plane_.must_stop(); ++met_) {
         const auto& [point, location, curve, visits] = plane_.points[met_];
-        const bool junction =
-            point.type != PointType::GeneralizedHopf && point.type != PointType::Cusp;
+        const bool junction = about(point.type).is_junction;
         if (junction && visits < 2 && (!cut_short || point.unstable < plane_.ceiling / 2))
           survey_->surround(location, kAroundAJunction);
       }
@@ -239,6 +240,14 @@ class Charter {
 
 }  // namespace
 
+void detail::run_chart(const ChartRequest& request, const Observer& observer, ChartResult& result) {
+  request.domain.check_delays(request.common, request.axes);
+  const auto start = start_in_domain(request, result);
+  if (!start) return;
+  Plane plane(request, start->head(start->size() - 2), observer);
+  Charter(plane).run(plane.in_box(*start), result);
+}
+
 ChartResult chart(const Model& model, const ChartOptions& options, const Observer& observer) {
   ChartResult result{{.model = model}, options};
   const Request common(result.options, result);
@@ -256,11 +265,7 @@ ChartResult chart(const Model& model, const ChartOptions& options, const Observe
                                  quote(options.vary[0].parameter)));
   }
   request.domain = Domain(options.where, common, request.axes);
-  request.domain.check_delays(common, request.axes);
-  const auto start = start_in_domain(request, result);
-  if (!start) return result;
-  Plane plane(request, start->head(start->size() - 2), observer);
-  Charter(plane).run(plane.in_box(*start), result);
+  run_chart(request, observer, result);
   return result;
 }
 

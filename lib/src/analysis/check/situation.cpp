@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/chart/run.hpp"
 #include "analysis/delays.hpp"
 #include "analysis/equilibrium.hpp"
 #include "analysis/trace/run.hpp"
@@ -240,7 +241,8 @@ std::optional<Vector> ContextSolver::continued_to(const std::vector<double>& par
 }
 
 Situation ContextSolver::equilibrium_at(const std::vector<double>& parameters) const {
-  if (model.classes.forced) return {parameters, "the equations depend on time, and this claim is about an equilibrium"};
+  if (model.classes.forced)
+    return {parameters, "the equations depend on time, and this claim is about an equilibrium"};
   Situation situation{parameters};
   Hints hints = request.at(parameters).search_hints();
   std::optional<Vector> x;
@@ -309,11 +311,55 @@ std::vector<Situation> ContextSolver::situations_at(const std::vector<double>& p
   const Request here = request.at(parameters);
   check_delays(here, {}, " with the values that a claim is tried at");
   const Situation situation = equilibrium_at(here.parameters());
+  if (context.across) return chart_points(situation);
   return context.at ? hopf_points(situation) : std::vector{situation};
 }
 
+std::vector<Situation> ContextSolver::chart_points(const Situation& start) const {
+  const std::array axes{axis_of(*context.at, start.parameters),
+                        axis_of(*context.across, start.parameters)};
+  Ties ties = request.ties();
+  for (const Axis& axis : axes) ties.release(axis.index);
+  Request common = request.with_ties(std::move(ties)).at(start.parameters);
+  if (start.x.size() != 0) common.guess = start.x;
+  ChartResult chart{{.model = set.model}};
+  run_chart({common, axes}, observer_, chart);
+  std::erase_if(chart.points,
+                [&](const SpecialPoint& point) { return name_of(point.type) != context.type; });
+  std::ranges::stable_sort(chart.points, {}, [&](const SpecialPoint& point) {
+    return std::pair(point.parameters[axes[0].index], point.parameters[axes[1].index]);
+  });
+  std::vector<Situation> found;
+  for (int k = 0; k < std::ssize(chart.points) && chart.complete; ++k) {
+    if (context.which != 0 && context.which != k + 1) continue;
+    const SpecialPoint& point = chart.points[k];
+    Situation& situation =
+        found.emplace_back(Situation{.parameters = point.parameters, .varied = axes[0].index});
+    for (const double value : point.parameters)
+      situation.parameter_errors.push_back(
+          value != start.parameters[situation.parameter_errors.size()] ? point.error : 0);
+    settle(model, as_vector(point.state), situation);
+    const NormalForm form = point.normal_form.value_or(NormalForm());
+    for (int input = kFirstCoefficient; input < kLambda; ++input) {
+      const std::string whole = name_of_input(input);
+      const std::string name = whole.substr(whole.find('.') + 1);
+      situation.inputs[input] = form.errors.contains(name)
+                                    ? Estimate{form.coefficients.at(name), form.errors.at(name)}
+                                    : Estimate{kNaN};
+    }
+  }
+  if (!found.empty()) return found;
+  return {{.parameters = start.parameters,
+           .missing = chart.complete ? fmt::format("that plane has {} points of the type {}",
+                                                   chart.points.size(), context.type)
+                                     : chart.warnings.back(),
+           .varied = axes[0].index}};
+}
+
 std::vector<Situation> ContextSolver::hopf_points(const Situation& start) const {
-  if (model.classes.forced) return {{.parameters = start.parameters, .missing = start.missing, .varied = context.at->index}};
+  if (model.classes.forced)
+    return {
+        {.parameters = start.parameters, .missing = start.missing, .varied = context.at->index}};
   const Axis axis = axis_of(*context.at, start.parameters);
   const TraceResult branch = branch_through(start, axis);
   std::vector<Situation> found;

@@ -81,6 +81,8 @@ class ContextSolver {
   /// The Hopf points that the context's `at` line asks for, or one situation that says why there is
   /// none.
   std::vector<Situation> hopf_points(const Situation& start) const;
+  /// The same for points of codimension two, which a chart finds.
+  std::vector<Situation> chart_points(const Situation& start) const;
   /// The situations at one point of the box.
   std::vector<Situation> situations_at(const std::vector<double>& parameters) const;
 

@@ -138,6 +138,7 @@ Proof prove(const ExactClaims& exact, const ContextSolver& solver, const Claim& 
             const ClaimResult& sampled, const Observer& observer) {
   if (is_about_attractor(claim))
     return {.account = "a statement about the attractor rests on simulation"};
+  if (solver.context.across) return {.account = "points of codimension two are not enclosed"};
   if (claim.range && solver.context.at)
     return {.account = "a claim with a range of its own is not proved at a Hopf point"};
   const PieceProver prover(exact, solver, claim, sampled);
@@ -185,13 +186,15 @@ detail::Prover detail::make_prover(const ClaimSet& set, const CommonOptions& opt
   std::shared_ptr<const ExactClaims> exact;
   std::string refusal;
   try {
-    if (!set.model.definition().classes.any()) exact = std::make_shared<const ExactClaims>(read_exactly(set, options));
+    if (!set.model.definition().classes.any())
+      exact = std::make_shared<const ExactClaims>(read_exactly(set, options));
   } catch (const InputError& error) {
     refusal = proof::first_line_of(error);
   }
   return [exact, refusal, &observer](const ContextSolver& solver, const Claim& claim,
                                      const ClaimResult& sampled) -> Proof {
-    if (solver.model.classes.any()) return {.account = needs_constant_delays("a proof", solver.model)};
+    if (solver.model.classes.any())
+      return {.account = needs_constant_delays("a proof", solver.model)};
     if (!exact) return {.account = refusal};
     try {
       return proof::prove(*exact, solver, claim, sampled, observer);
