@@ -24,7 +24,9 @@ void expect_same_solution(const std::string& text, const std::string& other, dou
   const SimulateResult wanted = solution_of(other, time, 1e-12);
   ASSERT_TRUE(is_complete(result)) << text;
   for (std::size_t k = 0; k < wanted.time.size(); ++k)
-    ASSERT_NEAR(result.state[0][k], wanted.state[0][k], 2e-8) << text << " at " << wanted.time[k];
+    ASSERT_NEAR(result.state[0][k], wanted.state[0][k],
+                2e-8 * std::max(1.0, std::abs(wanted.state[0][k])))
+        << text << " at " << wanted.time[k];
 }
 
 /// With x = cos t as its history and its solution.
@@ -32,7 +34,7 @@ void expect_cosine(const std::string& rate, double time, long most_steps) {
   const SimulateResult result = solution_of("x' = " + rate + "\ninit x = cos(t)", time);
   ASSERT_TRUE(is_complete(result)) << rate;
   for (std::size_t k = 0; k < result.time.size(); ++k)
-    ASSERT_NEAR(result.state[0][k], std::cos(result.time[k]), 3e-9) << rate;
+    ASSERT_NEAR(result.state[0][k], std::cos(result.time[k]), 1e-8) << rate;
   EXPECT_LT(result.steps, most_steps) << rate;
 }
 

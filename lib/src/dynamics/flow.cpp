@@ -4,6 +4,30 @@
 #include <cassert>
 
 namespace hopfline::detail {
+namespace {
+
+/// The lags v within a kernel at which it jumps or kinks: between two cells that do not join, or
+/// where the halving of cells has closed in on a point.
+std::vector<double> corners_of(const KernelTable& kernel) {
+  constexpr double kPoint = 1e-6;  // Empirical, of its length.
+  const std::vector<KernelTable::Cell>& cells = kernel.cells();
+  const double narrow = kPoint * kernel.length();
+  std::vector<double> corners;
+  double narrowest = kInfinity;
+  for (std::size_t c = 0; c + 1 < cells.size(); ++c) {
+    const double width = cells[c].high - cells[c].low;
+    if (cells[c].high < 4 * narrow || (cells[c].joins_next && width > narrow)) continue;
+    if (corners.empty() || cells[c].high > corners.back() + 4 * narrow) {
+      corners.push_back(0);
+      narrowest = kInfinity;
+    }
+    if (width < narrowest) corners.back() = cells[c].high;
+    narrowest = std::min(narrowest, width);
+  }
+  return corners;
+}
+
+}  // namespace
 
 Flow::Flow(Field model, std::vector<double> sizes, double typical_rate, const Vector& start,
            std::shared_ptr<const IntegralForm> integral_form)
@@ -88,6 +112,7 @@ void Flow::add_kernel(int integral, const Delay& delay) {
   }
   for (const double offset : offsets) {
     note_lag(lags, offset + kernel.start());
+    for (const double corner : corners_of(kernel)) note_lag(lags, offset + kernel.start() + corner);
     if (!kernel.is_endless()) note_lag(lags, offset + end);
   }
 }
