@@ -8,7 +8,8 @@ namespace {
 
 using PaperClaims = WithClaims;
 
-const std::string kHutchinson = "param tau = 1\nx' = x*(1 - x(t - tau))\npositive x\ninit x = 0.5";
+const std::string kDelayedLogistic =
+    "param tau = 1\nx' = x*(1 - x(t - tau))\npositive x\ninit x = 0.5";
 
 TEST_F(PaperClaims, TheCentreManifoldHasItsClosedForm) {
   // z' = iz + (1 + 2i) z² + 3 z z̄ + 5i z̄² + (7 - i) z²z̄ for z = (x + iy)/√2, so q = (1, -i)/√2.
@@ -53,7 +54,7 @@ claim 3 >= 2 >= 2.5 # fails)");
 
 TEST_F(PaperClaims, AnotherNormalisationIsNamed) {
   // With time in units of τ = π/2, c1 is π/2 times as large.
-  const CheckResult result = expect(kHutchinson, R"(let c = (1 - 3i)/(5*(1 + i*pi/2))
+  const CheckResult result = expect(kDelayedLogistic, R"(let c = (1 - 3i)/(5*(1 + i*pi/2))
 at first hopf in tau = 1:2
 claim hopf.c1 = c # holds
 claim hopf.c1 = c*pi/2 # fails
@@ -70,7 +71,7 @@ claim hopf.T2 = -(im(hopf.c1) + hopf.mu2*im(hopf.dlambda))/(hopf.omega*tau) # ho
 }
 
 TEST_F(PaperClaims, AWrongDirectionIsTracedToTheFirstWrongCoefficient) {
-  const CheckResult result = expect(kHutchinson, R"(at first hopf in tau = 1:2
+  const CheckResult result = expect(kDelayedLogistic, R"(at first hopf in tau = 1:2
 claim hopf.mu2 = -0.517 # fails
 claim hopf.g21 = 0.3 + 0.9i # fails
 claim hopf.g20 = 2i/(1 + i*pi/2) # holds
@@ -127,6 +128,7 @@ TEST_F(PaperClaims, OtherClassesOfEquationAreSampled) {
   EXPECT_TRUE(contains(neutral.claims[2].note, "needs constant delays and an autonomous model"));
   expect("param a = 1\nperiod 2*pi\nx' = -a*x + 3*sin(t)*x\ninit x = 1",
          "claim stable # undecided\nclaim no hopf in a = 0:1 # undecided\nclaim a > 0 # holds");
+  expect("period 2\nx' = -x + sin(pi*t)\ninit x = 1", "claim orbit.period = 2.000 # holds");
 }
 
 TEST_F(PaperClaims, TheFragmentForAPaperCompilesAndFitsThePage) {

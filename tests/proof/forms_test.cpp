@@ -46,7 +46,7 @@ TEST(TaylorForms, EveryOperationEnclosesItsValues) {
       ++enclosed;
       for (const auto& [u, v] : {std::pair(-1.0, -1.0), {1, 1}, {1, -1}, {-1, 1}, {0.3, -0.1}}) {
         Estimate value;
-        execute(op, {at_point(a, u, v).centre.approximately()},
+        execute(op == Op::Scale ? Op::Multiply : op, {at_point(a, u, v).centre.approximately()},
                 {at_point(b, u, v).centre.approximately()}, value);
         EXPECT_TRUE(holds_value(at_point(f, u, v).centre, value.value))
             << "operation " << code << ", trial " << trial;

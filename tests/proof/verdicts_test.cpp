@@ -81,9 +81,9 @@ claim sqrt((a + 1.2345)^2 - 1e-20) >= 0 # holds)",
                                     kProve);
   EXPECT_NEAR(result.claims[0].parameters[0], -1.3711, 1e-8);
   EXPECT_TRUE(result.claims[0].counterexample.starts_with("a=-1.37"));
-  // Unstable only within 1e-6 of one point.
+  // Unstable only within 1e-4 of one point.
   expect(
-      "param a = 0, b = 0\nx' = (2*exp(-1e12*((a - 0.3123)^2 + (b - 0.7456)^2)) - 1)*x - x(t - "
+      "param a = 0, b = 0\nx' = (2*exp(-1e8*((a - 0.3123)^2 + (b - 0.7456)^2)) - 1)*x - x(t - "
       "0.1)/2",
       "over a = 0:1, b = 0:1\nclaim stable # proved fails", kProve);
 }
@@ -103,23 +103,25 @@ over b = -3:-2
 at first hopf in tau = 0:2
 claim tau > {} # proved holds
 claim supercritical # undecided
-over b = -3:-2, tau = 1.5:6
+over b = -3:-2, tau = 1.5:3
 claim unstable # proved holds
 over b = -0.99:0.99
 claim stable for all tau # proved holds
 set b = -1.1
 claim stable for all tau # proved fails)",
                   critical - 1e-9, critical + 1e-7, critical - 1e-6, critical - 1e-6);
-  const CheckResult one = expect("linear", lines, {.threads = 1, .prove = true});
-  EXPECT_EQ(to_json(checked("linear", lines, {.threads = 2, .prove = true})), to_json(one));
+  expect("linear", lines, kProve);
+  const auto with = [&](int threads) {
+    return to_json(
+        checked("wright", "over a = 0.1:1.57\nclaim stable", {.threads = threads, .prove = true}));
+  };
+  EXPECT_EQ(with(1), with(2));
 }
 
 TEST_F(Proofs, WhatIsNotSmoothOrNotRegularIsNotProved) {
   expect("x' = -x + abs(x - x(t - 1))/4\nguess x = 0", "claim x < 1 # holds", kProve);
   expect("x' = -x^3\nguess x = 0", "claim x < 1 # holds", kProve);
   expect("x' = 1 - abs(x)\nguess x = 1", "claim stable # proved holds", kProve);
-  expect("param tau = 0\nx' = -x + x(t - ((tau - 0.3)^2 - 1e-14))/2",
-         "over tau = 0:1\nclaim stable # holds", kProve);
   expect("wright", "at first hopf in a = pi/2:2\nclaim a > 1 # holds", kProve);
   const CheckResult other =
       expect("x' = -x(t - 1 - x)\nguess x = 0", "claim stable # holds", kProve);

@@ -302,7 +302,7 @@ Model model_named(const Source& source, const Token& name, const ModelReader& re
 
 std::string name_of_input(int input) {
   if (input < kLambda) return std::string(kInputNames[input]);
-  const int entry = input - kClaimInputs;
+  const int entry = input - int{kClaimInputs};
   return fmt::format("hopf.{}{}", entry % 2 == 0 ? 'q' : 'p', entry / 2 + 1);
 }
 

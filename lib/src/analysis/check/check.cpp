@@ -163,7 +163,7 @@ CheckResult check(const Claims& claims, const CheckOptions& options, const Obser
   CheckResult result{
       {.model = set.model, .warnings = set.warnings}, options, set.source.name, set.source.text};
   const Request request(result.options, result);
-  refuse_forcing(request, "claims about equilibria need");
+
   check_delays(request);
   std::optional<Prover> prover;
   if (options.prove) prover = make_prover(set, options, observer);

@@ -172,7 +172,7 @@ class Detective {
 
 /// The step of Hassard's algorithm that gives a quantity. Each uses all the steps before it.
 int step_of(int input) {
-  if (input >= kClaimInputs) return 1 + (input - kClaimInputs) % 2;
+  if (input >= kClaimInputs) return 1 + (input - int{kClaimInputs}) % 2;
   switch (input) {
     case kG20:
     case kG11:

@@ -195,15 +195,15 @@ void PieceProver::add_states(Outcome& outcome, const Forms& point) const {
 Outcome PieceProver::at_equilibrium(const Site& site) const {
   std::optional<Forms> point = followed_by(site.box, {Form()});
   if (field_) {
-    point = equilibrium(site, solver_.equilibrium_at(site.parameters), 0);
+    point = equilibrium(site, site.guess.equilibrium, 0);
     if (!point) return {.account = kNoEquilibrium};
-  } else if (!agrees(*point, site.parameters)) {
+  } else if (!agrees(*point, site.guess.parameters)) {
     return {.account = "the parameters could not be enclosed"};
   }
   Forms arguments = *point;
   const std::size_t first_input = substitution_.coordinates + substitution_.states;
-  arguments.resize(first_input + kClaimInputs, Ball::unknown());
-  arguments[first_input + kImaginaryUnit] = exactly(kI);
+  arguments.resize(first_input + int{kClaimInputs}, Ball::unknown());
+  arguments[first_input + int{kImaginaryUnit}] = exactly(kI);
   Outcome outcome =
       assertion_.on(arguments, field_ ? &*field_ : nullptr, site.variable, site.budget);
   if (field_) {
@@ -217,8 +217,7 @@ PieceProver::Search PieceProver::search(const Site& site) const {
   Search result{.ends = ends_(site.box)};
   const auto low = enclosure_of(result.ends[0]);
   const auto high = enclosure_of(result.ends[1]);
-  const TraceResult branch = solver_.branch_through(solver_.equilibrium_at(site.parameters),
-                                                    solver_.axis_of(*range_, site.parameters));
+  const TraceResult& branch = *site.guess.branch;
   if (!low || !high || branch.branches.empty()) return result;
   std::ranges::copy_if(branch.points, std::back_inserter(result.points),
                        [](const SpecialPoint& point) { return point.hopf.has_value(); });
@@ -230,7 +229,8 @@ PieceProver::Search PieceProver::search(const Site& site) const {
   // The branch may begin within the range; a Hopf point on it can then still be shown to exist.
   const bool whole = is_near(result.ends[0], start, kSameSolution * (high->high - low->low));
   if (!whole && (claim_.range == std::nullopt || result.points.empty())) return result;
-  if (!agrees(coordinates, solver_.varying(axis, site.parameters).at(axis, start).parameters()))
+  if (!agrees(coordinates,
+              solver_.varying(axis, site.guess.parameters).at(axis, start).parameters()))
     return result;
   const double from =
       whole ? low->low : std::midpoint(start, result.points.front().parameters[axis.index]);
@@ -261,7 +261,7 @@ Outcome PieceProver::at_crossing(const Site& site, const Crossing& crossing) con
   const bool hassard = solver_.context.hassard;
   const bool scaled =
       hassard &&
-      is_in_a_lag(solver_.varying({range_->index}, site.parameters).model(), range_->index);
+      is_in_a_lag(solver_.varying({range_->index}, site.guess.parameters).model(), range_->index);
   const Forms inputs =
       inputs_at(crossing, manifold, hassard, scaled ? crossing.parameter : Form(1.0));
   Outcome outcome{Verdict::Holds};
@@ -277,38 +277,46 @@ Outcome PieceProver::at_crossing(const Site& site, const Crossing& crossing) con
   return outcome;
 }
 
-Outcome PieceProver::at_hopf_points(const Site& site) const {
-  Search found = search(site);
-  if (!found.path || !found.path->reaches(found.path->range.low)) return {.account = kNoPath};
-  auto which = static_cast<std::size_t>(solver_.context.which);
-  if (witness_ && !found.points.empty()) {
-    const auto distance = [&](const SpecialPoint& point) {
-      return std::abs(point.parameters[range_->index] - *witness_);
-    };
-    which = 1 + (std::ranges::min_element(found.points, {}, distance) - found.points.begin());
-  }
-  const std::size_t count = which > 0 ? which : std::max<std::size_t>(1, found.points.size());
-  std::vector<Crossing> crossings;
+std::size_t PieceProver::number_meant(const Search& search) const {
+  if (!witness_ || search.points.empty()) return solver_.context.which;
+  const auto distance = [&](const SpecialPoint& point) {
+    return std::abs(point.parameters[range_->index] - *witness_);
+  };
+  return 1 + (std::ranges::min_element(search.points, {}, distance) - search.points.begin());
+}
+
+std::optional<Outcome> PieceProver::at_crossings(const Site& site, Search& search,
+                                                 std::vector<Crossing>& crossings) const {
+  const std::size_t which = number_meant(search);
   std::optional<Outcome> outcome;
-  while (crossings.size() < count && (!outcome || outcome->verdict != Verdict::Fails)) {
-    const auto next = crossing(found, crossings.size());
-    if (!next) return {.account = kNoCrossing};
-    if (!crossings.empty() && !(next->parameter - crossings.back().parameter).is_positive())
-      return {.account = "two Hopf points could not be put in order"};
+  while (crossings.size() < (which > 0 ? which : search.points.size())) {
+    const auto next = crossing(search, crossings.size());
+    if (!next ||
+        (!crossings.empty() && !(next->parameter - crossings.back().parameter).is_positive()))
+      return {};
     crossings.push_back(*next);
     if (crossings.size() < which) continue;
     Outcome here = at_crossing(site, *next);
     here.hopf_point = crossings.size() - 1;
-    if (here.verdict != Verdict::Holds && !site.is_point()) return {.account = here.account};
-    if (outcome && here.verdict != Verdict::Fails) {
-      unite(here, *outcome);
-      if (outcome->verdict == Verdict::Undecided)
-        std::tie(here.verdict, here.account) = std::tie(outcome->verdict, outcome->account);
-    }
+    if (here.verdict == Verdict::Fails) return here;
+    if (outcome && outcome->verdict == Verdict::Undecided) std::swap(here, *outcome);
+    if (outcome) unite(here, *outcome);
     outcome = std::move(here);
   }
+  return outcome;
+}
+
+Outcome PieceProver::at_hopf_points(const Site& site) const {
+  Search found = search(site);
+  if (!found.path || !found.path->reaches(found.path->range.low)) return {.account = kNoPath};
+  std::vector<Crossing> crossings;
+  std::optional<Outcome> outcome = at_crossings(site, found, crossings);
+  if (!outcome) return {.account = kNoCrossing};
+  if (outcome->verdict != Verdict::Holds && !site.is_point())
+    return {.account = outcome->account, .only_claim_open = true};
   if (witness_ && outcome->verdict == Verdict::Holds) return {.account = kUnconfirmed};
-  const bool to_the_end = which == 0 && outcome->verdict != Verdict::Fails;
+  if (site.only_refute && outcome->verdict != Verdict::Fails) return *outcome;
+  const bool to_the_end = number_meant(found) == 0 && outcome->verdict != Verdict::Fails;
   const double end = to_the_end ? found.path->range.high : crossings.back().parameter.bounds().high;
   if (!are_all_crossings(*found.path, crossings, end)) {
     if (outcome->verdict == Verdict::Undecided) return {.account = outcome->account};
@@ -346,7 +354,7 @@ Outcome PieceProver::of_existence(const Site& site) const {
 Outcome PieceProver::for_all_delays(const Site& site) const {
   const double delay = site.is_point() ? witness_.value_or(0) : 0;
   const auto point =
-      equilibrium(site, solver_.moved({site.parameters}, range_->index, delay), delay);
+      equilibrium(site, solver_.moved({site.guess.parameters}, range_->index, delay), delay);
   if (!point) return {.account = kNoEquilibrium};
   Outcome outcome = assertion_.on(*point, &*field_, site.variable, site.budget);
   if (outcome.verdict != Verdict::Holds) return outcome;
@@ -373,8 +381,19 @@ Outcome PieceProver::for_all_delays(const Site& site) const {
   return outcome;
 }
 
-Outcome PieceProver::on(const Piece& piece, const Budget& budget) const {
-  Site site{{}, 0, parameters_at(piece), budget};
+PieceProver::Guess PieceProver::guess_at(const Piece& point) const {
+  Guess guess{parameters_at(point)};
+  if (!field_ || claim_.relation == Relation::StableForAll) return guess;
+  guess.equilibrium = solver_.equilibrium_at(guess.parameters);
+  if (range_ != nullptr)
+    guess.branch =
+        solver_.branch_through(guess.equilibrium, solver_.axis_of(*range_, guess.parameters));
+  return guess;
+}
+
+Outcome PieceProver::on(const Piece& piece, const Guess& guess, const Budget& budget,
+                        bool only_refute) const {
+  Site site{{}, 0, guess, budget, only_refute};
   for (const Interval side : piece) {
     site.box.push_back(Form::over(side, site.variable));
     if (side.width() > 0) ++site.variable;

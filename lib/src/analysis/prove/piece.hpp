@@ -22,19 +22,31 @@ class PieceProver {
   /// Doubles just outside the exact ends of the box, and just inside.
   const Piece& outer() const { return outer_; }
   const Piece& inner() const { return inner_; }
+  bool needs_equilibrium() const { return field_.has_value(); }
   /// All the parameters, at the centre.
   std::vector<double> parameters_at(const Piece& piece) const;
 
-  /// A claim is said to fail only on a piece that is a point. Any thread may call it.
-  Outcome on(const Piece& piece, const Budget& budget) const;
+  /// What the ordinary numerics find at a point, as far as the claim needs it.
+  struct Guess {
+    std::vector<double> parameters;
+    Situation equilibrium;
+    std::optional<TraceResult> branch;  ///< Along the varied parameter.
+  };
+  Guess guess_at(const Piece& point) const;
+
+  /// The guess is that at the piece's centre. A claim is said to fail only on a piece that is a
+  /// point. With `only_refute`, a verdict that it holds is no proof. Any thread may call it.
+  Outcome on(const Piece& piece, const Guess& guess, const Budget& budget,
+             bool only_refute = false) const;
 
  private:
   /// What the work on one piece shares.
   struct Site {
     Forms box;
     std::size_t variable;  ///< The first ε that the box does not use.
-    std::vector<double> parameters;
+    const Guess& guess;
     const Budget& budget;
+    bool only_refute;
 
     bool is_point() const { return variable == 0; }
   };
@@ -51,6 +63,12 @@ class PieceProver {
   void add_states(Outcome& outcome, const Forms& point) const;
   Search search(const Site& site) const;
   std::optional<Crossing> crossing(Search& search, std::size_t number) const;
+  /// The number of the Hopf point that is meant, from 1; 0 for every one.
+  std::size_t number_meant(const Search& search) const;
+  /// Encloses the Hopf points up to that one, and tries the claim. Their numbering is not yet
+  /// proved.
+  std::optional<Outcome> at_crossings(const Site& site, Search& search,
+                                      std::vector<Crossing>& crossings) const;
   Outcome at_crossing(const Site& site, const Crossing& crossing) const;
 
   Outcome at_equilibrium(const Site& site) const;

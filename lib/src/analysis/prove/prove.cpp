@@ -18,8 +18,10 @@ constexpr std::size_t kMostSides = kMostVariables - 2;
 // Empirical. Work is counted in operations on balls.
 constexpr std::int64_t kWorkOnPiece = 4'000'000;
 constexpr std::int64_t kWorkOnPoint = 20'000'000;
-constexpr std::int64_t kWorkOnClaim = 200'000'000;
-constexpr std::int64_t kWorkOfGuess = 2'000;  ///< What the numerics on a piece are charged.
+constexpr std::int64_t kWorkOnClaim = 400'000'000;
+// What a piece is charged besides, without and with the ordinary numerics.
+constexpr std::int64_t kWorkOfPiece = 2'000;
+constexpr std::int64_t kWorkOfGuess = 30'000;
 constexpr std::size_t kPiecesAtOnce = 16;
 constexpr int kMostDoubts = 12;  ///< Points without a verdict, before the search is given up.
 
@@ -78,15 +80,17 @@ class Cover {
   struct Step {
     Outcome piece;
     Outcome centre;  ///< If the piece was not proved.
-    std::int64_t work = kWorkOfGuess;
+    std::int64_t work = 0;
   };
 
   Step step_on(const Piece& piece) const {
     const Budget budget(kWorkOnPiece);
-    Step step{prover_.on(piece, budget)};
+    const Piece centre = centre_of(piece, prover_.inner());
+    const PieceProver::Guess guess = prover_.guess_at(centre);
+    Step step{prover_.on(piece, guess, budget)};
     if (step.piece.verdict != Verdict::Holds)
-      step.centre = prover_.on(centre_of(piece, prover_.inner()), Budget(kWorkOnPoint));
-    step.work += budget.spent();
+      step.centre = prover_.on(centre, guess, Budget(kWorkOnPoint), step.piece.only_claim_open);
+    step.work = budget.spent() + (prover_.needs_equilibrium() ? kWorkOfGuess : kWorkOfPiece);
     return step;
   }
 
@@ -148,7 +152,7 @@ Proof prove(const ExactClaims& exact, const ContextSolver& solver, const Claim& 
   for (const Assignment& side : sides)
     point.push_back({sampled.parameters[side.index], sampled.parameters[side.index]});
   point = centre_of(point, prover.inner());
-  Proof proof = proof_from(prover.on(point, Budget(kWorkOnPoint)));
+  Proof proof = proof_from(prover.on(point, prover.guess_at(point), Budget(kWorkOnPoint)));
   if (proof.verdict == Verdict::Fails) {
     if (sampled.verdict != Verdict::Fails) proof.counterexample = prover.parameters_at(point);
     return proof;
@@ -160,7 +164,8 @@ Proof prove(const ExactClaims& exact, const ContextSolver& solver, const Claim& 
   if (sides.size() > kMostSides)
     return {.account = fmt::format("a box is covered only in up to {} parameters", kMostSides)};
   if (is_identity(claim) && claim.relation != Relation::Unequal)
-    return proof_from(prover.on(prover.outer(), Budget(kWorkOnPiece)));
+    return proof_from(
+        prover.on(prover.outer(), prover.guess_at(prover.outer()), Budget(kWorkOnPiece)));
   return Cover(prover, solver).run([&](double done) {
     if (observer.progress)
       observer.progress(
@@ -185,13 +190,15 @@ detail::Prover detail::make_prover(const ClaimSet& set, const CommonOptions& opt
   std::shared_ptr<const ExactClaims> exact;
   std::string refusal;
   try {
-    if (!set.model.definition().classes.any()) exact = std::make_shared<const ExactClaims>(read_exactly(set, options));
+    if (!set.model.definition().classes.any())
+      exact = std::make_shared<const ExactClaims>(read_exactly(set, options));
   } catch (const InputError& error) {
     refusal = proof::first_line_of(error);
   }
   return [exact, refusal, &observer](const ContextSolver& solver, const Claim& claim,
                                      const ClaimResult& sampled) -> Proof {
-    if (solver.model.classes.any()) return {.account = needs_constant_delays("a proof", solver.model)};
+    if (solver.model.classes.any())
+      return {.account = needs_constant_delays("a proof", solver.model)};
     if (!exact) return {.account = refusal};
     try {
       return proof::prove(*exact, solver, claim, sampled, observer);

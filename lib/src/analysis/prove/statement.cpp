@@ -131,7 +131,7 @@ Outcome Assertion::refute(const Determinant& determinant, Forms arguments) const
   Forms actual;
   for (const Complex place : {Complex(0.01, 0.37), Complex(0.02, 0.91)}) {
     const Form lambda = exactly(place * radius);
-    arguments[first_input_ + kLambda] = lambda;
+    arguments[first_input_ + int{kLambda}] = lambda;
     stated.push_back(sides_(arguments).front());
     actual.push_back(determinant.at(lambda));
   }
@@ -154,7 +154,7 @@ Outcome Assertion::on(const Forms& arguments, const ExactField* field, std::size
     return whole;
   }
   if (claim_.relation == Relation::Supercritical || claim_.relation == Relation::Subcritical) {
-    const Form& l1 = arguments[first_input_ + kL1];
+    const Form& l1 = arguments[first_input_ + int{kL1}];
     const Verdict negative = verdict_from(l1.is_negative(), l1.is_positive());
     return {claim_.relation == Relation::Supercritical ? negative : denied(negative),
             negative == Verdict::Undecided ? "l1 may be zero" : "", enclosure_of(l1)};

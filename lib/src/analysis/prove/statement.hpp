@@ -11,7 +11,8 @@ struct Outcome {
   std::string account;  ///< What was proved, or why nothing was.
   std::optional<Enclosure> left;
   std::vector<EnclosedQuantity> enclosures;
-  std::size_t hopf_point = 0;  ///< At which it fails, from 0.
+  std::size_t hopf_point = 0;    ///< At which it fails, from 0.
+  bool only_claim_open = false;  ///< A Hopf point was enclosed, but too widely for the claim.
 };
 
 /// Whether the claim is an equality, or its denial, that is meant exactly.
