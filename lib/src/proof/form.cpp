@@ -143,6 +143,11 @@ Ball along(const Form& f, std::complex<double> direction) {
   return values;
 }
 
+void swap_rows(Forms& entries, std::size_t length, std::size_t i, std::size_t j) {
+  for (std::size_t c = 0; c < length && i != j; ++c)
+    std::swap(entries[i * length + c], entries[j * length + c]);
+}
+
 bool is_analytic_at(Op op, const Form& a, const Form& b) {
   switch (op) {
     case Op::Abs:
@@ -257,10 +262,6 @@ void execute(Op op, const Smooth& a, const Smooth& b, Smooth& result) {
 Forms solve(Forms matrix, Forms right) {
   const auto n = static_cast<std::size_t>(std::lround(std::sqrt(matrix.size())));
   const std::size_t width = right.size() / n;
-  const auto swap_rows = [](Forms& entries, std::size_t length, std::size_t i, std::size_t j) {
-    for (std::size_t c = 0; c < length && i != j; ++c)
-      std::swap(entries[i * length + c], entries[j * length + c]);
-  };
   for (std::size_t k = 0; k < n; ++k) {
     const auto size = [&](std::size_t i) {
       return std::abs(matrix[i * n + k].centre.approximately());
