@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "analysis/equilibrium.hpp"
 #include "analysis/initial_value.hpp"
 #include "dynamics/growth.hpp"
@@ -23,12 +24,15 @@ constexpr double kShortestRun = 400;       // time scales
 constexpr double kLeastTransient = 50;     // time scales
 constexpr double kDefaultAccuracy = 0.01;  // of the exponent, or of one over the time scale
 constexpr long kManySteps = 200'000;
-constexpr double kMostCost = 6e10;  // about a minute
-constexpr double kDeepestGap = 40;  // e^40 roundings leave nothing of a mode.
+constexpr double kMostCost = 6e10;   // about a minute
+constexpr double kDeepestGap = 40;   // e^40 roundings leave nothing of a mode.
+constexpr double kTailWeight = 100;  // For a tail that is a power times an exponential.
 
 void check_count(int count, const Flow& flow) {
   check_from_one("count", count, kMostExponents);
   if (count <= flow.states()) return;
+  // Here a feedback may be absent at one time or state, and not at another.
+  if (!flow.varying.empty() || (flow.field.forced() && flow.memory > 0)) return;
   const Vector size = as_vector(flow.size);
   const Vector anywhere = size.array() * (1 + 0.3 * Random(0).vector(size.size()).array());
   if (characteristic_at(flow.field, {anywhere, {}, size, flow.rate}).reduced().memory() > 0) return;
@@ -52,12 +56,12 @@ std::optional<double> kaplan_yorke(const LyapunovResult& result) {
 /// No one solution is wanted, only a mean, so the states too are held to the tangents' tolerance.
 class Averaging {
  public:
-  Averaging(const InitialValueProblem& problem, LyapunovResult& result, const Observer& observer)
+  Averaging(const InitialValueProblem& problem, double tolerance, LyapunovResult& result,
+            const Observer& observer)
       : result_(result),
         observer_(observer),
         history_(problem.history),
-        integrator_(problem.flow, problem.history, tangent_tolerance(result.options.tolerance),
-                    result.options.count),
+        integrator_(problem.flow, problem.history, tolerance, result.options.count),
         growth_(integrator_) {}
 
   /// Returns the fault that ended it, if any.
@@ -72,7 +76,7 @@ class Averaging {
     } else {
       result_.accuracy =
           options.accuracy.value_or(rounded_down(kDefaultAccuracy / flow.time_scale()));
-      run_to_accuracy(std::max(4 * flow.time_scale(), kShortestRun * flow.memory));
+      run_to_accuracy(std::max(4 * flow.time_scale(), kShortestRun * flow.reach));
     }
     if (order_.empty() && result_.complete)
       give_up(result_, "the time is too short for an estimate");
@@ -80,6 +84,8 @@ class Averaging {
     result_.dimension = kaplan_yorke(result_);
     return fault_;
   }
+
+  bool was_stiff() const { return integrator_.implicit_steps() > 0; }
 
  private:
   void run_to_accuracy(double until) {
@@ -96,7 +102,7 @@ class Averaging {
         continue;
       }
       if (excess <= 1) return;
-      const double spent = static_cast<double>(integrator_.steps()) * integrator_.step_cost();
+      const double spent = integrator_.work();
       if (spent > kMostCost || !(largest_excess(systematic_) < 1)) {
         const char* remedy = spent > kMostCost ? "--time sets a longer run"
                                                : "it needs a smaller --tol, or fewer exponents";
@@ -158,10 +164,21 @@ class Averaging {
   /// without end.
   double integration_error(double gap) const {
     const double steps = static_cast<double>(integrator_.steps()) / integrator_.time();
-    const double depth = std::min(gap * integrator_.flow().memory, kDeepestGap);
+    const double depth = std::min(gap * integrator_.reach(), kDeepestGap);
     return 2 * steps *
            (integrator_.tolerance() * std::exp(std::min(depth, kResolvedGap)) +
             kEpsilon * std::exp(depth));
+  }
+
+  /// What is cut off a kernel without end weighs more on a mode, the faster that decays.
+  double truncation_error(double exponent) const {
+    double error = 0;
+    for (const KernelTable& kernel : integrator_.flow().kernels) {
+      const double gain = std::exp(std::min(-exponent * kernel.length(), kDeepestGap));
+      if (kernel.is_endless())
+        error += std::abs(exponent) * std::min(1.0, kTailWeight * KernelTable::kTail * gain);
+    }
+    return error;
   }
 
   void estimate(double transient) {
@@ -179,7 +196,8 @@ class Averaging {
     systematic_.clear();
     for (const int k : order_) {
       result_.exponents.push_back(found[k].value);
-      systematic_.push_back(integration_error(found[order_.front()].value - found[k].value));
+      systematic_.push_back(integration_error(found[order_.front()].value - found[k].value) +
+                            truncation_error(found[k].value));
       result_.errors.push_back(std::hypot(found[k].error, systematic_.back()));
     }
   }
@@ -207,6 +225,37 @@ class Averaging {
   bool broke_down_ = false;
 };
 
+bool agree(const LyapunovResult& a, const LyapunovResult& b) {
+  for (std::size_t k = 0; k < std::min(a.exponents.size(), b.exponents.size()); ++k) {
+    if (std::abs(a.exponents[k] - b.exponents[k]) > std::hypot(a.errors[k], b.errors[k]))
+      return false;
+  }
+  return true;
+}
+
+/// In the fast phase of a stiff solution a tangent swells by orders of magnitude and shrinks again,
+/// but the errors that it gathers meanwhile do not shrink. So a stiff run is repeated at tighter
+/// tolerances until two agree. Returns the fault that ended it, if any.
+Fault average(const InitialValueProblem& problem, LyapunovResult& result,
+              const Observer& observer) {
+  constexpr double kTighterBy = 100;
+  constexpr double kTightest = 5e-14;
+  const LyapunovResult blank = result;
+  std::optional<LyapunovResult> looser;
+  for (double tolerance = tangent_tolerance(result.options.tolerance);; tolerance /= kTighterBy) {
+    Averaging averaging(problem, tolerance, result, observer);
+    const Fault fault = averaging.run();
+    if (!result.complete || (looser ? agree(*looser, result) : !averaging.was_stiff()))
+      return fault;
+    if (tolerance / kTighterBy < kTightest) {
+      if (looser)
+        give_up(result, "the problem is so stiff that the exponents depend on the tolerance");
+      return fault;
+    }
+    looser = std::exchange(result, blank);
+  }
+}
+
 }  // namespace
 
 LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
@@ -216,12 +265,11 @@ LyapunovResult lyapunov(const Model& model, const LyapunovOptions& options,
   check_positive(options.time, "time");
   check_positive(options.accuracy, "accuracy");
   if (options.time && options.accuracy) throw InputError("give either time or accuracy, not both");
-  const Field autonomous(request.model(), result.parameters);
+  const Field autonomous_or_periodic(request.model(), result.parameters);
   InitialValueProblem problem = initial_value_problem(request, result);
   check_count(options.count, problem.flow);
   const LyapunovResult blank = result;
-  while (take_logarithms(problem, request, Averaging(problem, result, observer).run()))
-    result = blank;
+  while (take_logarithms(problem, request, average(problem, result, observer))) result = blank;
   return result;
 }
 
