@@ -148,12 +148,19 @@ std::vector<double> Mesh::pins() const {
 }
 
 Mesh Mesh::pinned_at(const std::vector<double>& times) const {
+  constexpr double kRoundedDown = 0.99;  // A slight move must not add an interval.
+  const double mean_width = 1 / static_cast<double>(intervals());
+  const auto is_pin = [&](Index i) {
+    return i % intervals() == 0 || std::ranges::binary_search(pins_, i);
+  };
   Mesh cut;
   std::ranges::set_union(breaks_, times, std::back_inserter(cut.breaks_));
   Vector demand(cut.intervals());
   for (Index i = 0, old = 0; i < cut.intervals(); ++i) {
     while (start(old + 1) <= cut.start(i)) ++old;
-    demand[i] = cut.width(i) / width(old);
+    // An interval from one pin to the next may be far narrower than it need be.
+    const bool confined = is_pin(old) && is_pin(old + 1);
+    demand[i] = kRoundedDown * cut.width(i) / std::max(width(old), confined ? mean_width : 0);
     if (std::ranges::binary_search(times, cut.start(i))) cut.pins_.push_back(i);
   }
   return cut.redistributed(demand);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <vector>
 #include "equilibria/root_bounds.hpp"
 
 namespace hopfline::detail {
@@ -82,15 +83,21 @@ std::optional<Mesh> better_mesh(const Mesh& mesh, const Vector& errors, double t
   const Vector density =
       (errors / (kAim * tolerance)).array().pow(1.0 / (kDegree + 1)).max(0.6).min(4) /
       widths.array();
+  // Beyond a pin is another piece of the solution, whose one interval may be next to nothing.
+  const std::vector<double> pins = mesh.pins();
+  const auto is_pin = [&](Index i) {
+    return !pins.empty() && (i % count == 0 || std::ranges::binary_search(pins, mesh.start(i)));
+  };
   Vector demand(count);
   for (Index i = 0; i < count; ++i) {
-    const double around = std::sqrt(density[mesh.wrap(i - 1)] * density[mesh.wrap(i + 1)]);
+    const double around = std::sqrt(density[is_pin(i) ? i : mesh.wrap(i - 1)] *
+                                    density[is_pin(i + 1) ? i : mesh.wrap(i + 1)]);
     demand[i] = widths[i] * std::min(kDensest, std::max({density[i], 0.9 * around, fewest}));
   }
   const auto now = static_cast<double>(count);
   const bool too_coarse = errors.maxCoeff() > tolerance || widths.maxCoeff() * fewest > 1.3;
   // The count is rounded up between each two pins.
-  const double needed = demand.sum() + static_cast<double>(mesh.pins().size());
+  const double needed = demand.sum() + static_cast<double>(pins.size());
   if (!demand.allFinite() || (!too_coarse && needed > 0.8 * now - 1)) return {};
   return mesh.redistributed(demand * std::min(1.0, most / demand.sum()));
 }

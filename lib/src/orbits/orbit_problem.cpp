@@ -13,6 +13,7 @@ namespace {
 
 // For each multiple of the base period.
 constexpr double kFewestIntervals = 5;
+constexpr double kFewestBlindIntervals = 12;
 constexpr double kMostIntervals = 600;
 
 // Empirical, as are those above. Errors and amplitudes are relative to the orbit's size.
@@ -28,7 +29,7 @@ constexpr double kLongestParameterStep = 0.04;  // of its range
 /// Steps cover this share of the way to where two pins meet, and from this near the node is moved
 /// across.
 constexpr double kShareToMeeting = 0.97;
-constexpr double kAtMeeting = 3e-5;
+constexpr double kAtMeeting = 1.5e-5;
 constexpr double kShareToResonance = 0.7;
 
 }  // namespace
@@ -135,6 +136,7 @@ Spectrum OrbitProblem::spectrum(const Node& node, const Spectrum& /*behind*/, do
   Multipliers multipliers = multipliers_from(propagator_, node.u);
   defect_ = multipliers.defect;
   mode_errors_ = std::move(multipliers.errors);
+  if (forcing_ && mode_errors_.size() == 0) mode_errors_.setZero(collocation().mesh().intervals());
   return std::move(multipliers.spectrum);
 }
 
@@ -212,7 +214,9 @@ bool OrbitProblem::adapt_mesh(Node& node) {
       std::clamp(setting_.tightening, kTightestMesh / setting_.mesh_tolerance, 1.0);
   const double tolerance = setting_.mesh_tolerance * setting_.tightening;
   const double most = kMostIntervals * setting_.multiple;
-  double fewest = kFewestIntervals * setting_.multiple;
+  // A constant orbit with no mode to watch must still sample its forcing.
+  const bool blind = forcing_ && node.spectrum.values.empty();
+  double fewest = (blind ? kFewestBlindIntervals : kFewestIntervals) * setting_.multiple;
   if (equation_.states != 0)
     fewest = std::clamp(intervals_for_perturbations(equation_), fewest, most / 2);
 

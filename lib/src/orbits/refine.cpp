@@ -94,9 +94,18 @@ RefinedOrbit refine(const OrbitSetting& setting, const Event& event, double tole
 
 RefinedOrbit refine_branch_point(const Segment& segment, const OrbitSetting& setting,
                                  const Event& event, double tolerance) {
-  const double reach = std::min(segment.length / 2, 4 * kOrbitEvents.stencil_spacing);
-  return settle({setting, event.node}, tolerance, [&](Orbit orbit) {
-    return relocated_singular(std::move(orbit), reach, kOrbitEvents);
+  constexpr double kShorterBy = 8;
+  constexpr int kMostReaches = 3;
+  // Newton's method makes no error on the zero orbit, so that there is nothing to magnify.
+  if (event.node.u.head(setting.collocation.equations()).isZero(0))
+    return refine(setting, event, tolerance);
+  const double longest = std::min(segment.length / 2, 4 * kOrbitEvents.stencil_spacing);
+  return settle({setting, event.node}, tolerance, [&](const Orbit& orbit) {
+    // Close by, the multiplier may meet another and turn complex.
+    std::optional<RefinedOrbit> found;
+    for (int k = 0; k < kMostReaches && !found; ++k)
+      found = relocated_singular(orbit, longest / std::pow(kShorterBy, k), kOrbitEvents);
+    return found;
   });
 }
 

@@ -110,11 +110,24 @@ Walked OrbitWalk::walk(double first_step) {
     settings.singular_start = false;
     walked_.end = run(*problem_, next->node, settings);
   }
+  if (walked_.end.reason == EndReason::RangeEdge) land_on_edge();
   if (blind_) close_blind_stretch(nullptr, walked_.end.reason == EndReason::UnboundedPeriod);
   walked_.samples = std::move(samples);
   if (example_ && walked_.found.empty())
     walked_.example = {example_->first, data_of(example_->second)};
   return std::move(walked_);
+}
+
+/// Where two breaking points of the forcing meet on the edge, the steps stop just short of it.
+void OrbitWalk::land_on_edge() {
+  if (!last_forced_) return;
+  const Interval range = diagram.range();
+  double& parameter = last_forced_->node.u[last_forced_->node.u.size() - 1];
+  const double edge = parameter - range.low < range.high - parameter ? range.low : range.high;
+  if (std::exchange(parameter, edge) == edge) return;
+  const auto there = corrected_in_place(*last_forced_);
+  if (there && there->node.spectrum.unstable() == samples.back().unstable)
+    samples.push_back(sample_of(there->setting.collocation, there->node));
 }
 
 Sample OrbitWalk::sample(const Node& node) const {
@@ -413,6 +426,7 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   const Node& node = segment.to;
   const TraceRequest& request = diagram.request;
   watch_resolution(segment);
+  if (problem_->collocation().field().forced()) last_forced_ = {problem_->setting(), {node.u}};
   if (request.keeps_responses && walked_.multiple == 1)
     diagram.responses.push_back({problem_->setting(), segment.from.u, node.u});
   if (request.interest && has_seen_enough(segment, *request.interest))

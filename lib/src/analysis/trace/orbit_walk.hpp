@@ -70,12 +70,14 @@ class OrbitWalk final : public BranchWalk {
   /// equilibrium would be.
   bool is_main_response() const;
   bool has_come_round(const Segment& segment);
+  void land_on_edge();
   void watch_resolution(const Segment& segment);
   void close_blind_stretch(const Node* after, bool period_unbounded);
 
   std::optional<OrbitProblem> problem_;
   std::optional<Orbit> rewritten_;  ///< Where the walk goes on, in other variables.
   Node start_;
+  std::optional<Orbit> last_forced_;  ///< At the last sample.
   PointId origin_;
   PointListener listener_;
   Walked walked_;

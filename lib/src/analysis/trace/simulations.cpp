@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "analysis/initial_value.hpp"
+#include "analysis/response.hpp"
 #include "analysis/trace/attractors.hpp"
 #include "analysis/trace/orbit_sample.hpp"
 #include "analysis/trace/simulated_orbit.hpp"
@@ -325,6 +326,8 @@ class Simulations {
       tracers_.orbits.switch_everywhere();
       return tracers_.equilibria.covers(u);
     }
+    if (found.orbit && tracers_.field.forced())
+      found.orbit = response_near(*found.orbit, diagram_.model());
     if (!found.orbit) return false;
     Orbit& orbit = *found.orbit;
     const Collocation& scheme = orbit.setting.collocation;
@@ -382,8 +385,8 @@ class Simulations {
     orbit.setting.mesh_tolerance = mesh_tolerance_for(request_.common.tolerance);
     const auto finer = corrected_in_place({orbit.setting, {orbit.node.u}});
     if (!finer) return;
-    const std::vector<Orbit> line =
-        with_ancestors(*finer, around_.range, peaks > 1 ? request_.doublings : 0);
+    const std::vector<Orbit> line = with_ancestors(
+        *finer, around_.range, peaks > 1 || finer->setting.multiple > 1 ? request_.doublings : 0);
     if (std::ssize(line) > request_.doublings) return;
     for (const Orbit& member : line) {
       if (range_.contains(member.node.parameter()) &&

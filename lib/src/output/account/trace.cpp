@@ -82,7 +82,7 @@ void add_points(Account& account, const TraceResult& result, const Notation& nam
 }
 
 /// The stretches of a branch on which all the eigenvalues are on the stable side.
-std::string stable_stretches(const Branch& branch, const Range& range) {
+std::string stable_stretches(const Branch& branch, const Range& range, bool forced) {
   constexpr double kMargin = 1e-9;  // Empirical.
   const auto on_boundary = [&](const Sample& s) { return rests_on_boundary(branch, s, kMargin); };
   const auto stable = [](const Sample& sample) { return sample.unstable == 0 && sample.resolved; };
@@ -93,8 +93,12 @@ std::string stable_stretches(const Branch& branch, const Range& range) {
     const auto [low, high] = std::ranges::minmax_element(first, last, {}, &Sample::parameters);
     const std::string from = place(low->parameters[0], range);
     const std::string to = place(high->parameters[0], range);
-    if (last - first > 1 && !std::all_of(first, last, on_boundary))
-      stretches.push_back(from == to ? "at " + from : fmt::format("{} to {}", from, to));
+    // Without damping, a response keeps its multipliers on the circle.
+    const bool neutral = std::all_of(first, last, on_boundary);
+    if (last - first > 1 && (!neutral || (forced && last - first > 2))) {
+      stretches.push_back((neutral ? "neutrally " : "") +
+                          (from == to ? "at " + from : fmt::format("{} to {}", from, to)));
+    }
     first = std::find_if(last, end, stable);
   }
   return fmt::to_string(fmt::join(stretches, ", "));
@@ -109,7 +113,8 @@ Table branches_table(const TraceResult& result) {
   Table table{{}, {"branch", "of", "from", "to", "stable"}, not_shown("unstable branches")};
   const bool crowded = was_simulated(result) && result.branches.size() > kLongList;
   for (const Branch& branch : result.branches) {
-    const std::string stable = stable_stretches(branch, result.options.vary);
+    const std::string stable =
+        stable_stretches(branch, result.options.vary, is_forced(result.model));
     table.add({branch.label,
                branch.kind == BranchKind::Orbit ? "period " + Text(branch.multiple) : "equilibria",
                end(branch.ends[0], branch.samples.front()),

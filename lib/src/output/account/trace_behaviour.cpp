@@ -61,6 +61,7 @@ Text behaviour_text(const Span& span, const Model& model, const Notation& names)
   }
   Text text = joined(kinds, ", or ");
   if (kinds.empty()) text = span.windows.empty() ? "nothing stable was found" : "mostly undecided";
+  if (kinds.empty() && is_forced_and_linear(model)) text = "no growth or decay was found";
   if (kinds.size() > 1 || span.equilibria.size() > 1 || span.orbits.size() > 1)
     text +=
         span.simulated.contains(Regime::Unbounded) ? ", depending on the start" : "; these coexist";
