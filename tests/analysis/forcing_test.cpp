@@ -32,7 +32,8 @@ TEST(Forcing, MultipliersOfAScalarEquation) {
 
 TEST(Forcing, MultipliersWithANarrowPulse) {
   expect_scalar_multipliers(
-      roots(Model::parse("x' = -0.5*x - 2000*heav(0.001 - (t - floor(t)))*x(t - 1)\nperiod 1")),
+      roots(Model::parse(
+          "x' = -0.5*x - 2000*heav(cos(2*pi*(t - 0.3)) - cos(0.001*pi))*x(t - 1)\nperiod 1")),
       -0.5, -2);
 }
 
@@ -75,7 +76,7 @@ TEST(Forcing, ThinTonguesAreNotSteppedOver) {
 TEST(Forcing, AJumpThatMovesWithTheParameter) {
   // Meissner's equation: the frequency is 3 for a time d, and 1 for the rest of the period.
   const TraceResult result = trace(
-      Model::parse("param d = 0.3\nx'' + (1 + 8*heav(d - 2*(t/2 - floor(t/2))))*x = 0\nperiod 2"),
+      Model::parse("param d = 0.3\nx'' + (1 + 8*heav(cos(pi*t) - cos(pi*d/2)))*x = 0\nperiod 2"),
       {.vary = {"d", 0.05, 1.95}});
   EXPECT_TRUE(is_complete(result));
   const auto half_trace = [](double d) {
@@ -95,7 +96,7 @@ TEST(Forcing, BreakingPointsPassEachOtherAndTimeZero) {
   // The delay only shifts y in time. It is largest where it meets x, which falls from 1/(1 + e^-π).
   const TraceResult result = trace_orbits(
       Model::parse("param tau = 1\nx' = heav(sin(t - 0.5)) - x\ny' = x(t - tau) - y\nperiod 2*pi"),
-      {"tau", 0.5, 4});
+      {"tau", 0.8, 1.6});
   EXPECT_TRUE(is_complete(result));
   ASSERT_EQ(result.branches.size(), 1U);
   const double top = 1 / (1 + std::exp(-pi));

@@ -48,6 +48,22 @@ std::vector<double> sums_of(const std::vector<double>& lags, std::size_t most) {
   return sums;
 }
 
+/// The places, in rows, at which a parabola through three values of one sign in a column comes
+/// nearest to zero, if it may get there.
+std::vector<double> dips_towards_zero(const Matrix& values) {
+  std::vector<double> places;
+  for (const auto& column : values.colwise()) {
+    for (Index k = 1; k + 1 < column.size(); ++k) {
+      const double before = column[k - 1] / column[k];
+      const double after = column[k + 1] / column[k];
+      const double bend = before - 2 + after;
+      if (before > 1 && after >= 1 && bend > 1)
+        places.push_back(static_cast<double>(k) + (before - after) / (2 * bend));
+    }
+  }
+  return places;
+}
+
 /// The largest move from one list to the other; infinite if they differ in length.
 double motion_between(const std::vector<double>& from, const std::vector<double>& to) {
   if (from.size() != to.size()) return kInfinity;
@@ -88,18 +104,21 @@ Vector Forcing::in_step(const Collocation& scheme, Vector u) const {
   return u;
 }
 
-/// The changes of sign on a grid. A narrow pulse, as in heav(w - mod(t, 1)), starts at another
-/// switch or at 0, so a second scan also looks on either side of those.
+/// The changes of sign on a grid. A pulse between its points lies about an extremum of its timer,
+/// as in heav(cos(t) - 0.9999), or starts at another switch or at 0, so those are looked at too.
 std::vector<double> Forcing::switching_phases(const Vector& p) const {
   constexpr double kOddStart = 0.381966;  // Of the spacing, so that no sample is on a switch.
   const double length = field_->period(p);
   const Index time = field_->time_input();
   Vector input = field_->constant_input(Vector::Zero(field_->states()), p);
   std::vector<double> found;
-  const auto scan = [&](const std::vector<double>& phases, std::size_t stride) {
+  const auto sampled = [&](const std::vector<double>& phases) {
     Matrix inputs = input.transpose().replicate(std::ssize(phases), 1);
     inputs.col(time) = length * as_vector(phases);
-    const Matrix values = timers_(inputs);
+    return timers_(inputs);
+  };
+  const auto scan = [&](const std::vector<double>& phases, const Matrix& values,
+                        std::size_t stride) {
     for (Index timer = 0; timer < values.cols(); ++timer) {
       const auto value = [&](double phase) {
         input[time] = length * phase;
@@ -115,8 +134,13 @@ std::vector<double> Forcing::switching_phases(const Vector& p) const {
   };
   const auto grid_point = [](double k) { return (k + kOddStart) / kPhasesScanned; };
   std::vector<double> phases;
-  for (int k = 0; k <= kPhasesScanned; ++k) phases.push_back(grid_point(k));
-  scan(phases, 1);
+  for (int k = -1; k <= kPhasesScanned; ++k) phases.push_back(grid_point(k));
+  const Matrix on_grid = sampled(phases);
+  scan(phases, on_grid, 1);
+  for (const double dip : dips_towards_zero(on_grid)) {
+    phases = {grid_point(std::floor(dip) - 1), grid_point(dip - 1), grid_point(std::floor(dip))};
+    scan(phases, sampled(phases), 1);
+  }
 
   std::vector<double> known = found;
   known.push_back(0);
@@ -127,7 +151,7 @@ std::vector<double> Forcing::switching_phases(const Vector& p) const {
     phases.insert(phases.end(), {grid_point(below), phase - kSamePhase, phase + kSamePhase,
                                  grid_point(below + 1)});
   }
-  scan(phases, 2);
+  scan(phases, sampled(phases), 2);
 
   tidy(found);
   return found;

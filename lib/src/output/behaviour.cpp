@@ -58,6 +58,13 @@ Oscillation oscillation_on(const Arc& arc, const Extent& range) {
   return orbit;
 }
 
+/// An end may be a branch point, whose orbit is only interpolated.
+bool rests_along(const Arc& arc) {
+  const std::ptrdiff_t skipped = arc.samples.size() > 2 ? 1 : 0;
+  return std::all_of(arc.samples.begin() + skipped, arc.samples.end() - skipped,
+                     [](const Sample* orbit) { return is_at_rest(*orbit); });
+}
+
 /// No arc or attractor ends inside the range.
 Span span_over(const Extent& range, const TraceResult& result, const std::vector<Arc>& arcs) {
   const auto covers = [&](const Extent& part) {
@@ -66,8 +73,7 @@ Span span_over(const Extent& range, const TraceResult& result, const std::vector
   Span span{range};
   for (const Arc& arc : arcs) {
     if (!covers(arc.range())) continue;
-    if (arc.branch->kind == BranchKind::Orbit && is_forced(result.model) &&
-        std::ranges::all_of(arc.samples, [](const Sample* orbit) { return is_at_rest(*orbit); })) {
+    if (arc.branch->kind == BranchKind::Orbit && is_forced(result.model) && rests_along(arc)) {
       span.equilibria.emplace();
     } else if (arc.branch->kind == BranchKind::Orbit) {
       span.orbits.push_back(oscillation_on(arc, range));

@@ -29,6 +29,13 @@ Sample sample_of(const Collocation& scheme, const Node& node) {
   result.period = scheme.period(node.u);
   result.minimum = as_list(least);
   result.maximum = as_list(greatest);
+  // A response that has branched off into an invariant subspace keeps Newton's error outside it.
+  constexpr double kAbsentState = 1e-9;  // Empirical, of its scale.
+  for (Index j = 0; scheme.field().forced() && j < least.size(); ++j) {
+    if (!scheme.field().is_logarithm(j) &&
+        std::max(-least[j], greatest[j]) < kAbsentState * scheme.scale()[j])
+      result.minimum[j] = result.maximum[j] = 0;
+  }
   return result;
 }
 
