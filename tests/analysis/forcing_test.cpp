@@ -10,7 +10,8 @@ namespace hopfline::test {
 namespace {
 
 /// With the delay equal to the period, x' = a(t) x + b(t) x(t - T) has μ = exp(∫a + ∫b / μ).
-void expect_scalar_multipliers(const RootsResult& result, double a, double b) {
+void expect_scalar_multipliers(const RootsResult& result, double a, double b,
+                               double error_of_b = 0) {
   EXPECT_TRUE(is_complete(result));
   ASSERT_GE(result.multipliers.size(), 6U);
   for (std::size_t k = 0; k < result.multipliers.size(); ++k) {
@@ -19,7 +20,7 @@ void expect_scalar_multipliers(const RootsResult& result, double a, double b) {
       const std::complex<double> image = std::exp(a + b / exact);
       exact -= (exact - image) / (1.0 + image * b / (exact * exact));
     }
-    EXPECT_LE(std::abs(result.multipliers[k] - exact), result.errors[k]);
+    EXPECT_LE(std::abs(result.multipliers[k] - exact), result.errors[k] + error_of_b);
     EXPECT_LT(result.errors[k], 1e-9);
   }
 }
@@ -31,10 +32,11 @@ TEST(Forcing, MultipliersOfAScalarEquation) {
 }
 
 TEST(Forcing, MultipliersWithANarrowPulse) {
+  // The cosines are rounded, which moves each end of the pulse by ε / (2π² · 0.001), or 6e-15.
   expect_scalar_multipliers(
       roots(Model::parse(
           "x' = -0.5*x - 2000*heav(cos(2*pi*(t - 0.3)) - cos(0.001*pi))*x(t - 1)\nperiod 1")),
-      -0.5, -2);
+      -0.5, -2, 2 * 2000 * 6e-15);
 }
 
 TEST(Forcing, TheResponseOfALinearEquation) {
