@@ -23,7 +23,7 @@ void add_dots(Panel& panel, const Dots& dots, double diameter) {
 }
 
 /// A strip along the top of the frame, in the margin that `axis_over` leaves.
-void mark_unsettled(Plot& plot, const AttractorStretch& stretch) {
+void mark_unsettled(Plot& plot, const AttractorStretch& stretch, bool simulated) {
   // Of the frame; a stretch may be a single value.
   constexpr double kHeight = 0.04;
   constexpr double kLeastWidth = 0.01;
@@ -33,7 +33,8 @@ void mark_unsettled(Plot& plot, const AttractorStretch& stretch) {
   const Points strip =
       rectangle({stretch.from - margin, std::lerp(panel.y.high, panel.y.low, kHeight)},
                 {stretch.to + margin, panel.y.high});
-  const Text words = phrase("simulation {}", {name_of(stretch.regime)});
+  const Text words =
+      phrase("{} {}", {simulated ? "simulation" : "solutions", name_of(stretch.regime)});
   plot.explain({words, about(stretch.regime).fill});
   panel.areas.push_back(
       {{strip}, about(stretch.regime).fill, plain(joined({words, stretch.note}, ": "))});
@@ -64,7 +65,8 @@ void add_exact_exponents(Panel& panel, const TraceResult& result, const Branch& 
 void draw_attractors(Plot& plot, const TraceResult& result, std::size_t state) {
   Dots dots;
   for (const AttractorStretch& stretch : result.attractors) {
-    if (!about(stretch.regime).settled) mark_unsettled(plot, stretch);
+    if (!about(stretch.regime).settled)
+      mark_unsettled(plot, stretch, result.search || !is_forced_and_linear(result.model));
     for (const AttractorSample& sample : stretch.samples) {
       if (sample.regime == Regime::Unbounded || state >= sample.maxima.size()) continue;
       for (const double maximum : sample.maxima[state])

@@ -11,6 +11,7 @@
 #include "model/lags.hpp"
 #include "output/account/account.hpp"
 #include "output/manuscript/formulas.hpp"
+#include "output/stability.hpp"
 
 namespace hopfline::detail::report {
 namespace {
@@ -46,7 +47,7 @@ class Manuscript {
           latex("with " + values(result.model.parameters(), result.parameters, 12) + ".") + '\n';
     if (!result.complete) paragraph(kPartial);
     const std::vector<double>& state = result.equilibrium.state;
-    if (state.empty()) return;
+    if (state.empty() || is_forced(result.model)) return;
     paragraph("It has the equilibrium " + values(result.model.states(), state, kDigitsSet) + ".");
     const std::string equation = characteristic_in_latex(result.model, result.parameters, state);
     if (equation.empty()) return;

@@ -1,6 +1,8 @@
 #include "output/page/page.hpp"
 
+#include <variant>
 #include "output/account/account.hpp"
+#include "output/stability.hpp"
 #include "output/stored/stored.hpp"
 
 namespace hopfline::detail::report {
@@ -16,9 +18,12 @@ std::vector<Range> ranges_of(const Result& result) {
 Text title_of(const Result& result, const Notation& names) {
   std::vector<Text> varied;
   for (const Range& range : ranges_of(result)) varied.push_back(names(range.parameter));
+  const bool multipliers =
+      std::holds_alternative<RootsResult>(result) && is_forced(common_of(result).model);
   return phrase("{}: {}{}{}",
                 {std::filesystem::path(common_of(result).model.name()).filename().string(),
-                 command_of(result).title, varied.empty() ? "" : " in ", listed(varied)});
+                 multipliers ? "Floquet multipliers" : command_of(result).title,
+                 varied.empty() ? "" : " in ", listed(varied)});
 }
 
 std::string warnings_html(const CommonResult& result) {
