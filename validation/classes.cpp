@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "hopfline/chart.hpp"
 #include "hopfline/simulate.hpp"
 #include "report.hpp"
 
@@ -68,12 +67,38 @@ void neutrality(Report& report) {
                  std::log(0.3) / 1.5, 1e-14);
 }
 
+void forcing(Report& report) {
+  Report::section("The delayed Mathieu equation",
+                  "Fourier collocation, checked by time integration");
+  report.compare("leading multiplier", roots(problem("mathieu")).multipliers.at(0),
+                 {-0.4398837461, 0.6571588557}, 1e-9);
+  const TraceResult mathieu = continued(problem("mathieu"), {"delta", -1, 5});
+  compare_points(report, mathieu, PointType::PeriodDoubling, {0.7344264521}, 2e-8, false);
+  compare_points(report, mathieu, PointType::CycleBranchPoint, {0.8931423083, 1.0117458685}, 2e-8,
+                 false);
+  Report::section("Milling", "collocation, checked by time integration");
+  const TraceResult milling = continued(problem("milling"), {"depth", 0, 5});
+  compare_points(report, milling, PointType::PeriodDoubling, {0.8170870715}, 1e-7, false);
+  compare_points(report, milling, PointType::Torus, {3.8377536970}, 1e-7);
+}
+
+void stiffness(Report& report) {
+  Report::section("A stiff relaxation oscillator", "another Radau code, checked by LSODA");
+  SimulateOptions options;
+  options.time = 3000;
+  options.tolerance = 1e-9;
+  report.compare("x(3000)", simulate(problem("relaxation"), options).state.at(0).back(), 1.55577240,
+                 1e-6);
+}
+
 }  // namespace
 
 void classes(Report& report) {
   state_dependence(report);
   distribution(report);
   neutrality(report);
+  forcing(report);
+  stiffness(report);
 }
 
 }  // namespace hopfline::validation
