@@ -1,5 +1,6 @@
 // The account of a check.
 
+#include "model/definition.hpp"
 #include "output/account/account.hpp"
 
 namespace hopfline::detail::report {
@@ -83,7 +84,7 @@ Row row_for(const ClaimResult& claim) {
 
 void tell(Account& account, const CheckResult& result, const Notation& /*names*/) {
   constexpr std::size_t kMostLinesListed = 12;
-  account.terminal = start_text(result) + "\n";
+  if (!result.model.definition().classes.forced) account.terminal = start_text(result) + "\n";
   Table table{"Verdicts",
               {"line", "claim", "verdict", "left side", "right side", "error", "proved"}};
   std::map<Verdict, std::vector<Text>> lines;
