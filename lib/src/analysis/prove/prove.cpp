@@ -142,6 +142,7 @@ Proof prove(const ExactClaims& exact, const ContextSolver& solver, const Claim& 
             const ClaimResult& sampled, const Observer& observer) {
   if (is_about_attractor(claim))
     return {.account = "a statement about the attractor rests on simulation"};
+  if (solver.context.across) return {.account = "points of codimension two are not enclosed"};
   if (claim.range && solver.context.at)
     return {.account = "a claim with a range of its own is not proved at a Hopf point"};
   const PieceProver prover(exact, solver, claim, sampled);
