@@ -191,6 +191,22 @@ TEST(Classes, AChartVariesAKernelsLimits) {
   }
 }
 
+TEST(Classes, AChartLeavesOutWhatIsNotAdmissible) {
+  const auto right_end = [](const ChartResult& result, auto measure) {
+    EXPECT_TRUE(is_complete(result));
+    EXPECT_TRUE(contains(warnings_of(result), "is not charted where"));
+    return measure(std::ranges::max(result.regions.at(0).outline, {}, measure));
+  };
+  EXPECT_NEAR(right_end(chart(Model::parse("param a = 1, b = 0.3\nx' = b - x(t - a + x)"),
+                              {.vary = {{{"b", 0, 2}, {"a", 0.5, 1.5}}}}),
+                        [](const PlanePoint& p) { return p[0] - p[1]; }),
+              0, 1e-3);
+  EXPECT_NEAR(
+      right_end(chart(problem("neutral"), {{.set = {{"a", 3}}}, {{{"c", 0, 1.3}, {"b", 0, 2}}}}),
+                [](const PlanePoint& p) { return p[0]; }),
+      0.97, 1e-3);
+}
+
 TEST(Classes, TheBuilderWritesThemAndThePageSetsThem) {
   ModelBuilder builder;
   const State x = builder.state("x");

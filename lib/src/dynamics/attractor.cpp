@@ -258,6 +258,13 @@ class Classifier {
     return conclude(Regime::Equilibrium, {root.value.real(), root.error}, {(*x)[observed_]});
   }
 
+  /// The time that the last so many crossings of the section have taken.
+  double time_of(std::size_t crossings) const {
+    const std::vector<double>& times = stretch_.section.peaks.times;
+    return flow_.is_periodic() ? static_cast<double>(crossings) * flow_.period
+                               : times.back() - times[times.size() - 1 - crossings];
+  }
+
   bool on_cycle() {
     const std::span<const SectionPoint> points = stretch_.section.points;
     const SectionMetric metric(stretch_, flow_);
@@ -270,10 +277,7 @@ class Classifier {
     for (const auto [crossings, gap, closing] : recurrences(points, metric)) {
       // A torus has close returns without end, and each costs more to test than the last.
       if (gap > noise && (diverging() || (crossings > 8 && !closing))) continue;
-      const std::vector<double>& times = stretch_.section.peaks.times;
-      const double period = flow_.is_periodic()
-                                ? static_cast<double>(crossings) * flow_.period
-                                : times.back() - times[times.size() - 1 - crossings];
+      const double period = time_of(crossings);
       auto cycle =
           newton ? find_cycle(integrator_, period, stretch_, observed_, equations_) : std::nullopt;
       if (cycle && cycle->decay < 0) return settles_on(*cycle, metric, noise);

@@ -64,10 +64,12 @@ class IntegralRewriter {
                        graph.leaf(Op::Lag) + integrand.offset);
   }
 
-  Integrand analysed(const GraphNode& integral) const {
+  using ReadNumbers = std::map<std::pair<int, NodeId>, int>;  ///< By state and lag.
+
+  /// With its reads and their offset alone.
+  Integrand reading(const GraphNode& integral, ReadNumbers& inputs) const {
     const Graph& source = model_.graph;
     Integrand integrand;
-    std::map<std::pair<int, NodeId>, int> inputs;
     double least = kInfinity;
     for (const NodeId id : source.reachable({&integral.right, 1})) {
       const GraphNode& node = source[id];
@@ -83,7 +85,13 @@ class IntegralRewriter {
     const NodeId low = source[source[integral.left].right].left;
     integrand.offset = least < kInfinity ? least : -value(low);
     for (Integrand::Read& read : integrand.reads) read.lag -= read.moves ? integrand.offset : 0;
+    return integrand;
+  }
 
+  Integrand analysed(const GraphNode& integral) const {
+    const Graph& source = model_.graph;
+    ReadNumbers inputs;
+    Integrand integrand = reading(integral, inputs);
     Graph graph;
     const auto count = static_cast<int>(inputs.size());
     const auto input = [&](const GraphNode& leaf, Expr) {

@@ -109,7 +109,7 @@ Expr Graph::simplified(Op op, Expr left, Expr right) {
       if (equals(left.id, 0) || equals(right.id, 1)) return left;
       return equals(right.id, 0) || equals(left.id, 1) ? right : Expr{};
     case Op::Divide: return equals(left.id, 0) || equals(right.id, 1) ? left : Expr{};
-    case Op::Integral: return equals(right.id, 0) ? right : Expr{};
+
     case Op::Power: {
       const double exponent = nodes_[right.id].value;
       const bool expand = is_constant(right.id) && exponent == std::round(exponent) &&

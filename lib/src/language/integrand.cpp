@@ -76,7 +76,7 @@ class Separator {
     offsets_[lag] = parts->offset;
   }
 
-  std::vector<Product> products(Op op, NodeId left, NodeId right) {
+  std::vector<Product> products(Op op, NodeId left, NodeId right) const {
     std::vector<Product> result;
     for (const Product& a : terms(left)) {
       for (const Product& b : terms(right)) {

@@ -13,6 +13,10 @@
 namespace hopfline::detail {
 namespace {
 
+bool lag_varies(const Graph& folded, NodeId lag) {
+  return folded.contains(lag, Op::State) || folded.contains(lag, Op::Time);
+}
+
 const Definition& autonomous_or_periodic(const Definition& model) {
   for (const Located& rate : model.rates) {
     if (!model.period && model.graph.contains(rate.expression, Op::Time)) {
@@ -73,18 +77,15 @@ Field::Field(const Definition& model, Binding binding, int panels)
   find_switches();
 }
 
-std::vector<NodeId> Field::bind(Graph& folded, std::span<const NodeId> rates) {
-  const auto varies = [&](NodeId lag) {
-    return folded.contains(lag, Op::State) || folded.contains(lag, Op::Time);
-  };
+std::vector<NodeId> Field::find_slots(Graph& folded, std::span<const NodeId> rates,
+                                      DelayNumbers& delay_index) {
   std::vector<NodeId> lags;
-  std::map<std::pair<NodeId, int>, int> delay_index;  // By lag and order.
   const auto delay_of = [&](NodeId lag, int order) {
     const auto [entry, added] =
         delay_index.try_emplace({lag, order}, static_cast<int>(lags.size()));
     if (added) {
       lags.push_back(lag);
-      delays_.push_back(form_of(folded, lag, order, varies(lag)));
+      delays_.push_back(form_of(folded, lag, order, lag_varies(folded, lag)));
     }
     return entry->second;
   };
@@ -93,11 +94,18 @@ std::vector<NodeId> Field::bind(Graph& folded, std::span<const NodeId> rates) {
     const bool slope = folded[id].op == Op::Slope;
     const GraphNode read = folded[slope ? folded[id].left : id];
     if (read.op != Op::State) continue;
-    const int last = varies(read.left) ? 2 : static_cast<int>(slope);
+    const int last = lag_varies(folded, read.left) ? 2 : static_cast<int>(slope);
     for (int order = slope ? 1 : 0; order <= last; ++order)
-      slots_.push_back({read.index, delay_of(read.left, order), order, varies(read.left)});
+      slots_.push_back(
+          {read.index, delay_of(read.left, order), order, lag_varies(folded, read.left)});
   }
   std::ranges::stable_sort(slots_, {}, &Slot::delay);
+  return lags;
+}
+
+std::vector<NodeId> Field::bind(Graph& folded, std::span<const NodeId> rates) {
+  DelayNumbers delay_index;
+  std::vector<NodeId> lags = find_slots(folded, rates, delay_index);
   std::map<std::pair<int, int>, int> slot_index;
   for (int k = 0; k < slot_count(); ++k) slot_index[{slots_[k].state, slots_[k].delay}] = k;
 
@@ -126,7 +134,7 @@ std::vector<NodeId> Field::bind(Graph& folded, std::span<const NodeId> rates) {
   }
   if (!has_varying_lags()) return rate_nodes_;
   const auto expanded = [&](const GraphNode& leaf, Expr lag) {
-    if (leaf.op != Op::State || !varies(leaf.left)) return plain(leaf, lag);
+    if (leaf.op != Op::State || !lag_varies(folded, leaf.left)) return plain(leaf, lag);
     const Expr change = call(Op::Deviation, lag);
     return slot(leaf, 0) - change * (slot(leaf, 1) - 0.5 * change * slot(leaf, 2));
   };

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 
+#include <map>
 #include "expression/tape.hpp"
 #include "model/definition.hpp"
 #include "model/delay.hpp"
@@ -159,6 +160,10 @@ class Field {
 
   Field(const Definition& model, Binding binding, int panels);
   Index free_count() const { return std::ssize(binding_.free); }
+  using DelayNumbers = std::map<std::pair<NodeId, int>, int>;  ///< By lag and order.
+  /// Returns the lags of the delays.
+  std::vector<NodeId> find_slots(Graph& folded, std::span<const NodeId> rates,
+                                 DelayNumbers& delay_index);
   /// Returns the rates with the variation of their lags.
   std::vector<NodeId> bind(Graph& folded, std::span<const NodeId> rates);
   DelayForm form_of(const Graph& folded, NodeId lag, int order, bool varies) const;

@@ -6,6 +6,7 @@
 
 #include <memory>
 #include <utility>
+#include "analysis/chart/admissible.hpp"
 #include "analysis/chart/curves.hpp"
 #include "analysis/chart/islands.hpp"
 #include "analysis/chart/orbit_curves.hpp"
@@ -240,11 +241,13 @@ class Charter {
 
 }  // namespace
 
-void detail::run_chart(const ChartRequest& request, const Observer& observer, ChartResult& result) {
+void detail::run_chart(ChartRequest request, const Observer& observer, ChartResult& result) {
   request.domain.check_delays(request.common, request.axes);
-  const auto start = start_in_domain(request, result);
+  auto start = start_in_domain(request, result);
+  if (start && narrow_to_admissible(request, *start, result))
+    start = result.complete ? start_in_domain(request, result) : std::nullopt;
   if (!start) return;
-  Plane plane(request, start->head(start->size() - 2), observer);
+  Plane plane(std::move(request), start->head(start->size() - 2), observer);
   Charter(plane).run(plane.in_box(*start), result);
 }
 
@@ -265,7 +268,7 @@ ChartResult chart(const Model& model, const ChartOptions& options, const Observe
                                  quote(options.vary[0].parameter)));
   }
   request.domain = Domain(options.where, common, request.axes);
-  run_chart(request, observer, result);
+  run_chart(std::move(request), observer, result);
   return result;
 }
 

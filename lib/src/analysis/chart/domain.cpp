@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "analysis/delays.hpp"
 #include "analysis/parameter_formula.hpp"
 #include "hopfline/error.hpp"
@@ -64,6 +65,15 @@ Domain::Domain(const std::string& text, const Request& request, const std::array
   if (is_whole()) inequalities_.clear();
 }
 
+void Domain::narrow(const Request& request, const std::array<Axis, 2>& axes,
+                    std::function<bool(const Vector&)> admits) {
+  request_ = request;
+  axes_ = axes;
+  admits_ = std::move(admits);
+  border_.clear();
+  survey("a lag above zero and a stable essential spectrum");
+}
+
 void Domain::read(const std::string& text) {
   const Source source{"--where", text};
   NodeId left = kNoNode;
@@ -86,13 +96,15 @@ void Domain::read(const std::string& text) {
 }
 
 bool Domain::contains(BoxPoint location) const {
-  if (!request_ || inequalities_.empty()) return true;
+  if (!request_ || (inequalities_.empty() && !admits_)) return true;
   std::vector<double> parameters = request_->parameters();
   for (const int axis : {0, 1}) {
     const Interval range = axes_[axis].range;
     parameters[axes_[axis].index] =
         std::lerp(range.low, range.high, std::clamp(along(axis, location), 0.0, 1.0));
   }
+  if (admits_ && !admits_(Eigen::Vector2d(parameters[axes_[0].index], parameters[axes_[1].index])))
+    return false;
   if (!request_->ties().empty()) parameters = request_->ties().resolved(std::move(parameters));
   std::vector<double> values(graph_.size());
   for (NodeId id = 0; id < std::ssize(values); ++id) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <functional>
 #include "analysis/request.hpp"
 #include "numerics/arrangement.hpp"
 
@@ -29,6 +30,10 @@ class Domain {
   Domain() = default;
   /// Where all the inequalities in the text hold, as in "0 < a < b, a + b <= 3". Throws InputError.
   Domain(const std::string& text, const Request& request, const std::array<Axis, 2>& axes);
+
+  /// Keeps only the part where the test of the two parameters holds; some part must.
+  void narrow(const Request& request, const std::array<Axis, 2>& axes,
+              std::function<bool(const Vector&)> admits);
 
   bool is_whole() const { return border_.empty(); }
   /// A place beyond an edge of the box counts as on that edge.
@@ -65,6 +70,7 @@ class Domain {
   std::array<Axis, 2> axes_{};
   Graph graph_;
   std::vector<Inequality> inequalities_;
+  std::function<bool(const Vector&)> admits_;  ///< May be empty.
   std::vector<Polyline> border_;
   std::array<Interval, 2> extent_{{{0, 1}, {0, 1}}};
   std::pair<BoxPoint, double> interior_{{0.5, 0.5}, 0.5};
