@@ -43,5 +43,6 @@ void charts(Report& report);
 void papers(Report& report);
 void dynamics(Report& report);
 void classes(Report& report);
+void orbit_normal_forms(Report& report);
 
 }  // namespace hopfline::validation

@@ -252,6 +252,12 @@ double Collocation::essential_radius(const Vector& u, const Readings& readings,
   return std::exp(essential_abscissa(mean).high * period(u));
 }
 
+std::pair<const Field*, Matrix> Collocation::inputs_at_gauss(const Vector& u) const {
+  std::optional<Readings> readings = read(u, gauss_times(mesh_), true);
+  if (!readings) return {};
+  return {&readings->field, std::move(readings->inputs)};
+}
+
 double Collocation::least_lag(const Vector& u) const {
   const auto readings =
       field_->has_varying_lags() ? read(u, gauss_times(mesh_), true) : std::nullopt;

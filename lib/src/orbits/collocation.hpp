@@ -69,6 +69,10 @@ class Collocation {
   /// T f at the given times, one row each. Off the Gauss points, u' differs from it by the defect.
   Matrix rates_at(const Vector& u, const Vector& times) const;
 
+  /// The field that `evaluate` runs, with its quadrature, and its inputs at the Gauss points, one
+  /// row each. The field is null if the orbit cannot be read.
+  std::pair<const Field*, Matrix> inputs_at_gauss(const Vector& u) const;
+
   /// The least value along the orbit of a lag that varies, over its greatest; 1 if there is none.
   double least_lag(const Vector& u) const;
 

@@ -53,7 +53,8 @@ struct PointRecord {
 
   // What the branches that leave it start from.
   std::optional<SimpleHopf> hopf;
-  std::optional<Orbit> orbit;  ///< On the working mesh.
+  std::optional<Orbit> orbit;    ///< On the working mesh.
+  std::optional<Orbit> refined;  ///< On the mesh on which the point was last located.
   double drift = 0;  ///< Of the critical multiplier by arclength; it tells the new branch's scale.
   std::shared_ptr<SpeculativeWalk> ahead;  ///< The first of them, if another thread is on it.
 };

@@ -169,6 +169,7 @@ bool OrbitWalk::list(const OrbitSetting& setting, const Event& event, const Refi
   listed.point.orbit = data;
   listed.point.leading = as_multipliers(scheme.field(), std::move(listed.point.leading));
   listed.orbit = {setting, event.node};
+  listed.refined = refined.orbit;
   listed.drift = event.drift;
   listed.centre = centre;
   listed.period = data.period;

@@ -3,6 +3,7 @@
 #include "analysis/delays.hpp"
 
 #include <algorithm>
+#include "analysis/trace/criticality.hpp"
 #include "analysis/trace/orbit_sample.hpp"
 #include "analysis/trace/run.hpp"
 #include "analysis/trace/simulated_orbit.hpp"
@@ -71,6 +72,7 @@ void detail::run_trace(TraceRequest request, const Observer& observer, TraceResu
         "outside the range are not followed");
   }
   if (request.orbits) tracers.orbits.report_not_followed();
+  describe_criticality(diagram);
   diagram.publish(result);
 }
 

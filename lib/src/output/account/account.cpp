@@ -55,9 +55,13 @@ int derived_digits(const CommonOptions& options, const SpecialPoint& point, cons
 
 Cell type_cell(const SpecialPoint& point) {
   const std::string_view words = about(point.type).words;
-  if (point.multiplicity <= 1) return {words_for(point), std::string(words)};
-  return {words_for(point) + " ×" + point.multiplicity,
-          fmt::format("{} x{}", words, point.multiplicity)};
+  if (point.multiplicity > 1) {
+    return {words_for(point) + " ×" + point.multiplicity,
+            fmt::format("{} x{}", words, point.multiplicity)};
+  }
+  if (!point.orbit || !point.criticality) return {words_for(point), std::string(words)};
+  const std::string_view criticality = name_of(*point.criticality);
+  return {phrase("{} {}", {criticality, words}), fmt::format("{}, {}", words, criticality)};
 }
 
 Cell error_cell(double error) { return {error_bound(error), fmt::format("{:.0e}", error)}; }

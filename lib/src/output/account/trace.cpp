@@ -161,6 +161,19 @@ std::string cascades_text(const TraceResult& result) {
   return text;
 }
 
+/// Where a stable orbit gives way with nothing stable beside it.
+Text jumps_text(const TraceResult& result) {
+  std::vector<Text> labels;
+  for (const SpecialPoint& point : result.points) {
+    if (point.unstable == 0 && point.criticality == Criticality::Subcritical)
+      labels.emplace_back(point.label);
+  }
+  if (labels.empty()) return {};
+  return phrase(
+      "{} {} subcritical: where the orbit loses its stability, solutions jump away from it.",
+      {listed(labels), labels.size() == 1 ? "is" : "are"});
+}
+
 /// Names the points that give off a branch which the options left out.
 std::string left_out_text(const TraceResult& result) {
   constexpr std::size_t kMostNamed = 6;
@@ -187,6 +200,10 @@ void tell(Account& account, const TraceResult& result, const Notation& names) {
   if (!result.branches.empty()) add_points(account, result, names);
   account.add(branches_table(result));
   account.add(attractors_table(result, names));
+  if (const Text jumps = jumps_text(result); !jumps.empty()) {
+    account.answer.push_back(jumps);
+    account.print(typed(jumps) + "\n");
+  }
   account.print(cascades_text(result));
   account.print(left_out_text(result));
 }
