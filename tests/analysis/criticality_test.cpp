@@ -164,9 +164,9 @@ TEST(Criticality, SoItHasUnderForcingThatJumps) {
   expect_doubled_orbit_to_fit(Model::parse(R"(param f = 0.1
 period 2*pi
 x' = v
-v' = -0.2*v - (0.25 + f*sign(cos(t)))*x - x^3 + 0.1*x^2
+v' = -0.2*v - (0.3 + f*sign(cos(t)))*x - x^3 + 0.1*x^2
 init x = 0, v = 0)"),
-                              {"f", 0.1, 0.16});
+                              {"f", 0.1, 0.18278});
 }
 
 const char* const kPumped = R"(param g = -0.1

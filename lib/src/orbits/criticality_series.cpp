@@ -5,6 +5,7 @@
 #include <cmath>
 #include <optional>
 #include <tuple>
+#include <utility>
 
 #include "expression/taylor.hpp"
 #include "numerics/polynomial.hpp"
@@ -34,20 +35,33 @@ Matrix derivative_pieces(const Mesh& mesh, const Vector& values, int order) {
   return pieces;
 }
 
-/// A derivative of one state of a term, at places that may lie in earlier periods.
+/// A derivative of a function, given at the nodes and the end, as if each period repeated it.
+/// Without lookups, its values at the Gauss points.
+Vector read_periodic(const Mesh& mesh, const Vector& values, int order,
+                     const std::vector<Lookup>& lookups) {
+  const auto count = static_cast<int>(mesh.intervals());
+  Vector result(mesh.nodes());
+  if (lookups.empty()) {
+    assert(order == 0);
+    apply_to_pieces(element().value_at_gauss.data(), 1, values.data(), count, result.data());
+  } else if (order == 0) {
+    interpolate(element().tables(), lookups, values.data(), count, kDegree, result.data());
+  } else {
+    interpolate(element().tables(), lookups, derivative_pieces(mesh, values, order).data(), count,
+                kDegree + 1, result.data());
+  }
+  return result;
+}
+
+/// The same for one state of a term, which was smaller by its multiplier in each earlier period.
 ComplexVector read_term(const Mesh& mesh, const OrbitSeries::Term& term, Index state, int order,
                         const std::vector<Lookup>& lookups) {
+  ComplexVector result = ComplexVector::Zero(mesh.nodes());
+  const auto values = term.values.col(state);
+  result.real() = read_periodic(mesh, values.real(), order, lookups);
+  if (!values.imag().isZero(0)) result.imag() = read_periodic(mesh, values.imag(), order, lookups);
+  if (lookups.empty() || term.multiplier == 1.0) return result;
   const auto count = static_cast<int>(mesh.intervals());
-  const auto read = [&](const Vector& values) {
-    Vector part = Vector::Zero(mesh.nodes());
-    if (values.isZero(0)) return part;
-    interpolate(element().tables(), lookups, derivative_pieces(mesh, values, order).data(), count,
-                kDegree + 1, part.data());
-    return part;
-  };
-  ComplexVector result(mesh.nodes());
-  result.real() = read(term.values.col(state).real());
-  result.imag() = read(term.values.col(state).imag());
   std::vector<Complex> factors{1};  // By the periods back.
   for (Index k = 0; k < result.size(); ++k) {
     const int interval = lookups[k / kDegree].interval[k % kDegree];
@@ -128,8 +142,10 @@ class OrbitSeries::Evaluator {
       // x(s + d) = Σ dʲ/j! x⁽ʲ⁾(s), by Horner's rule.
       const int last = derivatives_needed(slot, 0);
       Series value = derivative(k, last, point);
-      for (int j = last; j > 0; --j)
-        value = derivative(k, j - 1, point) + scaled(1.0 / j, moves_[slot.delay]) * value;
+      for (int j = last; j > 0; --j) {
+        const Series higher = std::exchange(value, derivative(k, j - 1, point));
+        add_product(value, scaled(1.0 / j, moves_[slot.delay]), higher);
+      }
       inputs[k] =
           scaled(series_.scheme_.scale()[slot.state], slot.order > 0 ? value * frequency_ : value);
     }
@@ -144,6 +160,13 @@ class OrbitSeries::Evaluator {
       sum.c[reading.degree] += turns_[k].real() * value.real() - turns_[k].imag() * value.imag();
     }
     return sum;
+  }
+
+  /// The move has no constant term.
+  static void add_product(Series& sum, const Series& move, const Series& factor) {
+    for (int k = 1; k <= Degree; ++k) {
+      for (int j = 1; j <= k; ++j) sum.c[k] += move.c[j] * factor.c[k - j];
+    }
   }
 
   static Series scaled(double factor, Series series) {
@@ -165,14 +188,9 @@ OrbitSeries::OrbitSeries(const Collocation& scheme, const Vector& u, const Varia
     : scheme_(scheme),
       equation_(equation),
       orbit_{0, 0, 1, scheme.profile(u).values().cast<Complex>()},
-      period_(scheme.period(u)),
-      present_(scheme.mesh().intervals()) {
+      period_(scheme.period(u)) {
   std::tie(field_, inputs_) = scheme.inputs_at_gauss(u);
   assert(field_ != nullptr);
-  for (int i = 0; i < std::ssize(present_); ++i) {
-    present_[i].interval.fill(i);
-    std::copy_n(element().gauss.data(), kDegree, present_[i].offset.begin());
-  }
   add(orbit_);
 }
 
@@ -183,7 +201,7 @@ void OrbitSeries::add(const Term& term) {
     Eigen::MatrixXcd& values = reading.slots.emplace_back(scheme_.mesh().nodes(), columns);
     for (int j = 0; j < columns; ++j) {
       values.col(j) = read_term(scheme_.mesh(), term, slot.state, slot.order + j,
-                                slot.delay == 0 ? present_ : equation_.lookups[slot.delay]);
+                                equation_.lookups[slot.delay]);
     }
   }
   readings_.push_back(std::move(reading));
@@ -204,10 +222,10 @@ double OrbitSeries::mean_square(const Term& term) const {
   double sum = 0;
   for (Index j = 0; j < scheme_.states(); ++j) {
     const double scale = scheme_.scale()[j];
-    const ComplexVector mode = read_term(mesh, term, j, 0, present_);
-    const ComplexVector orbit = read_term(mesh, orbit_, j, 0, present_);
+    const ComplexVector mode = read_term(mesh, term, j, 0, {});
+    const Vector orbit = read_periodic(mesh, orbit_.values.col(j).real(), 0, {});
     for (Index k = 0; k < mode.size(); ++k) {
-      const double slope = field_->is_logarithm(j) ? std::exp(scale * orbit[k].real()) : 1;
+      const double slope = field_->is_logarithm(j) ? std::exp(scale * orbit[k]) : 1;
       sum += mesh.width(k / kDegree) * weights[k % kDegree] * std::norm(scale * slope * mode[k]);
     }
   }

@@ -51,7 +51,7 @@ class OrbitSeries {
   Term orbit_;
   double period_;
   double period_change_ = 0;
-  std::vector<Lookup> present_;
+
   std::vector<Reading> readings_;
 };
 
