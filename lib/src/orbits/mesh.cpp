@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <iterator>
+#include <utility>
 #include "numerics/polynomial.hpp"
 
 namespace hopfline::detail {
@@ -45,6 +46,12 @@ Mesh Mesh::uniform(Index intervals) {
   for (Index i = 0; i <= intervals; ++i) {
     mesh.breaks_.push_back(static_cast<double>(i) / static_cast<double>(intervals));
   }
+  return mesh;
+}
+
+Mesh Mesh::with_breaks(std::vector<double> breaks) {
+  Mesh mesh;
+  mesh.breaks_ = std::move(breaks);
   return mesh;
 }
 

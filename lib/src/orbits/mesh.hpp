@@ -34,6 +34,8 @@ const Element& element();
 class Mesh {
  public:
   static Mesh uniform(Index intervals);
+  /// They rise from 0 to 1.
+  static Mesh with_breaks(std::vector<double> breaks);
 
   Index intervals() const { return std::ssize(breaks_) - 1; }
   Index nodes() const { return intervals() * kDegree; }

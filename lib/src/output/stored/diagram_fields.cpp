@@ -29,12 +29,14 @@ void point_fields(const Entry& e, SpecialPoint& point) {
   e("error", point.error, error_estimate);
   e("multiplicity", point.multiplicity);
   e("unstable", point.unstable);
+  const bool homoclinic = point.type == PointType::Homoclinic;
   if (OrbitData* orbit = e.part("profile", point.orbit)) {
     e("period", orbit->period);
     e("multiple", orbit->multiple);
-    e("multipliers", point.leading);
+    if (!homoclinic) e("multipliers", point.leading);
     e("profile", *orbit, profile_fields);
-  } else {
+  }
+  if (!point.orbit || homoclinic) {
     e("state", point.state, by_state);
     e("roots", point.leading);
   }
@@ -151,11 +153,9 @@ void curve_fields(const Entry& e, Curve& curve) {
   e.unless_empty("origins", curve.origins, each(label));
   e("ends", curve.ends, each(end_fields));
   first_columns(e, samples);
-  if (e.has("multiple", curve.multiple > 0)) {
-    orbit_columns(e, curve.multiple, samples);
-  } else {
+  if (e.has("multiple", curve.multiple > 0)) orbit_columns(e, curve.multiple, samples);
+  if (curve.multiple == 0 || curve.kind == CurveKind::Homoclinic)
     e("state", samples, columns(e.document().states, &CurveSample::state));
-  }
   if (curve.kind != CurveKind::Hopf) return;
   e("omega", samples, column(&CurveSample::omega));
   e("l1", samples, column(&CurveSample::l1));
