@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <cmath>
+#include <vector>
 #include "numerics/krylov.hpp"
 #include "numerics/lu.hpp"
 
@@ -54,7 +56,9 @@ std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& 
   return {};
 }
 
-std::optional<Vector> solve_directly(const PeriodicSystem& system) {
+namespace {
+
+std::vector<Triplet<double>> entries_of(const PeriodicSystem& system) {
   const Variational& equation = system.equation;
   const Index points = equation.intervals * kDegree;
   const Index size = system.rows.rows();
@@ -87,11 +91,94 @@ std::optional<Vector> solve_directly(const PeriodicSystem& system) {
       entries.push_back({i, equations + k, equation.borders(i, k)});
     for (Index j = 0; j < size; ++j) entries.push_back({equations + k, j, system.rows(j, k)});
   }
-  Lu<double> lu;
-  if (!lu.factor(size, entries)) return {};
-  Vector right(size);
+  return entries;
+}
+
+Vector right_side_of(const PeriodicSystem& system) {
+  Vector right(system.rows.rows());
   right << system.forcing, system.corner;
+  return right;
+}
+
+std::optional<Vector> solve_by_lu(const std::vector<Triplet<double>>& entries,
+                                  const Vector& right) {
+  Lu<double> lu;
+  if (!lu.factor(right.size(), entries)) return {};
   return lu.solve(right);
+}
+
+/// Rotates one row after another into a triangle. With the unknowns and the equations in the order
+/// of time, a row meets only those within its longest delay.
+Vector solve_by_rotations(const Variational& equation, const std::vector<Triplet<double>>& entries,
+                          const Vector& right) {
+  const Index size = right.size();
+  const Index points = equation.intervals * kDegree;
+  const auto place = [&](Index k) {
+    return k < points * equation.states ? k % points * equation.states + k / points : k;
+  };
+  std::vector<std::vector<Triplet<double>>> rows(size);
+  for (const auto& entry : entries) rows[place(entry.row)].push_back(entry);
+  std::vector<Vector> triangle(size);  // Each row from its diagonal on, then its right side.
+  for (const auto& given : rows) {
+    Vector row = Vector::Zero(size + 1);
+    for (const auto& entry : given) row[place(entry.column)] += entry.value;
+    const double largest = row.lpNorm<Eigen::Infinity>();
+    row[size] = right[given.front().row];
+    row /= largest;
+    for (Index j = 0; j < size; ++j) {
+      if (row[j] == 0) continue;
+      Vector& upper = triangle[j];
+      if (upper.size() == 0) {
+        upper = row.tail(size + 1 - j);
+        break;
+      }
+      const double length = std::hypot(upper[0], row[j]);
+      const double cosine = upper[0] / length;
+      const double sine = row[j] / length;
+      for (Index k = 0; k < upper.size(); ++k) {
+        const double above = upper[k];
+        upper[k] = cosine * above + sine * row[j + k];
+        row[j + k] = cosine * row[j + k] - sine * above;
+      }
+    }
+  }
+  Vector in_time(size);
+  for (Index j = size - 1; j >= 0; --j) {
+    const Vector& upper = triangle[j];
+    const Index later = size - 1 - j;
+    in_time[j] =
+        upper.size() == 0
+            ? kNaN
+            : (upper[later + 1] - upper.segment(1, later).dot(in_time.tail(later))) / upper[0];
+  }
+  Vector solution(size);
+  for (Index k = 0; k < size; ++k) solution[k] = in_time[place(k)];
+  return solution;
+}
+
+}  // namespace
+
+std::optional<Vector> solve_directly(const PeriodicSystem& system) {
+  return solve_by_lu(entries_of(system), right_side_of(system));
+}
+
+std::optional<Vector> solve_stably(const PeriodicSystem& system) {
+  constexpr double kLargestResidual = 1e-8;  // Empirical, of the largest sum of terms in a row.
+  constexpr Index kMostRotated = 4000;       // Derived: a triangle of 64 MB.
+  const std::vector<Triplet<double>> entries = entries_of(system);
+  const Vector right = right_side_of(system);
+  auto solution = solve_by_lu(entries, right);
+  if (!solution || right.size() > kMostRotated) return solution;
+  Vector residual = right;
+  Vector terms = right.cwiseAbs();
+  for (const auto& [row, column, value] : entries) {
+    residual[row] -= value * (*solution)[column];
+    terms[row] += std::abs(value * (*solution)[column]);
+  }
+  if (residual.allFinite() &&
+      residual.lpNorm<Eigen::Infinity>() <= kLargestResidual * terms.maxCoeff())
+    return solution;
+  return solve_by_rotations(system.equation, entries, right);
 }
 
 }  // namespace hopfline::detail

@@ -23,7 +23,11 @@ struct PeriodicSystem {
 std::optional<Vector> solve_by_sweeps(const PeriodicSystem& system, Propagator& propagator,
                                       const Vector& scalar_sizes, double accuracy);
 
-/// A sparse LU factorisation of the whole system: slower, but stable on any orbit.
+/// A sparse LU factorisation of the whole system: slower, but it copes with unstable orbits.
 std::optional<Vector> solve_directly(const PeriodicSystem& system);
+
+/// The same, with its residual checked. On a long stay at a saddle, the factors can grow like the
+/// perturbations in spite of pivoting. Givens rotations then take over, at a higher cost still.
+std::optional<Vector> solve_stably(const PeriodicSystem& system);
 
 }  // namespace hopfline::detail
