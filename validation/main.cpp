@@ -16,6 +16,7 @@ int main() {
     papers(report);
     dynamics(report);
     classes(report);
+    homoclinic_orbits(report);
     return report.close();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "validation stopped: %s\n", error.what());

@@ -1,6 +1,7 @@
 """Recomputes the reference values of the validation table, without hopfline.
 
-    pip install mpmath numpy && python validation/reference.py [equilibria] [doublings] [regimes]
+    pip install mpmath numpy
+    python validation/reference.py [equilibria] [doublings] [regimes] [homoclinic]
 
 Each value is refined from a rough start that is given here, so this confirms the digits of a point,
 and not that a list of points is complete. It takes about two minutes.
@@ -368,7 +369,37 @@ def doublings() -> None:
         doubling("Mackey-Glass", mackey_glass, [0.5], 1, multiple, beta)
 
 
+def homoclinic() -> None:
+    """Of problems/shilnikov.dde, by shooting along the origin's unstable manifold.
+
+    After one pulse, a solution on one side of the homoclinic orbit escapes to negative x, and one
+    on the other side makes a second pulse.
+    """
+
+    def escapes(c: float, h: float) -> bool:
+        def f(u: Array) -> Array:
+            return np.array([u[1], u[2], -u[2] - 2 * u[1] + c * u[0] - u[0] ** 2])
+
+        root = float(mp.findroot(lambda s: s**3 + s**2 + 2 * s - c, 1))
+        u: Array = 1e-8 * np.array([1, root, root**2])
+        pulses = 0
+        while pulses < 2 and u[0] > -c:
+            k1 = f(u)
+            k2 = f(u + h / 2 * k1)
+            k3 = f(u + h / 2 * k2)
+            before, u = u, u + h / 6 * (k1 + 2 * k2 + 2 * k3 + f(u + h * k3))
+            pulses += int(before[0] < c / 2 <= u[0])
+        return pulses < 2
+
+    for h in 0.004, 0.002:
+        low, high = 5.3, 5.5
+        while high - low > 1e-12:
+            middle = (low + high) / 2
+            low, high = (low, middle) if escapes(middle, h) else (middle, high)
+        show(f"Shilnikov, steps of {h}", 12, c=low)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (equilibria, doublings, regimes)}
+    parts = {part.__name__: part for part in (equilibria, doublings, regimes, homoclinic)}
     for name in sys.argv[1:] or parts:
         parts[name]()

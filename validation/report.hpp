@@ -43,5 +43,6 @@ void charts(Report& report);
 void papers(Report& report);
 void dynamics(Report& report);
 void classes(Report& report);
+void homoclinic_orbits(Report& report);
 
 }  // namespace hopfline::validation
