@@ -111,8 +111,11 @@ TEST(Homoclinic, AChartFollowsTheCurve) {
             {{}, {{{"a", -0.6, -0.3}, {"p", -0.02, 0.12}}}, true});
   expect_curves(result, CurveKind::Homoclinic, 1, 1e-7,
                 [](double a, double p) { return p - 0.1 * a * a; });
-  for (const BranchEnd& end : curves_of(result, CurveKind::Homoclinic).at(0).ends)
-    EXPECT_EQ(end.reason, EndReason::RangeEdge);
+  const Curve curve =
+      curves_of(std::get<ChartResult>(parse_result(to_json(result))), CurveKind::Homoclinic).at(0);
+  for (const BranchEnd& end : curve.ends) EXPECT_EQ(end.reason, EndReason::RangeEdge);
+  for (const CurveSample& sample : curve.samples)
+    EXPECT_NEAR(sample.leading.at(0).real(), sample.parameters[0] + 1, 1e-6);
 }
 
 TEST(Homoclinic, TheCurveLeavesABogdanovTakensPointHoweverThinTheWedge) {

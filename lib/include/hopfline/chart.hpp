@@ -39,7 +39,7 @@ std::string_view name_of(CurveKind kind);
 struct CurveSample {
   PlanePoint parameters{};
   int unstable = 0;           ///< Apart from the critical roots or multipliers.
-  std::vector<double> state;  ///< Of an equilibrium.
+  std::vector<double> state;  ///< Of an equilibrium, or of a homoclinic orbit's saddle.
 
   // On a Hopf curve.
   double omega = 0;
@@ -53,6 +53,9 @@ struct CurveSample {
   double period = 0;
   std::vector<double> minimum;
   std::vector<double> maximum;
+
+  /// On a homoclinic curve: the saddle's unstable roots and its leading stable ones.
+  std::vector<std::complex<double>> leading = {};
 };
 
 struct Curve {

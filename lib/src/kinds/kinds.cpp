@@ -97,7 +97,8 @@ EndReasonRow row_of(EndReason reason) {
     case EndReason::Unbounded:
       return {"unbounded", "unbounded", kNowhere, "it grows without bound"};
     case EndReason::UnboundedPeriod:
-      return {"unbounded_period", "period unbounded", kNowhere, "its period grows without bound"};
+      return {"unbounded_period", "period unbounded", kBeforeWords,
+              "its period grows without bound"};
     case EndReason::Vertical: return {"vertical", "vertical family"};
     case EndReason::FarUnstable: return {"far_unstable", "far unstable"};
     case EndReason::Failed: return {"failed", "GIVEN UP", kNowhere, "the computation gave up"};

@@ -47,6 +47,8 @@ EndRecord end_at_takens(const Plane& plane, CurveRecord& record, const MeetingRe
   CurveSample sample = record.curve.samples.back();
   sample.parameters = {pair[0], pair[1]};
   sample.state = sample.minimum = sample.maximum = takens.point.state;
+  // The two leading roots have met at zero.
+  std::fill(sample.leading.end() - 2, sample.leading.end(), 0);
   record.curve.samples.push_back(std::move(sample));
   const Vector from = record.path.back();
   const Vector to = homoclinic_place(plane, 0, pair);
@@ -87,7 +89,8 @@ class HomoclinicWalk final : Walk {
             .state = as_list(passage_.saddle.state),
             .period = scheme.period(u),
             .minimum = as_list(least),
-            .maximum = as_list(greatest)};
+            .maximum = as_list(greatest),
+            .leading = passage_.saddle.leading()};
   }
 
   /// A step counts only if its orbit is still homoclinic.

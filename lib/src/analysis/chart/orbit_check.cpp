@@ -50,7 +50,7 @@ void check_end(const Line& line, const BranchRecord& record, int end, Omissions&
   const EndReason reason = record.ends[end].reason;
   if (reason == EndReason::Failed || reason == EndReason::Cancelled)
     omissions.add("any curves beyond the place where a stable orbit was given up", location);
-  if (reason == EndReason::UnboundedPeriod)
+  if (reason == EndReason::UnboundedPeriod && record.ends[end].point == kNoPoint)
     omissions.add("the curve on which a stable orbit's period grows without bound", location,
                   false);
 }

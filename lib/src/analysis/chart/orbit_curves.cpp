@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "analysis/chart/departures.hpp"
+#include "analysis/chart/homoclinic_curves.hpp"
 #include "analysis/chart/orbit_check.hpp"
 #include "analysis/chart/orbit_curve_walk.hpp"
 #include "analysis/chart/orbit_grid.hpp"
@@ -86,6 +87,7 @@ class OrbitCharter {
     trace_departures(plane_);
     trace_curves_through(plane_, wanted);
     attach_departures(plane_, omissions_);
+    trace_homoclinic_curves(plane_, survey_);
     if (!plane_.observer.cancelled()) check(wanted);
   }
 

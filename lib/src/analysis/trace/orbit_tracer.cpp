@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/trace/homoclinic_end.hpp"
 #include "analysis/trace/simulated_orbit.hpp"
 #include "analysis/trace/speculative_walk.hpp"
 #include "continuation/corrector.hpp"
@@ -298,6 +299,10 @@ class OrbitTracer::Queue {
   EndRecord close(const Walked& walked, std::size_t branch) {
     EndRecord end = walked.end;
     if (walked.unknown_limit) end.point = explore(*walked.unknown_limit);
+    if (walked.longest && !diagram_.request.interest) {
+      end.point = explain_unbounded_period(
+          diagram_, field_, branch, diagram_.branches[branch].branch.samples, *walked.longest);
+    }
     const bool shrank = end.reason == EndReason::Hopf || end.reason == EndReason::PeriodDoubling;
     if (shrank && end.point != kNoPoint) {
       diagram_.points[end.point].switched = true;

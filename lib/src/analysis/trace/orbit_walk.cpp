@@ -430,7 +430,10 @@ std::optional<EndRecord> OrbitWalk::after(const Segment& segment) {
   // An unstable orbit is followed on without its multipliers, since it stays unstable.
   const bool losing_precision =
       (blind_ && blind_->unstable_before == 0) || problem_->mesh_exhausted();
-  if (period_diverges(node, losing_precision)) return EndRecord{EndReason::UnboundedPeriod};
+  if (period_diverges(node, losing_precision)) {
+    walked_.longest = {problem_->setting(), node};
+    return EndRecord{EndReason::UnboundedPeriod};
+  }
   if (blind_ && blind_->parameters.width() > kWidestBlindStretch * diagram.range().width())
     return fail(node.u, "the orbits have become too sensitive for double precision");
   if (problem_->mesh_exhausted())

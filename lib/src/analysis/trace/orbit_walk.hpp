@@ -29,6 +29,7 @@ struct Walked {
   bool left_like_a_pitchfork = false;
   /// Set if the branch shrank to a point that is not listed.
   std::optional<Limit> unknown_limit;
+  std::optional<Orbit> longest;  ///< The last orbit, if the period grows without bound.
   std::optional<ExampleOrbit> example;
   /// All that it asked about the listed points, on which alone it depends.
   std::vector<PointQuery> queries;

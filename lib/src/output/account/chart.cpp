@@ -116,7 +116,8 @@ std::string pair_text(const ChartResult& result, const PlanePoint& point) {
 
 Text kind_text(const Curve& curve) {
   const Text words = about(curve.kind).words;
-  if (curve.multiple > 0) return words + " of period " + curve.multiple;
+  if (curve.multiple > 0 && curve.kind != CurveKind::Homoclinic)
+    return words + " of period " + curve.multiple;
   return curve.kind == CurveKind::Hopf && curve.multiplicity > 1 ? words + " x" + curve.multiplicity
                                                                  : words;
 }

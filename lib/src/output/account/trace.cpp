@@ -53,13 +53,15 @@ void add_points(Account& account, const TraceResult& result, const Notation& nam
               ours("T2", "period change (T2)"),
               terminal_only("criticality")}};
   for (const SpecialPoint& point : result.points) {
-    const bool minor = (point.unstable > 0 && result.points.size() > kLongList) ||
+    const bool homoclinic = point.type == PointType::Homoclinic;
+    const bool minor = (point.unstable > 0 && result.points.size() > kLongList && !homoclinic) ||
                        is_on_unstable_extinction(result, point);
     const int digits = derived_digits(result.options, point, range);
     const double value = varied_value(result, point);
     Cell period = "";
     if (point.orbit)
       period = {significant(point.orbit->period, digits), number(point.orbit->period, 7)};
+    if (homoclinic) period = "∞";
     if (point.hopf) period.set = significant(period_at(*point.hopf), digits);
     if (point.hopf) hopf.add(hopf_cells(point, *point.hopf, digits), minor, id_of(point));
     points.add({point.label,
@@ -161,6 +163,27 @@ std::string cascades_text(const TraceResult& result) {
   return text;
 }
 
+/// The saddle of each homoclinic orbit, and what its roots predict.
+std::string homoclinic_text(const TraceResult& result) {
+  std::string text;
+  for (const SpecialPoint& point : result.points) {
+    if (point.type != PointType::Homoclinic || !point.normal_form) continue;
+    std::vector<std::string> roots;
+    for (const std::complex<double> root : point.leading)
+      roots.push_back(root.imag() == 0 ? number(root.real()) : complex_text(root));
+    text += fmt::format("{}: {}\n  saddle: {}\n  leading roots: {}\n", point.label,
+                        point.normal_form->prediction, state_text(result.model, point.state),
+                        fmt::join(roots, ", "));
+    const NormalForm& form = *point.normal_form;
+    if (const auto error = form.errors.find("saddle_quantity"); error != form.errors.end()) {
+      const double quantity = form.coefficients.at(error->first);
+      text += fmt::format("  saddle quantity: {}\n",
+                          number(std::abs(quantity) > error->second ? quantity : 0));
+    }
+  }
+  return text;
+}
+
 /// Names the points that give off a branch which the options left out.
 std::string left_out_text(const TraceResult& result) {
   constexpr std::size_t kMostNamed = 6;
@@ -187,6 +210,7 @@ void tell(Account& account, const TraceResult& result, const Notation& names) {
   if (!result.branches.empty()) add_points(account, result, names);
   account.add(branches_table(result));
   account.add(attractors_table(result, names));
+  account.print(homoclinic_text(result));
   account.print(cascades_text(result));
   account.print(left_out_text(result));
 }

@@ -24,7 +24,7 @@ class Narrator {
                      {subject_of(result_.model).solution})};
     }
     return {joined({equilibria(), changes_of_equilibria()}, " "),
-            joined({orbits(), changes_of_orbits(), cascade()}, " "),
+            joined({orbits(), changes_of_orbits(), homoclinic_orbits(), cascade()}, " "),
             joined({start(), limits(), last_doublings()}, " ")};
   }
 
@@ -183,11 +183,26 @@ class Narrator {
   }
 
   Text changes_of_orbits() const {
-    const std::vector<const SpecialPoint*> points = changes(true);
+    std::vector<const SpecialPoint*> points = changes(true);
+    std::erase_if(points, [](const auto* point) { return point->type == PointType::Homoclinic; });
     if (points.empty()) return {};
     return phrase(
         "The stability of an orbit changes at {}, {} {}.",
         {census(points), points.size() == 1 ? "at" : "the lowest at", at(*points.front())});
+  }
+
+  Text homoclinic_orbits() const {
+    std::vector<Text> sentences;
+    for (const SpecialPoint* point : by_importance(result_.points)) {
+      if (point->type != PointType::Homoclinic || !point->normal_form ||
+          sentences.size() == kMostOwnSentences)
+        continue;
+      sentences.push_back(
+          phrase("At {} the period is infinite, and the saddle is at {}. {}",
+                 {at(*point), names_.assignments(result_.model.states(), point->state, 5),
+                  point->normal_form->prediction}));
+    }
+    return joined(sentences, " ");
   }
 
   /// Stable orbits may go on beyond a doubling at which the trace stopped.

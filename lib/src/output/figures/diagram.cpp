@@ -50,6 +50,16 @@ Extent extent_at(const TraceResult& result, const SpecialPoint& point, std::size
   return extent;
 }
 
+/// That of a homoclinic point is infinite, so it is marked where its branch stops.
+double period_to_mark(const TraceResult& result, const SpecialPoint& point) {
+  for (const Branch& branch : result.branches) {
+    if (point.type != PointType::Homoclinic) break;
+    if (branch.ends[0].point == point.label) return branch.samples.front().period;
+    if (branch.ends[1].point == point.label) return branch.samples.back().period;
+  }
+  return point.orbit->period;
+}
+
 bool has_orbits(const TraceResult& result) {
   return std::ranges::count(result.branches, BranchKind::Orbit, &Branch::kind) > 0;
 }
@@ -182,7 +192,8 @@ Plot periods(const TraceResult& result, const Notation& names) {
     panel.y = axis_over("period", {extent.high, extent.high});
   for (const SpecialPoint* point : by_importance(result.points)) {
     const double parameter = varied_value(result, *point);
-    if (point->orbit) mark_point(plot, result, *point, {parameter, point->orbit->period}, names);
+    if (point->orbit)
+      mark_point(plot, result, *point, {parameter, period_to_mark(result, *point)}, names);
   }
   for (const SpecialPoint& point : result.points) {
     if (point.hopf && has_orbits_from(result, point))

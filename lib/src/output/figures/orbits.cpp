@@ -44,6 +44,12 @@ Line traced(const OrbitData& orbit, const std::function<Point(double)>& place) {
   return line;
 }
 
+constexpr Marker kSaddleMarker{Shape::Circle, kRed, true, 3.5};
+
+bool has_saddle(const SpecialPoint& point) {
+  return point.type == PointType::Homoclinic && !point.state.empty();
+}
+
 Panel profile_panel(const Model& model, const OrbitData& orbit, std::size_t state,
                     const Notation& names) {
   Panel panel{{names("t"), orbit.time.front(), orbit.time.back()}, {names(model.states()[state])}};
@@ -60,10 +66,15 @@ std::optional<Panel> portrait_panel(const Model& model, const SpecialPoint& poin
   panel.lines.push_back(traced(orbit, [&, lag = delay](double t) {
     return Point{value_at(orbit, states.front(), t), value_at(orbit, states.back(), t - lag)};
   }));
+  if (has_saddle(point))
+    panel.marks.push_back({{point.state[states.front()], point.state[states.back()]},
+                           kSaddleMarker,
+                           "saddle",
+                           "saddle"});
   return panel;
 }
 
-/// The longest cascade's points first, then the others; in the result's order.
+/// Homoclinic points and the longest cascade's first, then the others; in the result's order.
 std::vector<const SpecialPoint*> points_to_show(const TraceResult& result) {
   std::vector<const SpecialPoint*> points = by_importance(result.points);
   std::erase_if(points, [](const SpecialPoint* point) { return !has_profile(*point); });
@@ -73,6 +84,8 @@ std::vector<const SpecialPoint*> points_to_show(const TraceResult& result) {
       return std::ranges::find(chain, point->label) != chain.end();
     });
   }
+  std::stable_partition(points.begin(), points.end(),
+                        [](const SpecialPoint* point) { return has_saddle(*point); });
   points.resize(std::min(points.size(), kMostPanels));
   std::ranges::sort(points);
   return points;
@@ -169,7 +182,8 @@ Plots orbit_plots(const TraceResult& result, const Notation& names) {
   for (const SpecialPoint* point : points) {
     const Text title = phrase("{}, {} = {}", {point->label, names(range.parameter),
                                               in_brief(result, varied_value(result, *point))});
-    add_multipliers(plots[2], point->leading, result.model, names).title = title;
+    if (!has_saddle(*point))
+      add_multipliers(plots[2], point->leading, result.model, names).title = title;
     if (is_forced(result.model) && is_flat(*point->orbit)) continue;
     const std::size_t state = states_to_show(point->orbit->profile, 1).front();
     plots[0].add(profile_panel(result.model, *point->orbit, state, names)).title = title;
@@ -190,14 +204,15 @@ Plots plots_of_point(const CommonResult& result, const SpecialPoint& point, cons
                                    .width = 400});
   };
   if (has_profile(point) && !(is_forced(result.model) && is_flat(*point.orbit))) {
-    Plot& plot = start("profile", "One period of the orbit at {}.");
+    Plot& plot = start("profile", has_saddle(point) ? "The orbit at {}, from its saddle and back."
+                                                    : "One period of the orbit at {}.");
     plot.shared_x = true;
     for (const std::size_t state : states_to_show(point.orbit->profile, 2))
       plot.add(profile_panel(result.model, *point.orbit, state, names));
     if (const auto panel = portrait_panel(result.model, point, names))
       start("portrait", "Phase portrait of the orbit at {}.").add(*panel);
   }
-  if (point.orbit) {
+  if (point.orbit && !has_saddle(point)) {
     add_multipliers(start("multipliers", "Floquet multipliers at {}, of modulus 0.25 or more."),
                     point.leading, result.model, names);
   } else if (const Spectrum roots = roots_at(point); !roots.empty()) {

@@ -156,6 +156,7 @@ void curve_fields(const Entry& e, Curve& curve) {
   if (e.has("multiple", curve.multiple > 0)) orbit_columns(e, curve.multiple, samples);
   if (curve.multiple == 0 || curve.kind == CurveKind::Homoclinic)
     e("state", samples, columns(e.document().states, &CurveSample::state));
+  if (curve.kind == CurveKind::Homoclinic) e("roots", samples, column(&CurveSample::leading));
   if (curve.kind != CurveKind::Hopf) return;
   e("omega", samples, column(&CurveSample::omega));
   e("l1", samples, column(&CurveSample::l1));
