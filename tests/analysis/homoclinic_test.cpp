@@ -60,6 +60,7 @@ TEST(Homoclinic, LorenzHasAnUnstableLoopToARealSaddle) {
   const double r = value_of(result, point, "r");
   EXPECT_NEAR(r, 13.9265574, 1e-7);
   EXPECT_EQ(point.unstable, 1);
+  EXPECT_TRUE(contains(to_text(result), "13.926557"));
   EXPECT_NEAR(point.normal_form->coefficients.at("saddle_quantity"),
               (std::sqrt(81 + 40 * r) - 11) / 2 - 8.0 / 3, 1e-9);
 }

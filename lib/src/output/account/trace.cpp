@@ -54,8 +54,8 @@ void add_points(Account& account, const TraceResult& result, const Notation& nam
               terminal_only("criticality")}};
   for (const SpecialPoint& point : result.points) {
     const bool homoclinic = point.type == PointType::Homoclinic;
-    const bool minor = (point.unstable > 0 && result.points.size() > kLongList && !homoclinic) ||
-                       is_on_unstable_extinction(result, point);
+    const bool minor = !homoclinic && ((point.unstable > 0 && result.points.size() > kLongList) ||
+                                       is_on_unstable_extinction(result, point));
     const int digits = derived_digits(result.options, point, range);
     const double value = varied_value(result, point);
     Cell period = "";
