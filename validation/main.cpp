@@ -18,6 +18,7 @@ int main() {
     dynamics(report);
     classes(report);
     orbit_normal_forms(report);
+    homoclinic_orbits(report);
     return report.close();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "validation stopped: %s\n", error.what());

@@ -45,5 +45,6 @@ void papers(Report& report);
 void dynamics(Report& report);
 void classes(Report& report);
 void orbit_normal_forms(Report& report);
+void homoclinic_orbits(Report& report);
 
 }  // namespace hopfline::validation

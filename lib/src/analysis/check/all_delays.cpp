@@ -185,11 +185,11 @@ class FrequencySweep {
   bool usable_ = true;
 };
 
-Finding stability_at(const ContextSolver& solver, const Situation& situation, int parameter,
-                     double value) {
+Ruling stability_at(const ContextSolver& solver, const Situation& situation, int parameter,
+                    double value) {
   const Situation there = solver.moved(situation, parameter, value);
-  Finding finding =
-      there.missing.empty() ? judge_stability(solver, there, true) : Finding{.note = there.missing};
+  Ruling finding =
+      there.missing.empty() ? judge_stability(solver, there, true) : Ruling{.note = there.missing};
   finding.note =
       fmt::format("at {} = {:.9g}, {}", solver.model.parameters[parameter], value, finding.note);
   finding.witness = value;
@@ -197,12 +197,12 @@ Finding stability_at(const ContextSolver& solver, const Situation& situation, in
 }
 
 /// Where the frequencies cannot decide, only a counterexample does.
-Finding search(const ContextSolver& solver, const Situation& start, int parameter,
-               const std::string& why) {
+Ruling search(const ContextSolver& solver, const Situation& start, int parameter,
+              const std::string& why) {
   const Field field(solver.model, start.parameters);
   const double time = 1 / measured(field, start.x).rate;
   for (int k = -2 * kOctavesSearched; k <= 2 * kOctavesSearched && !solver.cancelled(); ++k) {
-    Finding finding = stability_at(solver, start, parameter, time * std::exp2(k / 2.0));
+    Ruling finding = stability_at(solver, start, parameter, time * std::exp2(k / 2.0));
     if (finding.verdict == Verdict::Fails) return finding;
   }
   return {.note = fmt::format("{}; no counterexample was found up to {:.3g}", why,
@@ -211,8 +211,8 @@ Finding search(const ContextSolver& solver, const Situation& start, int paramete
 
 }  // namespace
 
-Finding judge_all_delays(const ContextSolver& solver, const Situation& situation, int parameter) {
-  Finding first = stability_at(solver, situation, parameter, 0);
+Ruling judge_all_delays(const ContextSolver& solver, const Situation& situation, int parameter) {
+  Ruling first = stability_at(solver, situation, parameter, 0);
   if (first.verdict == Verdict::Fails) return first;
   const Situation start = solver.moved(situation, parameter, 0);
   if (!start.missing.empty()) return first;
@@ -249,7 +249,7 @@ Finding judge_all_delays(const ContextSolver& solver, const Situation& situation
   }
   if (!omega) return search(solver, start, parameter, "a root may touch the axis");
   const double critical = sweep.delay_of(*omega);
-  Finding finding{
+  Ruling finding{
       Verdict::Fails,
       {},
       fmt::format("the roots ±{:.7g}i reach the axis at {} = {:.7g}", *omega, name, critical),

@@ -23,7 +23,7 @@ constexpr double kErrorsApart = 100;
 
 /// Among findings with one verdict, the higher tells more: the clearest failure, or the narrowest
 /// escape.
-double interest(const Claim& claim, const Finding& finding) {
+double interest(const Claim& claim, const Ruling& finding) {
   if (!finding.comparison) return 0;
   const Comparison& c = *finding.comparison;
   const double difference = std::abs(c.left - c.right);
@@ -59,14 +59,14 @@ ClaimResult decide(const ContextSolver& solver, const Claim& claim,
                    std::optional<Verdict> proved = {}) {
   ClaimResult result{
       .line = claim.line, .text = claim.text, .points = static_cast<int>(situations.size())};
-  const std::vector<Finding> findings = solver.gather(situations.size(), [&](std::size_t k) {
+  const std::vector<Ruling> findings = solver.gather(situations.size(), [&](std::size_t k) {
     return std::vector{judge(solver, claim, situations[k])};
   });
   std::vector<const Situation*> failures;
   for (std::size_t k = 0; k < findings.size(); ++k) {
     if (findings[k].verdict == Verdict::Fails) failures.push_back(&situations[k]);
   }
-  const auto rank = [&](const Finding& f) {
+  const auto rank = [&](const Ruling& f) {
     return std::pair(severity(f.verdict), interest(claim, f));
   };
   const auto telling = std::ranges::max_element(findings, {}, rank);

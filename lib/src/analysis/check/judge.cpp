@@ -24,9 +24,8 @@ Verdict from(bool holds) { return holds ? Verdict::Holds : Verdict::Fails; }
 bool is_zero(const Estimate& e) { return e.value == 0.0 && e.error == 0; }
 
 /// Starts a finding; it has a note if the values cannot be compared.
-Finding compared(const Estimate& left, const Estimate& right) {
-  Finding finding{Verdict::Undecided,
-                  Comparison{left.value, right.value, left.error + right.error}};
+Ruling compared(const Estimate& left, const Estimate& right) {
+  Ruling finding{Verdict::Undecided, Comparison{left.value, right.value, left.error + right.error}};
   if (!std::isfinite(std::abs(left.value - right.value)) ||
       !std::isfinite(left.error + right.error)) {
     finding.note = "a side is not a finite number there, or is too close to a singularity";
@@ -34,10 +33,10 @@ Finding compared(const Estimate& left, const Estimate& right) {
   return finding;
 }
 
-Finding judge_order(const Estimate& left, const Estimate& right, Relation order) {
+Ruling judge_order(const Estimate& left, const Estimate& right, Relation order) {
   const double sense = order == Relation::Greater || order == Relation::AtLeast ? 1 : -1;
   const bool strict = order == Relation::Less || order == Relation::Greater;
-  Finding finding = compared(left, right);
+  Ruling finding = compared(left, right);
   if (!finding.note.empty()) return finding;
   const double excess = sense * (left.value - right.value).real();
   const double error = finding.comparison->error;
@@ -52,8 +51,8 @@ Finding judge_order(const Estimate& left, const Estimate& right, Relation order)
   return finding;
 }
 
-Finding judge_inequality(const Claim& claim, const Estimate& left, const Estimate& right) {
-  Finding finding = judge_equality(claim, left, right);
+Ruling judge_inequality(const Claim& claim, const Estimate& left, const Estimate& right) {
+  Ruling finding = judge_equality(claim, left, right);
   const Comparison& c = *finding.comparison;
   if (finding.verdict == Verdict::Undecided) return finding;
   if (claim.tolerance || !(is_zero(left) || is_zero(right))) {
@@ -66,15 +65,15 @@ Finding judge_inequality(const Claim& claim, const Estimate& left, const Estimat
   return finding;
 }
 
-Finding judge_criticality(const Situation& situation, Criticality claimed) {
+Ruling judge_criticality(const Situation& situation, Criticality claimed) {
   const Criticality actual = situation.hopf->criticality;
   return {actual == Criticality::Degenerate ? Verdict::Undecided : from(actual == claimed),
           Comparison{situation.hopf->l1, 0, situation.inputs[kL1].error},
           fmt::format("l1 = {:.6g}: the Hopf point is {}", situation.hopf->l1, name_of(actual))};
 }
 
-Finding judge_existence(const ContextSolver& solver, const Claim& claim,
-                        const Situation& situation) {
+Ruling judge_existence(const ContextSolver& solver, const Claim& claim,
+                       const Situation& situation) {
   const Axis axis = solver.axis_of(*claim.range, situation.parameters);
   TraceResult branch = solver.branch_through(situation, axis);
   std::erase_if(branch.points, [](const SpecialPoint& point) { return !point.hopf; });
@@ -89,14 +88,14 @@ Finding judge_existence(const ContextSolver& solver, const Claim& claim,
 
 /// Compares at seeded values of λ on all the scales of the equation. The constant factor is taken
 /// from the first, which is so large that the highest power of λ decides it.
-Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Situation situation) {
+Ruling judge_characteristic(const ContextSolver& solver, const Claim& claim, Situation situation) {
   constexpr int kSamples = 24;
   const Characteristic matrix = characteristic_of(solver.model, situation);
   const double largest = RootBounds(matrix).radius() + matrix.rate();
   Random random(0);
   Lu<Complex> lu;
   Complex factor = kNaN;
-  Finding worst{Verdict::Holds};
+  Ruling worst{Verdict::Holds};
   double worst_share = -1;
   for (int k = 0; k <= kSamples; ++k) {
     const double fall = std::pow(0.01 * matrix.rate() / largest, static_cast<double>(k) / kSamples);
@@ -112,7 +111,7 @@ Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Si
       factor = stated.value == 0.0 ? 1 : stated.value / determinant;
       continue;
     }
-    Finding finding =
+    Ruling finding =
         judge_equality(claim, {determinant, kLinearAlgebraError * std::abs(determinant)},
                        {stated.value / factor, stated.error / std::abs(factor)});
     if (finding.note.empty())
@@ -130,23 +129,23 @@ Finding judge_characteristic(const ContextSolver& solver, const Claim& claim, Si
 }
 
 /// The link that fails, or comes nearest to that.
-Finding judge_chain(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
-  std::vector<Finding> findings;
+Ruling judge_chain(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
+  std::vector<Ruling> findings;
   for (const Claim& link : claim.links) findings.push_back(judge(solver, link, situation));
-  return std::ranges::max(findings, {}, [](const Finding& f) {
+  return std::ranges::max(findings, {}, [](const Ruling& f) {
     return std::pair(severity(f.verdict),
                      f.comparison ? -std::abs(f.comparison->left - f.comparison->right) : 0);
   });
 }
 
 /// Each part of a printed complex number holds to its own last digit.
-Finding judge_parts(const LastDigits& digits, const Estimate& left, const Estimate& right) {
+Ruling judge_parts(const LastDigits& digits, const Estimate& left, const Estimate& right) {
   const auto part = [&](int digit, double a, double b) {
     return judge_equality({.tolerance = std::pow(10, digit)}, {a, left.error}, {b, right.error});
   };
-  Finding worst = std::ranges::max(part(digits.real, left.value.real(), right.value.real()),
-                                   part(*digits.imaginary, left.value.imag(), right.value.imag()),
-                                   {}, [](const Finding& f) { return severity(f.verdict); });
+  Ruling worst = std::ranges::max(part(digits.real, left.value.real(), right.value.real()),
+                                  part(*digits.imaginary, left.value.imag(), right.value.imag()),
+                                  {}, [](const Ruling& f) { return severity(f.verdict); });
   worst.comparison->left = left.value;
   worst.comparison->right = right.value;
   return worst;
@@ -160,21 +159,23 @@ std::string needs_constant_delays(std::string_view what, const Definition& model
   if (classes.distributed) has = "a distributed delay";
   if (classes.forced) has = "equations that depend on time";
   if (classes.varying_lags) has = "a delay that depends on the state or on time";
-  return fmt::format("{} needs constant delays and an autonomous model, and this one has {}", what, has);
+  return fmt::format("{} needs constant delays and an autonomous model, and this one has {}", what,
+                     has);
 }
 
-Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable) {
+Ruling judge_stability(const ContextSolver& solver, const Situation& situation, bool stable) {
   const Field field(solver.model, situation.parameters);
   const RightmostRoots found = find_roots(characteristic_of(solver.model, situation), {0, 1});
   const Spectrum roots = found.spectrum();
-  if (found.essential.low > 0) return {from(!stable), Comparison{found.essential.low, 0}, found.problem};
+  if (found.essential.low > 0)
+    return {from(!stable), Comparison{found.essential.low, 0}, found.problem};
   if (!roots.resolved || roots.values.empty())
     return {.note = roots.resolved ? "no root was found" : found.problem};
   const Eigenvalue& first = roots.values.front();
-  Finding finding{
-      from((roots.unstable() == 0) == stable), Comparison{first.value.real(), 0, first.noise},
-      fmt::format("the rightmost root is {:.6g}{}", first.value.real(),
-                  first.is_real() ? "" : fmt::format(" ± {:.6g}i", first.value.imag()))};
+  Ruling finding{from((roots.unstable() == 0) == stable),
+                 Comparison{first.value.real(), 0, first.noise},
+                 fmt::format("the rightmost root is {:.6g}{}", first.value.real(),
+                             first.is_real() ? "" : fmt::format(" ± {:.6g}i", first.value.imag()))};
   if (roots.unstable() == 0 && (roots.count_on_side(0) > 0 || situation.hopf)) {
     finding.verdict = Verdict::Undecided;
     finding.note += ": a root on the imaginary axis leaves stability open";
@@ -185,9 +186,9 @@ Finding judge_stability(const ContextSolver& solver, const Situation& situation,
   return finding;
 }
 
-Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate& right) {
+Ruling judge_equality(const Claim& claim, const Estimate& left, const Estimate& right) {
   if (claim.digits && claim.digits->imaginary) return judge_parts(*claim.digits, left, right);
-  Finding finding = compared(left, right);
+  Ruling finding = compared(left, right);
   Comparison& c = *finding.comparison;
   // Nothing is within 1e-7 of zero in relative terms, so there the terms of the sum set the scale.
   const bool to_zero = is_zero(left) || is_zero(right);
@@ -208,14 +209,15 @@ Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate&
   return finding;
 }
 
-Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
+Ruling judge(const ContextSolver& solver, const Claim& claim, const Situation& situation) {
   if (claim.relation == Relation::Chain) return judge_chain(solver, claim, situation);
   const auto has_state = [&](NodeId id) {
     return id == kNoNode || solver.set.graph.contains(id, Op::State);
   };
   const bool of_regime = claim.left == kNoNode && is_about_attractor(claim);
   const bool searches = claim.range && !solver.model.classes.forced;
-  const bool self_contained = searches || of_regime || (!has_state(claim.left) && !has_state(claim.right));
+  const bool self_contained =
+      searches || of_regime || (!has_state(claim.left) && !has_state(claim.right));
   if (claim.relation == Relation::StableForAll && solver.model.classes.forced)
     return {.note = needs_constant_delays("'stable for all'", solver.model)};
   if (!situation.missing.empty() && (situation.varied >= 0 || !self_contained))

@@ -8,7 +8,7 @@ namespace hopfline::detail {
 constexpr double kLinearAlgebraError = 1e-11;
 
 /// What one claim comes to in one situation.
-struct Finding {
+struct Ruling {
   Verdict verdict = Verdict::Undecided;
   std::optional<Comparison> comparison;
   std::string note;
@@ -25,17 +25,17 @@ inline bool is_about_attractor(const Claim& claim) {
          claim.inputs.contains(kPeriod);
 }
 
-Finding judge(const ContextSolver& solver, const Claim& claim, const Situation& situation);
+Ruling judge(const ContextSolver& solver, const Claim& claim, const Situation& situation);
 
 /// Says that `what` needs an autonomous model with constant delays, and what this one has.
 std::string needs_constant_delays(std::string_view what, const Definition& model);
 
-Finding judge_stability(const ContextSolver& solver, const Situation& situation, bool stable);
-Finding judge_all_delays(const ContextSolver& solver, const Situation& situation, int parameter);
-Finding judge_regime(const Situation& situation, Regime claimed);
+Ruling judge_stability(const ContextSolver& solver, const Situation& situation, bool stable);
+Ruling judge_all_delays(const ContextSolver& solver, const Situation& situation, int parameter);
+Ruling judge_regime(const Situation& situation, Regime claimed);
 
 /// Whether two values are equal to the claim's tolerance, or else to 1e-7 of their size.
-Finding judge_equality(const Claim& claim, const Estimate& left, const Estimate& right);
+Ruling judge_equality(const Claim& claim, const Estimate& left, const Estimate& right);
 
 /// Names the cause in `result` if one usual slip reproduces the author's value in all these
 /// situations, in which an equality fails.

@@ -37,7 +37,7 @@ void add_attractor(const ContextSolver& solver, Situation& situation) {
   situation.inputs[kPeriod] = {period, error * period};
 }
 
-Finding judge_regime(const Situation& situation, Regime claimed) {
+Ruling judge_regime(const Situation& situation, Regime claimed) {
   const SweepCell& found = *situation.attractor;
   if (found.regime == Regime::Undecided) return {.note = "the regime is undecided: " + found.note};
   std::string note = fmt::format("the solution is {}", name_of(found.regime));

@@ -65,7 +65,7 @@ class Detective {
   }
 
   bool agree(const Estimate& left, const Estimate& right) const {
-    const Finding finding = judge_equality(claim_, left, right);
+    const Ruling finding = judge_equality(claim_, left, right);
     return finding.verdict == Verdict::Holds &&
            finding.comparison->tolerance < kLoosestMatch * std::abs(right.value);
   }
