@@ -51,7 +51,7 @@ TEST(NormalForm, AGeneralizedHopfPointAndItsFoldOfCycles) {
     const auto folds = leaving(result, PointType::GeneralizedHopf, CurveKind::CycleFold);
     ASSERT_EQ(folds.size(), 1U);
     for (const CurveSample& sample : folds[0].samples)
-      EXPECT_NEAR(sample.parameters[0], -std::pow(sample.parameters[1], 2) / (4 * k), 1e-6 / k);
+      EXPECT_NEAR(sample.parameters[0], -std::pow(sample.parameters[1], 2) / (4 * k), 1e-7);
   }
 }
 

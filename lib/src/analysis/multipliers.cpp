@@ -54,7 +54,7 @@ class MultiplierList {
   Spectrum spectrum{.resolved = false};  ///< Each `noise` is that change.
 
  private:
-  bool compute_on(Orbit guess, double floor) {
+  bool compute_on(const Orbit& guess, double floor) {
     OrbitProblem problem(guess.setting, guess.node);
     auto node = node_near(problem, guess.node.u, guess.node.tangent);
     if (!node) return false;

@@ -146,8 +146,10 @@ FoldCurve::FoldCurve(const Field& equations, Scales scales, const Vector& u)
 std::optional<FoldCurve::Kernel> FoldCurve::kernel(const Equilibrium& at) const {
   const Index n = field.states();
   std::vector<Triplet<double>> entries;
-  for (const Coupling& c : characteristic_at(field, at).couplings)
-    entries.push_back({c.row, c.column, -c.value / at.rate});
+  const Characteristic matrix = characteristic_at(field, at);
+  for (const Coupling& c : matrix.couplings) {
+    if (!matrix.is_neutral(c)) entries.push_back({c.row, c.column, -c.value / at.rate});
+  }
   for (Index j = 0; j < n; ++j) entries.insert(entries.end(), {{j, n, b_[j]}, {n, j, c_[j]}});
   Lu<double> lu;
   if (!lu.factor(n + 1, entries)) return {};

@@ -158,7 +158,7 @@ void Scope::check(const Statement& statement) {
   }
   for (const Term& term : statement.formula) {
     const Token& name = term.token;
-    if (!name.is_name() || term.form == Term::Form::Sum ||
+    if (!name.is_name() || term.kind == Term::Kind::Operator || term.form == Term::Form::Sum ||
         (language_ == Language::Xppaut && name.text == kSumIndex))
       continue;
     if (is_derivative(name) && seen.contains(canonical_spelling(without_primes(name.text))))

@@ -99,7 +99,8 @@ std::string characteristic_in_latex(const Model& model, const std::vector<double
                        : fmt::format("e^{{-{}{}}}", lag.text == "1" ? "" : lag.bracketed(), root);
     for (Index power = coefficients.size() - 1; power >= 0; --power) {
       const std::string raised = power > 1 ? fmt::format("{}^{{{}}}", root, power) : root;
-      whole.add(coefficients[power], (power > 0 ? raised + ' ' : "") + exponential);
+      whole.add(coefficients[power],
+                power > 0 ? fmt::format("{} {}", raised, exponential) : exponential);
     }
   }
   return whole.text + " = 0";

@@ -35,7 +35,7 @@ std::string in_formula(const Text& text) {
 std::string token_in_latex(std::string_view tag, const std::string& content) {
   static const std::map<std::string, std::string> operators{
       {"′", "'"}, {"∫", "\\int"}, {"∑", "\\sum"}, {"{", "\\{"}, {"}", "\\}"}};
-  const std::string text = unescaped(content);
+  std::string text = unescaped(content);
   if (tag == "mtext") return "\\mbox{" + latex(text) + "}";
   if (tag.starts_with("mo")) {
     if (operators.contains(text)) return operators.at(text) + ' ';
