@@ -153,6 +153,8 @@ void Scope::check(const Statement& statement) {
   }
   for (const Term& term : statement.formula) {
     if (term.form != Term::Form::Integral) continue;
+    if (language_ == Language::Xppaut)
+      fail(statement.name, "Volterra equations (name(t)=...) are not supported");
     arguments.try_emplace(term.token.text);
     arguments.try_emplace("inf");
   }

@@ -188,7 +188,7 @@ void Collocation::differentiate(const Vector& u, Readings& readings, const Matri
     if (slot.delay == 0) continue;
     readings.orbit.read(readings.lookups[slot.delay], slot.state, slot.order + 1,
                         slopes.col(k).data());
-    slopes.col(k) *= scale_[slot.state] / (slot.order == 0 ? 1 : time);
+    slopes.col(k) *= scale_[slot.state] / std::pow(time, slot.order);
   }
 
   linear.states = states();
