@@ -103,8 +103,9 @@ TEST(Kernel, AQuadratureResolvesTheFrequencyThatItWasChosenFor) {
 }
 
 TEST(Kernel, AnIntegralMayStandInAFunctionAndDivideAnother) {
-  const RootsResult result = roots(Model::parse(
-      "mean(u, b) = integral(exp(-b*s)*u(t - s), s = 0:inf)/integral(exp(-b*s), s = 0:inf)\nx' = -x - 2*mean(x, 3)/3"));
+  const RootsResult result =
+      roots(Model::parse("mean(u, b) = integral(exp(-b*s)*u(t - s), s = 0:inf)/integral(exp(-b*s), "
+                         "s = 0:inf)\nx' = -x - 2*mean(x, 3)/3"));
   EXPECT_LT(std::abs(result.roots.at(0) - Complex(-2, 1)), 1e-12);
 }
 

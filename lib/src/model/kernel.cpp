@@ -91,7 +91,8 @@ void Kernel::measure(bool endless) {
   }
   // The panels of a kernel that changes sign must resolve it too.
   const bool one_sign = std::abs(mass_[0]) >= (1 - kLargestKernelError) * total;
-  for (const LegendreCell& cell : cells_) own_frequency_ += one_sign ? 0 : 2 * cell.variation / total;
+  for (const LegendreCell& cell : cells_)
+    own_frequency_ += one_sign ? 0 : 2 * cell.variation / total;
   if (!(std::abs(mass_[0]) > kLeastMean * total))
     mass_[0] = std::max(kLeastMean * total, std::sqrt(std::numeric_limits<double>::min()));
   // The height that holds the bulk; a singularity is higher, but has next to no mass.
@@ -151,7 +152,8 @@ std::optional<Kernel::GammaShape> Kernel::gamma_shape(const Sampler& sample) con
   // The samples could all miss a gap.
   const double shape = found.shape[0];
   const double scaled = found.rate[0] * mean;
-  const double mass = samples(1, 0) * mean * std::exp(std::log(std::tgamma(shape)) + scaled - shape * std::log(scaled));
+  const double mass = samples(1, 0) * mean *
+                      std::exp(std::log(std::tgamma(shape)) + scaled - shape * std::log(scaled));
   if (!(std::abs(mass / mass_[0] - 1) < kLargestKernelError)) return {};
   return found;
 }

@@ -44,8 +44,8 @@ struct WeightedRule {
   Matrix weights;  ///< One column a function.
 };
 
-/// The Gauss rule on this part of the series for the weight |f|, or an even one if f changes sign, with the weights that integrate
-/// each function times a polynomial.
+/// The Gauss rule on this part of the series for the weight |f|, or an even one if f changes sign,
+/// with the weights that integrate each function times a polynomial.
 WeightedRule gauss_rule(std::span<const LegendreCell> cells, Interval part, int nodes);
 
 }  // namespace hopfline::detail
